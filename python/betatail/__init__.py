@@ -1,0 +1,1 @@
+"""How likely are several things to be extreme together?"""

@@ -1,0 +1,134 @@
+"""Argument checks whose messages name the argument, the value and the remedy."""
+
+from __future__ import annotations
+
+import difflib
+import math
+import numbers
+import os
+import reprlib
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+FloatArray: TypeAlias = NDArray[np.float64]
+Rng: TypeAlias = (
+    int
+    | np.integer[Any]
+    | Sequence[int]
+    | np.random.Generator
+    | np.random.BitGenerator
+    | np.random.SeedSequence
+    | np.random.RandomState
+    | None
+)
+
+
+def show(value: object) -> str:
+    """A value as an error message quotes it: short, and without NumPy's wrappers."""
+    return reprlib.repr(value.item() if isinstance(value, np.generic) else value)
+
+
+def _scalar(value: object) -> object:
+    return value[()] if isinstance(value, np.ndarray) and value.ndim == 0 else value
+
+
+def real(name: str, value: object) -> float:
+    """A finite real number."""
+    value = _scalar(value)
+    if isinstance(value, bool | np.timedelta64) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a real number, got {show(value)}")
+    try:
+        number = float(value)
+    except OverflowError:
+        number = math.inf
+    if not math.isfinite(number):
+        raise ValueError(f"{name} must be a finite number, got {show(value)}")
+    return number
+
+
+def integer(name: str, value: object, *, minimum: int) -> int:
+    """A whole number of at least `minimum`."""
+    value = _scalar(value)
+    if isinstance(value, bool | np.timedelta64) or not isinstance(value, numbers.Integral):
+        raise TypeError(f"{name} must be an integer, got {show(value)}")
+    if int(value) < minimum:
+        raise ValueError(f"{name} must be at least {minimum}, got {show(value)}")
+    return int(value)
+
+
+def choice(name: str, value: object, options: Sequence[str]) -> str:
+    """One of `options`; a near miss is pointed out."""
+    if isinstance(value, str) and value in options:
+        return value
+    message = f"{name} must be one of {', '.join(map(repr, options))}, got {show(value)}"
+    if not isinstance(value, str):
+        raise TypeError(message)
+    nearest = difflib.get_close_matches(value.lower(), options, n=1)
+    raise ValueError(f"{message}; did you mean {nearest[0]!r}?" if nearest else message)
+
+
+def real_array(name: str, value: object) -> FloatArray:
+    """An array of float64, which may share memory with `value`."""
+    if isinstance(value, np.ma.MaskedArray) and np.ma.getmaskarray(value).any():
+        raise ValueError(f"{name} has masked entries; fill or remove them")
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        raise ValueError(f"{name} must have rows of equal length, got {show(value)}") from None
+    boxed = array.dtype.kind == "O" and all(isinstance(item, numbers.Real) for item in array.flat)
+    if array.dtype.kind not in "biuf" and not boxed:
+        raise TypeError(f"{name} must hold real numbers, got {show(value)}")
+    require_memory(name, array.size * 8)
+    try:
+        return array.astype(np.float64, copy=False)
+    except OverflowError:
+        raise ValueError(f"{name} must be finite, got {show(value)}") from None
+
+
+def points(name: str, value: object, d: int) -> tuple[FloatArray, tuple[int, ...]]:
+    """Finite, non-negative points of shape (..., d), as a q x d array and the shape ``...``."""
+    array = real_array(name, value)
+    if array.ndim == 0 or array.shape[-1] != d:
+        raise ValueError(
+            f"{name} must have {d} coordinates on its last axis, one for each variable, "
+            f"got shape {array.shape}"
+        )
+    if array.size and not (array.min() >= 0 and array.max() < math.inf):
+        where = tuple(np.argwhere(~((array >= 0) & (array < math.inf)))[0])
+        raise ValueError(
+            f"{name} must be finite and non-negative, got {name}[{', '.join(map(str, where))}] = {array[where]}"
+        )
+    return np.ascontiguousarray(array.reshape(-1, d)), array.shape[:-1]
+
+
+def shaped(values: FloatArray, shape: tuple[int, ...]) -> Any:
+    """Flat `values` in the caller's shape: a float if that is ()."""
+    return values.reshape(shape) if shape else float(values[0])
+
+
+def seed(rng: object) -> int:
+    """The core's 64-bit seed: an integer as it is, and one draw from anything else."""
+    if isinstance(rng, numbers.Integral):
+        number = integer("rng", rng, minimum=0)
+        if number >= 2**64:
+            raise ValueError(f"rng must be below 2**64, got {show(rng)}; or pass np.random.default_rng(seed)")
+        return number
+    if isinstance(rng, np.random.RandomState):
+        return int(rng.randint(2**64, dtype=np.uint64))
+    try:
+        generator = np.random.default_rng(rng)  # type: ignore[arg-type]
+    except (TypeError, ValueError) as error:
+        raise type(error)(
+            f"rng must be None, a non-negative integer or a numpy.random.Generator, got {show(rng)}"
+        ) from None
+    return int(generator.integers(2**64, dtype=np.uint64))
+
+
+def require_memory(request: str, size: float) -> None:
+    """Refuse a request for more bytes than the machine has, before any of them is touched."""
+    available = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    if size > available:
+        raise MemoryError(f"{request} needs more memory than this machine has; ask for less at a time")

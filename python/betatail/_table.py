@@ -1,0 +1,49 @@
+"""Results as short text tables and as data frames."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def printable(label: object) -> str:
+    """A user's label on one line, with control characters spelt out so that no terminal obeys them."""
+    return "".join(
+        ascii(character)[1:-1] if unicodedata.category(character) in ("Cc", "Zl", "Zp") else character
+        for character in str(label)
+    )
+
+
+def _width(text: str) -> int:
+    return sum(0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
+
+
+def _number(value: float) -> str:
+    return f"{value:.4f}" if value == 0 or 1e-3 <= abs(value) < 1e6 else f"{value:.2e}"
+
+
+def format_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
+    """Aligned columns: floats to the right, with four decimals, and anything else to the left."""
+    numeric = [any(isinstance(row[j], float) for row in rows) for j in range(len(header))]
+    cells = [[_number(c) if isinstance(c, float) else printable(c) for c in row] for row in (header, *rows)]
+    widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
+
+    def pad(j: int, cell: str) -> str:
+        space = " " * (widths[j] - _width(cell))
+        return space + cell if numeric[j] else cell + space
+
+    return "\n".join("  ".join(pad(j, cell) for j, cell in enumerate(row)).rstrip() for row in cells)
+
+
+def make_frame(columns: Mapping[str, Any], index: Mapping[str, Any]) -> pd.DataFrame:
+    """A pandas frame with one index level for each entry of `index`."""
+    try:
+        import pandas as pd
+    except ImportError:
+        raise ImportError("to_frame() needs pandas: pip install pandas") from None
+    frame = pd.DataFrame({**index, **columns})
+    return frame.set_index(list(index)) if index else frame
