@@ -1,0 +1,62 @@
+"""The Python blocks of the README and the manual run, top to bottom on each page."""
+
+import doctest
+import re
+import sys
+import textwrap
+import types
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PYTHON_BLOCK = re.compile(r"^( *)```(?:python|py|pycon)\n(.*?)^\1```", re.MULTILINE | re.DOTALL)
+ANY_BLOCK = re.compile(r"^( *)```.*?^\1```", re.MULTILINE | re.DOTALL)
+
+
+def run_page(page, namespace):
+    text = page.read_text(encoding="utf-8")
+    for block in PYTHON_BLOCK.finditer(text):
+        code, line = textwrap.dedent(block[2]), text.count("\n", 0, block.start(2))
+        if code.startswith(">>>"):
+            session = doctest.DocTestParser().get_doctest(code, namespace, page.name, str(page), line)
+            runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
+            assert not runner.run(session, clear_globs=False).failed
+            namespace.update(session.globs)
+        else:
+            # The blank lines make a traceback name the page's own line.
+            exec(compile("\n" * line + code, str(page), "exec"), namespace)
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if PYTHON_BLOCK.search(page.read_text("utf-8"))], ids=lambda p: p.name
+)
+def test_python_blocks_run(page, tmp_path, monkeypatch):
+    import matplotlib.pyplot as plt
+
+    plt.switch_backend("Agg")
+    monkeypatch.setattr(plt, "show", lambda *args, **kwargs: None)
+    monkeypatch.chdir(tmp_path)
+    # A module of its own, so that what a page defines can be pickled.
+    module = types.ModuleType("page")
+    monkeypatch.setitem(sys.modules, "page", module)
+    try:
+        run_page(page, vars(module))
+    finally:
+        plt.close("all")
+
+
+def test_a_faulty_block_fails_at_its_line(tmp_path):
+    page = tmp_path / "page.md"
+    page.write_text("```python\nx = 0\n```\n\n- Text\n\n  ```python\n  1 / x\n  ```\n")
+    with pytest.raises(ZeroDivisionError) as error:
+        run_page(page, {})
+    assert error.traceback[-1].lineno + 1 == 8
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
+def test_links_lead_to_files(page):
+    prose = re.sub(r"`[^`]*`", "", ANY_BLOCK.sub("", page.read_text("utf-8")))
+    targets = re.findall(r"\]\((?!\w+:|#)([^)#\s]+)", prose)
+    assert [target for target in targets if not (page.parent / target).exists()] == []
