@@ -1,0 +1,56 @@
+"""Array helpers that the models share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from betatail import _checks
+from betatail._checks import FloatArray
+
+IndexArray: TypeAlias = NDArray[np.intp]
+
+_BLOCK_SIZE = 2**16
+
+
+def blocks(count: int, size_of_each: int) -> Iterator[slice]:
+    """Slices of ``range(count)`` short enough for the temporaries to stay in cache."""
+    step = max(1, _BLOCK_SIZE // size_of_each)
+    for start in range(0, count, step):
+        yield slice(start, min(start + step, count))
+
+
+def by_support(points: FloatArray) -> Iterator[tuple[IndexArray, IndexArray, FloatArray]]:
+    """Group points by their number of non-zero coordinates: the rows, those columns, and their values."""
+    sizes = np.count_nonzero(points, axis=1)
+    for size in np.unique(sizes[sizes > 0]):
+        rows = np.flatnonzero(sizes == size)
+        columns = np.nonzero(points[rows])[1].reshape(-1, size)
+        yield rows, columns, points[rows[:, None], columns]
+
+
+def log_ratio(top: FloatArray, bottom: FloatArray) -> FloatArray:
+    """``log(top / bottom)`` for positive numbers, also where the quotient leaves the range of a double."""
+    with np.errstate(over="ignore", under="ignore", divide="ignore"):
+        direct = np.log(top / bottom)
+    extreme = np.abs(direct) > 700
+    return np.where(extreme, np.log(top) - np.log(bottom), direct) if extreme.any() else direct
+
+
+def finite_matrix(name: str, value: object, layout: str) -> FloatArray:
+    """A private copy of a finite matrix with a row for each of two or more variables."""
+    matrix = _checks.real_array(name, value)
+    if matrix.ndim != 2 or matrix.shape[0] < 2 or matrix.shape[1] < 1:
+        raise ValueError(f"{name} must have shape {layout} with d at least 2, got shape {matrix.shape}")
+    require_entries(name, matrix, np.isfinite(matrix), "finite")
+    return matrix.copy()
+
+
+def require_entries(name: str, matrix: FloatArray, valid: NDArray[np.bool_], requirement: str) -> None:
+    """Refuse a matrix by its first entry that is not `valid`."""
+    if not valid.all():
+        i, j = np.argwhere(~valid)[0]
+        raise ValueError(f"{name} must be {requirement}, got {name}[{i}, {j}] = {matrix[i, j]}")
