@@ -111,9 +111,9 @@ class Clayton(Model):
 def _expected_maximum(x: FloatArray, theta: float) -> FloatArray:
     """The stdf at sorted, positive points, with no inclusion-exclusion to cancel.
 
-    It is the integral of ``(1 - prod(1 - exp(-(t / x) ** theta))) / gamma(1 + 1 / theta)`` over t > 0. We take
-    what the others add to the largest coordinate, by the trapezoid rule in ``u = theta * log(t / max(x))``,
-    where the integrand is analytic in a strip and vanishes quickly at both ends.
+    It is the integral of ``(1 - prod(1 - exp(-(t / x) ** theta))) / gamma(1 + 1 / theta)`` over t > 0. We
+    take what the others add to the largest coordinate, by the trapezoid rule in ``u = theta * log(t /
+    max(x))``, where the integrand is analytic in a strip and vanishes quickly at both ends.
     """
     shape, spread = 1 / theta, math.log(x.shape[1])
     step = 0.25 / (1 + spread / 2 + math.sqrt(shape) / 2)

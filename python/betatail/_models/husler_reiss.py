@@ -23,8 +23,8 @@ class HuslerReiss(VariogramModel):
     Parameters
     ----------
     variogram : array_like, shape (d, d)
-        ``Var(W[i] - W[j])`` for a Gaussian vector W: symmetric, zero on the diagonal and conditionally negative
-        semi-definite. An entry of 0 is complete dependence, and a large one is near independence.
+        ``Var(W[i] - W[j])`` for a Gaussian vector W: symmetric, zero on the diagonal and conditionally
+        negative semi-definite. An entry of 0 is complete dependence, and a large one is near independence.
 
     Notes
     -----
@@ -59,6 +59,14 @@ class HuslerReiss(VariogramModel):
         matrix = np.triu(matrix, 1) + np.triu(matrix, 1).T
         self._set(_given=matrix)
         self._set_variogram(matrix)
+
+    @classmethod
+    def _unchecked(cls, variogram: FloatArray) -> HuslerReiss:
+        """For a search, whose steps may pass through matrices that are not quite valid."""
+        model = cls.__new__(cls)
+        model._set(_given=variogram)
+        model._set_variogram(variogram)
+        return model
 
     @property
     def params(self) -> dict[str, Any]:

@@ -60,7 +60,7 @@ def _by_quadrature(h: FloatArray, r: FloatArray, relative: bool) -> tuple[FloatA
         values = ndtr(h[0]) if m else np.ones(count)
         return values, values
     h = np.clip(h, -_INFINITE, _INFINITE)
-    # The probability moves like the root of 1 - |r|, so rounding in a perfect correlation would cost 8 digits.
+    # The probability moves like the root of 1 - |r|, so rounding in a perfect r would cost 8 digits.
     r = np.where(np.abs(r) > 1 - 1e-14, np.sign(r), r)
     if m == 2:
         values = _bivariate(h[0], h[1], r[0, 1], relative)
@@ -107,7 +107,7 @@ def _bivariate_rise(h: FloatArray, k: FloatArray, r: FloatArray, scale: FloatArr
 
 
 def _drop_repeats(h: FloatArray, r: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Of two perfectly correlated variables, replace the one with the looser limit by one that never binds."""
+    """Of two perfectly correlated variables, keep the tighter limit, and make the other one never bind."""
     h, r = h.copy(), r.copy()
     for i, j in itertools.combinations(range(len(h)), 2):
         same = np.flatnonzero(r[i, j] == 1)
@@ -122,8 +122,8 @@ def _drop_repeats(h: FloatArray, r: FloatArray) -> tuple[FloatArray, FloatArray]
 def _plackett(h: FloatArray, r: FloatArray, relative: bool) -> tuple[FloatArray, FloatArray]:
     """Plackett's (1954) reduction: start with one variable independent, and scale its correlations up by t.
 
-    The slope in r[0, j] is the density of variables 0 and j at their limits, times the probability of the rest
-    given those two.
+    The slope in r[0, j] is the density of variables 0 and j at their limits, times the probability of the
+    rest given those two.
     """
     from scipy.special import ndtr
 
@@ -134,7 +134,7 @@ def _plackett(h: FloatArray, r: FloatArray, relative: bool) -> tuple[FloatArray,
     each = np.arange(count)
     h, r = h[order, each], r[order[:, None], order, each]
     start = ndtr(h[0]) * _by_quadrature(h[1:], r[1:, 1:], relative)[0]
-    # The path turns singular about `gap` beyond t = 1, and 1 - t = gap * sinh(rate * s)^2 crowds the nodes there.
+    # The path turns singular about `gap` beyond t = 1: crowd the nodes by 1 - t = gap * sinh(rate * s)^2.
     gap = np.clip(np.linalg.det(np.moveaxis(r, -1, 0)), 1e-12, 1)[:, None]
     rate = np.arcsinh(gap**-0.5)
 

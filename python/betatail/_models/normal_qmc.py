@@ -15,7 +15,7 @@ _NO_VARIANCE = 1e-12
 
 @functools.lru_cache(maxsize=4)
 def _sobol(dimension: int) -> FloatArray:
-    """Points as columns. They are shifted rather than scrambled, so that no seed or SciPy release moves them."""
+    """Points as columns. They are shifted, not scrambled, so that no seed or SciPy release moves them."""
     from scipy.stats import qmc
 
     points = qmc.Sobol(dimension, scramble=False).random_base2(_LOG2_POINTS).T

@@ -1,6 +1,7 @@
 """Adaptive quadrature of many integrals at once.
 
-SciPy's `quad_vec` shares its panels among the integrals, so each value would depend on the others in the call.
+SciPy's `quad_vec` shares its panels among the integrals, so each value would depend on the others in the
+call.
 """
 
 from __future__ import annotations
@@ -29,9 +30,9 @@ def _rule() -> tuple[FloatArray, FloatArray]:
 def integrate(integrand: Callable[[IndexArray, FloatArray], FloatArray], scale: FloatArray) -> FloatArray:
     """Integrals over (0, 1), one for each entry of `scale`, which is the size of what each is added to.
 
-    ``integrand(which, s)`` gives the functions numbered `which` at the rows of `s`. A panel is halved until its
-    last Legendre coefficients are negligible. The rule is exact to twice that degree, so the error is then far
-    below the tolerance.
+    ``integrand(which, s)`` gives the functions numbered `which` at the rows of `s`. A panel is halved until
+    its last Legendre coefficients are negligible. The rule is exact to twice that degree, so the error is
+    then far below the tolerance.
     """
     nodes, weights = _rule()
     count = len(scale)

@@ -70,7 +70,8 @@ class VariogramModel(Model):
     def _slopes(self, points: FloatArray, *, joint: bool) -> FloatArray:
         """The partial derivatives of the stdf, or of the `joint` tail copula, at merged points.
 
-        Both functions are homogeneous, so each is the sum of x times these probabilities, and nothing cancels.
+        Both functions are homogeneous, so each is the sum of x times these probabilities, and nothing
+        cancels.
         """
         slopes = np.zeros_like(points)
         for rows, columns, x in by_support(points):

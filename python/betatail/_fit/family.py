@@ -1,0 +1,84 @@
+"""A model seen as a family to search."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from betatail._checks import FloatArray
+from betatail._models import Model
+
+Curve = Callable[[FloatArray], FloatArray]
+
+
+class Solution(NamedTuple):
+    """Where a search ended, in working coordinates."""
+
+    position: FloatArray
+    cost: float
+    converged: bool
+    boundary: tuple[str, ...]  # what is on its boundary, in words
+
+
+class Entry(NamedTuple):
+    """A row of the result's table."""
+
+    label: str
+    name: str
+    places: tuple[tuple[int, ...], ...]  # where it stands in the parameter of that name
+    free: list[int]  # up to sign and a constant, it is the sum of these free parameters
+
+
+class Family(ABC):
+    """A family at fixed points.
+
+    The search runs over *working coordinates*, which lie in a box and are of order one. Results are stated in
+    the *free parameters*, which are the entries of `Model.params` less those that the others determine.
+    """
+
+    smooth = True  # the stdf is differentiable, so that a clean minimum needs no second search
+    names: Sequence[str]  # of the working coordinates, for messages
+    lower: FloatArray
+    upper: FloatArray
+    points: FloatArray
+
+    @abstractmethod
+    def starts(self) -> Iterator[FloatArray]:
+        """Where to search from, beginning with the user's model."""
+
+    @abstractmethod
+    def model(self, position: FloatArray) -> Model:
+        """The member at `position`, in its canonical form."""
+
+    @abstractmethod
+    def free_jacobian(self, position: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """The q x p slopes of the stdf in the free parameters, and a large but plausible change in each."""
+
+    def values(self, position: FloatArray) -> FloatArray:
+        """The stdf at the points."""
+        return self.model(position)._stdf(self.points)
+
+    def jacobian(self, position: FloatArray) -> FloatArray:
+        """The slopes of `values`."""
+        return differentiate(self.values, position, self.lower, self.upper)
+
+    def constrain(self, solution: Solution, residuals: Curve, jacobian: Curve) -> Solution:
+        """Impose any constraint beyond the box."""
+        return solution
+
+    def entries(self, params: dict[str, Any], columns: Sequence[object]) -> list[Entry]:
+        """The rows of the result's table."""
+        return [Entry(name, name, ((),), [i]) for i, name in enumerate(params)]
+
+
+def differentiate(function: Curve, at: FloatArray, lower: FloatArray, upper: FloatArray) -> FloatArray:
+    """A Jacobian by central differences that stay inside the bounds, for coordinates of order one."""
+    slopes = []
+    for i in range(len(at)):
+        left, right = at.copy(), at.copy()
+        left[i], right[i] = max(at[i] - 1e-6, lower[i]), min(at[i] + 1e-6, upper[i])
+        slopes.append((function(right) - function(left)) / (right[i] - left[i]))
+    return np.array(slopes).T

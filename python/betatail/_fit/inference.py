@@ -1,0 +1,76 @@
+"""Standard errors and the goodness-of-fit test, from the fit linearised at its estimate."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from betatail._checks import FloatArray
+from betatail._fit.covariance import Noise, principal_axes
+from betatail._fit.family import Family
+from betatail._fit.result import GoodnessOfFit
+
+
+class Linearisation:
+    """How the estimate of the free parameters responds to errors in the stdf at the points."""
+
+    def __init__(self, family: Family, position: FloatArray) -> None:
+        jacobian, scale = family.free_jacobian(position)
+        left, sizes, right = np.linalg.svd(jacobian * scale, full_matrices=False)
+        seen = sizes > 1e-7 * family.points.max()
+        self._tangents = left[:, seen]  # the directions in which the model's values can move
+        self._seen = right[seen]
+        self._to_parameters = scale[:, None] * self._seen.T / sizes[seen]
+        self.rank = int(seen.sum())
+
+    def identifies(self, free: list[int]) -> bool:
+        """Whether the points determine the sum of these free parameters."""
+        return bool(np.sum(self._seen[:, free].sum(axis=1) ** 2) > len(free) * (1 - 1e-8))
+
+    def survives(self, root: FloatArray) -> bool:
+        """Whether singular weights still see all that the points see."""
+        if not 0 < self.rank <= len(root):
+            return False
+        overlap = root / np.linalg.norm(root, axis=1, keepdims=True) @ self._tangents
+        return bool(np.linalg.svd(overlap, compute_uv=False)[-1] > 1e-3)
+
+    def _response(self, root: FloatArray | None) -> FloatArray:
+        """From errors at the points to the fit's move along each tangent."""
+        if root is None or not self.rank:
+            return self._tangents.T
+        return np.asarray(np.linalg.lstsq(root @ self._tangents, root, rcond=None)[0])
+
+    def covariance(self, noise: Noise, root: FloatArray | None, optimal: bool) -> FloatArray:
+        """The sandwich covariance of the free parameters, along the directions that are identified."""
+        response = self._to_parameters @ self._response(root)
+        covariance = response @ noise.covariance @ response.T
+        if optimal and noise.resamples and root is not None:
+            # Weights from the same replicates fit their noise: they look better than the true inverse and do
+            # worse. These are the two Wishart factors.
+            spare, total = len(root) - self.rank, noise.resamples - 1
+            covariance *= total / (total - spare) * (total - 1) / (total - spare - 1)
+        covariance = (covariance + covariance.T) / 2
+        np.fill_diagonal(covariance, np.maximum(covariance.diagonal(), 0))
+        return np.asarray(covariance)
+
+    def test(
+        self, residuals: FloatArray, noise: Noise, root: FloatArray | None, optimal: bool
+    ) -> GoodnessOfFit | None:
+        """The chi-square test on the residuals, in those directions in which they vary."""
+        if optimal and root is not None:
+            whitened, df = root @ residuals, len(root) - self.rank
+        else:
+            leftover = np.eye(len(residuals)) - self._tangents @ self._response(root)
+            variances, directions = principal_axes(leftover @ noise.covariance @ leftover.T, noise.rounding)
+            whitened, df = (leftover @ residuals) @ directions / np.sqrt(variances), len(variances)
+        return _chi_square(float(whitened @ whitened), df, noise.resamples) if df > 0 else None
+
+
+def _chi_square(statistic: float, df: int, resamples: int | None) -> GoodnessOfFit:
+    from scipy.special import chdtrc
+
+    if resamples:
+        # With an estimated covariance the statistic is Hotelling's. Bartlett's transform makes it chi-square.
+        statistic = (resamples - 1 - df / 2) * math.log1p(statistic / (resamples - 1))
+    return GoodnessOfFit(statistic, df, float(chdtrc(df, statistic)))

@@ -1,0 +1,101 @@
+"""What `fit` returns."""
+
+from __future__ import annotations
+
+import copy
+import textwrap
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from betatail._checks import FloatArray
+from betatail._frozen import Frozen, public
+from betatail._models import Model
+from betatail._table import format_table, make_frame, printable
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_ROWS = 20
+
+
+class GoodnessOfFit(NamedTuple):
+    """A chi-square test of the model: a small `pvalue` says that it does not fit at the points."""
+
+    statistic: float
+    df: int
+    pvalue: float
+
+
+@public
+class FitResult(Frozen):
+    """A fitted model and its uncertainty, as `fit` returns it.
+
+    Attributes
+    ----------
+    model
+        The fitted model.
+    params, standard_error : dict
+        By argument name, with equal shapes. A parameter that the points do not identify has an infinite
+        standard error.
+    covariance : ndarray, shape (p, p)
+        Of the free parameters, in the order of `params`. Those of a matrix come row by row: the variogram
+        above its diagonal, and the coefficients without their last column.
+    goodness_of_fit : (statistic, df, pvalue) or None
+        A chi-square test that is valid for the weights used. None if there are no degrees of freedom.
+    converged : bool
+        Whether the search ended at a minimum.
+    at_boundary : bool
+        Whether that is on the edge of the range searched, where standard errors and the test do not hold.
+    """
+
+    model: Model
+    covariance: FloatArray
+    converged: bool
+    at_boundary: bool
+    _standard_error: dict[str, Any]
+    _test: tuple[float, int, float] | None
+    _title: str
+    _rows: tuple[tuple[str, float, float], ...]
+    _doubts: tuple[str, ...]
+
+    def __init__(self, *arguments: object, **keywords: object) -> None:
+        raise TypeError("a FitResult cannot be made directly; call betatail.fit")
+
+    @classmethod
+    def _make(cls, **attributes: Any) -> FitResult:
+        result = cls.__new__(cls)
+        result._set(**attributes)
+        return result
+
+    @property
+    def params(self) -> dict[str, Any]:
+        """The estimates, by argument name."""
+        return self.model.params
+
+    @property
+    def standard_error(self) -> dict[str, Any]:
+        """Their standard errors, by argument name."""
+        return copy.deepcopy(self._standard_error)
+
+    @property
+    def goodness_of_fit(self) -> GoodnessOfFit | None:
+        """The test of the model, if there are degrees of freedom for one."""
+        return None if self._test is None else GoodnessOfFit(*self._test)
+
+    def to_frame(self) -> pd.DataFrame:
+        """The estimates and standard errors as a pandas frame, with a row for each parameter."""
+        labels, estimates, errors = map(list, zip(*self._rows, strict=True))
+        return make_frame({"estimate": estimates, "standard_error": errors}, {"parameter": labels})
+
+    def __repr__(self) -> str:
+        lines = [
+            self._title,
+            format_table(("parameter", "estimate", "standard error"), self._rows[:_MOST_ROWS]),
+        ]
+        if len(self._rows) > _MOST_ROWS:
+            lines.append(f"... and {len(self._rows) - _MOST_ROWS} more, in to_frame()")
+        if self._test is None:
+            lines.append("Goodness of fit: no degrees of freedom left to test it")
+        else:
+            lines.append("Goodness of fit: chi-square {:.2f} on {} df, p = {:.3g}".format(*self._test))
+        lines += [textwrap.fill(f"Warning: {printable(doubt)}", 100) for doubt in self._doubts]
+        return "\n".join(lines)
