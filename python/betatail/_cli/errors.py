@@ -1,0 +1,34 @@
+"""The error that the command line shows in place of a traceback, and the words it is made of."""
+
+from __future__ import annotations
+
+import shlex
+from collections.abc import Iterable
+
+from betatail._table import printable
+
+
+class InputError(ValueError):
+    """The file or an option cannot be used; the message says where, and what settles it."""
+
+
+def quote(text: object) -> str:
+    """A user's text in quotes, on one line and of bounded length."""
+    text = str(text)
+    return f"'{printable(text if len(text) <= 60 else text[:57] + '...')}'"
+
+
+def option(flag: str, value: str) -> str:
+    """An option as it would be typed in a shell."""
+    return f"{flag}{'=' if value.startswith('-') else ' '}{shlex.quote(printable(value[:60]))}"
+
+
+def listing(items: Iterable[str], most: int = 12) -> str:
+    """Items between commas, cut short after `most`."""
+    items = list(items)
+    return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")
+
+
+def count(number: int, noun: str) -> str:
+    """'1 row', '2 rows'."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -1,0 +1,125 @@
+"""Columns that are not measurements, and measurements that deserve a second look."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from betatail._checks import FloatArray
+from betatail._cli.cells import Kind
+from betatail._cli.decimal_mark import is_numeric
+from betatail._cli.errors import count, option, quote
+from betatail._cli.table import UNCALCULATED, Column
+
+_INDEX = r"unnamed: \d+(\.\d+)?|\.\.\.1|level_0|row\.?names"
+_IDENTIFIER = r"(.*[ _.-])?(id|nr)|id[ _.-].*|(?-i:.*[a-z]I[dD])|#|row|no\.|zip|postcode"
+_YEAR = r"(.*[ _.-])?(years?|yr|yyyy|jahr|jaar|année|annee|año|ano|anno)"
+_TIME = r"(.*[ _.-])?(date|datum|fecha|time|datetime|timestamp|epoch|yyyymm(dd)?)([ _.(-].*)?"
+_CALENDAR = {
+    "month|monat|mois|mes": 12,
+    "day|tag|jour|dia": 31,
+    "hour": 24,
+    "minute": 59,
+    "week": 53,
+    "doy": 366,
+}
+_CODES = [
+    sign * code for sign in (-1, 1) for code in (99, 99.9, 99.99, 999, 999.9, 9999, 9999.9, 99999, 999999)
+]
+_EXACT = 2.0**53
+
+
+def not_numbers(column: Column) -> tuple[str, str] | None:
+    """Why a column cannot be a variable, as a code and in words; None if it holds numbers."""
+    kind = column.cells.kind
+    numbers, dates, words = (np.count_nonzero(kind == k) for k in (Kind.NUMBER, Kind.DATE, Kind.WORD))
+    if not numbers + dates + words:
+        return "empty", "empty"
+    if column.is_index or re.fullmatch(_INDEX, column.name, re.IGNORECASE) and column.position <= 2:
+        return "index", "row index"
+    if not is_numeric(column.cells):
+        if dates > words:
+            return "date", "dates or times"
+        example = column.cells[int(np.argmax(kind == Kind.WORD))]
+        if example == UNCALCULATED:
+            return None  # Reading it gives the error that says what to do.
+        return "text", f"text, such as {quote(example)}"
+    return None
+
+
+def not_measurements(column: Column) -> tuple[str, str] | None:
+    """What a numeric column seems to be, if not a variable. The user can overrule this with --columns."""
+    cells = column.cells
+    values = np.where(np.isnan(cells.point), cells.comma, cells.point)[cells.kind == Kind.NUMBER]
+    if len(values) < 3 or not np.isfinite(values).all():
+        return None
+    low, high = values.min(), values.max()
+    steps = np.diff(values / 2) * 2 if high < 1e300 and low > -1e300 else np.zeros(1)
+    whole = bool((values == np.round(values)).all())
+    ordered = bool((steps >= 0).all() or (steps <= 0).all())
+
+    def called(pattern: str) -> bool:
+        return bool(re.fullmatch(pattern, column.name, re.IGNORECASE))
+
+    if low == high:
+        return "constant", "the same value in every row"
+    if low >= 1000 and high <= 2500 and (called(_YEAR) or (whole and ordered and 1700 <= low < high <= 2200)):
+        return "year", "looks like a year"
+    calendar = whole and low >= 0 and any(called(name) and high <= most for name, most in _CALENDAR.items())
+    if calendar or (called(_TIME) and ordered) or (whole and _are_dates(values)):
+        return "date", "looks like dates or times"
+    if whole and (np.abs(steps) == 1).all() and ordered:
+        return "counter", "looks like a row counter"
+    if whole and (called(_IDENTIFIER) or (low >= _EXACT and _all_digits(column))):
+        return "identifier", "looks like an identifier"
+    return None
+
+
+def _all_digits(column: Column) -> bool:
+    """6.02e23 is a measurement; twenty digits written out are a label."""
+    text = column.cells[int(np.argmax(column.cells.kind == Kind.NUMBER))]
+    return text.isdigit()
+
+
+def _are_dates(values: FloatArray) -> bool:
+    """Whether whole numbers all read as YYYYMMDD."""
+    if values.min() < 17000101 or values.max() > 22001231:
+        return False
+    month, day = values // 100 % 100, values % 100
+    return bool(((month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)).all())
+
+
+def doubts(name: str, values: FloatArray) -> list[str]:
+    """Warnings about a column that is used. `values` has no NaN."""
+    found, leave_out = [], option("--exclude", name)
+    finite = values[np.isfinite(values)]
+    if len(finite) < len(values):
+        found.append(
+            f"Column {quote(name)} has {count(len(values) - len(finite), 'infinite value')}, ranked as the "
+            "most extreme. To drop those rows, give --na inf."
+        )
+    if len(finite) < 10 or np.abs(finite).max() > 1e300:
+        return found
+    low, high, steps = finite.min(), finite.max(), np.diff(finite)
+    whole = bool((finite == np.round(finite)).all())
+    if (steps > 0).all() and (whole or np.ptp(steps) < 0.2 * steps.mean()):
+        found.append(
+            f"Column {quote(name)} rises on every row, like a counter or a time. If it is one, give {leave_out}."
+        )
+    elif whole and low >= 1900 and high <= 2100:
+        found.append(f"Column {quote(name)} looks like a year. If it is one, give {leave_out}.")
+    if whole and low >= _EXACT and high - low < 1e-6 * high or whole and low >= _EXACT and high < 2.0**64:
+        found.append(
+            f"Column {quote(name)} has whole numbers of 16 digits or more, which are rounded. "
+            f"If they are identifiers, give {leave_out}."
+        )
+    for code in {low, high}.intersection(_CODES):
+        rest = finite[finite != code]
+        # A code lies far from the measurements, or below zero where nothing else does.
+        if len(rest) and (np.abs(rest - code).min() > np.ptp(rest) / 2 or code < 0 <= rest.min()):
+            found.append(
+                f"Column {quote(name)} holds {code:g} in {count(len(finite) - len(rest), 'row')}, far from its "
+                f"other values. If that marks a missing value, give --na {code:g}."
+            )
+    return found
