@@ -1,23 +1,23 @@
 // The regularised incomplete beta function and its complement.
 #pragma once
 
-#include <array>
-#include <charconv>
-#include <cmath>
-#include <stdexcept>
-#include <string>
+#include <betatail/detail/beta_density.hpp>
+#include <betatail/detail/beta_tails.hpp>
 
-#include "detail/beta_density.hpp"
-#include "detail/beta_tails.hpp"
+#include <cmath>
+#include <locale>
+#include <sstream>
+#include <stdexcept>
 
 namespace betatail {
 namespace detail {
 
 [[noreturn]] inline void refuse_beta_argument(const char* requirement, double value, const char* remedy) {
-  std::array<char, 32> digits{};  // the shortest that read back, so that 1 + 2e-16 does not show as 1
-  std::to_chars(digits.data(), &digits.back(), value);
-  throw std::domain_error(std::string(requirement) + ", got " + (std::isnan(value) ? "nan" : digits.data()) +
-                          "; " + remedy);
+  std::ostringstream message;
+  message.imbue(std::locale::classic());
+  message.precision(value > 1 && value < 1 + 1e-14 ? 17 : 15);  // so that 1 + 2e-16 does not show as 1
+  message << requirement << ", got " << (std::isnan(value) ? std::abs(value) : value) << "; " << remedy;
+  throw std::domain_error(message.str());
 }
 
 // Written so that NaN fails.

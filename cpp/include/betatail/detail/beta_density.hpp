@@ -3,9 +3,9 @@
 // probabilities").
 #pragma once
 
-#include <cmath>
+#include <betatail/detail/stirling.hpp>
 
-#include "stirling.hpp"
+#include <cmath>
 
 namespace betatail::detail {
 

@@ -2,13 +2,13 @@
 // docs/incomplete-beta.md has the regions and the measured errors.
 #pragma once
 
+#include <betatail/detail/beta_density.hpp>
+#include <betatail/detail/stirling.hpp>
+
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstddef>
-
-#include "beta_density.hpp"
-#include "stirling.hpp"
 
 namespace betatail::detail {
 
@@ -19,7 +19,7 @@ struct BetaTails {
 
 inline BetaTails mirrored(BetaTails tails) { return {tails.upper, tails.lower}; }
 
-// Neither loop comes near this bound in its region; it makes the time bounded by construction.
+// Neither loop takes 100 terms in its region; this bound makes the time bounded by construction.
 inline constexpr int beta_max_terms = 500;
 inline constexpr double beta_tolerance = 2e-16;
 
