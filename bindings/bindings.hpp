@@ -1,0 +1,71 @@
+// What the parts of the module share: running without the GIL, and settings as dictionaries.
+#pragma once
+
+#include <pybind11/eigen.h>
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include <betatail/betatail.hpp>
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace betatail::python {
+
+namespace py = pybind11;
+
+void register_special(py::module_& module);
+void register_ranks(py::module_& module);
+void register_empirical(py::module_& module);
+void register_bootstrap(py::module_& module);
+
+/// `table` is a list of (values, missing or None, name), which must outlive the view.
+Data view_table(const py::list& table);
+
+// Options travel under the names that Python users type. Pickles store these dictionaries.
+Statistic statistic_named(const std::string& name);
+RankOptions rank_options_from(const py::dict& settings);
+TailOptions tail_options_from(const py::dict& settings);
+BootstrapOptions bootstrap_options_from(const py::dict& settings);
+detail::Estimator estimator_from(const py::dict& settings);
+py::dict settings_of(const detail::Estimator& estimator);
+
+template <class T>
+py::array_t<T> to_numpy(const detail::Array<T>& values) {
+  return py::array_t<T>(values.size(), values.data());
+}
+
+template <class T>
+detail::Array<T> from_numpy(const py::handle& object) {
+  const auto array = object.cast<py::array_t<T, py::array::c_style | py::array::forcecast>>();
+  detail::Array<T> values(array.size());
+  std::copy_n(array.data(), array.size(), values.begin());
+  return values;
+}
+
+/// Runs `work(execution)` without the GIL. It is taken back now and then, for Ctrl-C and for
+/// `progress(done)`.
+template <class Work>
+auto run_released(int workers, const Work& work, const py::object& progress = py::none()) {
+  std::vector<std::string> warnings;
+  Execution execution;
+  execution.workers = workers;
+  execution.warning = [&](const std::string& message) { warnings.push_back(message); };
+  execution.progress = [&](Index done, Index total) {
+    const py::gil_scoped_acquire gil;
+    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+    if (total > 0 && !progress.is_none()) progress(done);
+    return true;
+  };
+  auto result = [&] {
+    const py::gil_scoped_release released;
+    const detail::Call call(execution);
+    return work(execution);
+  }();
+  for (const std::string& message : warnings) py::module_::import("betatail._warning").attr("warn")(message);
+  return result;
+}
+
+}  // namespace betatail::python

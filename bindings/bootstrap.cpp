@@ -1,0 +1,114 @@
+// The steps of a bootstrap, one by one, so that Python can hand the replicates to an executor.
+#include "bindings.hpp"
+
+namespace betatail::python {
+namespace {
+
+using detail::Job;
+using detail::Scheme;
+
+py::tuple scheme_state(const Scheme& scheme) {
+  return py::make_tuple(scheme.resampler == Resampler::multiplier, scheme.block_length, scheme.seed);
+}
+
+Scheme restore_scheme(const py::tuple& state) {
+  const auto [multiplier, block_length, seed] = state.cast<std::tuple<bool, Index, std::uint64_t>>();
+  return {multiplier ? Resampler::multiplier : Resampler::beta, block_length, seed};
+}
+
+/// For a task on its way to a worker, not for storage.
+py::tuple job_state(const Job& job) {
+  py::list columns;
+  for (const detail::RankedColumn& column : job.source.columns) {
+    detail::Array<detail::Row> bounds;
+    for (const detail::Tie tie : column.ties) bounds.insert(bounds.end(), {tie.begin, tie.end});
+    columns.append(py::make_tuple(to_numpy(column.rows), to_numpy(bounds)));
+  }
+  return py::make_tuple(settings_of(job.estimator), static_cast<int>(job.query.quantity), job.query.points,
+                        scheme_state(job.scheme), job.source.rows, static_cast<int>(job.source.rule),
+                        to_numpy(job.source.times), columns);
+}
+
+Job restore_job(const py::tuple& state) {
+  Job job{estimator_from(state[0]),
+          {static_cast<detail::Quantity>(state[1].cast<int>()), state[2].cast<Points>()},
+          restore_scheme(state[3]),
+          {}};
+  job.source.n = job.estimator.n;
+  job.source.rows = state[4].cast<Index>();
+  job.source.rule = static_cast<detail::TieDepth>(state[5].cast<int>());
+  job.source.times = from_numpy<detail::Row>(state[6]);
+  for (const auto& [rows, tie_bounds] : state[7].cast<std::vector<std::pair<py::array, py::array>>>()) {
+    detail::RankedColumn& column = job.source.columns.emplace_back();
+    column.rows = from_numpy<detail::Row>(rows);
+    const auto bounds = from_numpy<detail::Row>(tie_bounds);
+    for (Index i = 0; i + 1 < bounds.size(); i += 2) column.ties.push_back({bounds[i], bounds[i + 1]});
+  }
+  return job;
+}
+
+Scheme plan(const detail::Empirical& empirical, const py::dict& settings, Index size, int workers) {
+  const BootstrapOptions options = bootstrap_options_from(settings);
+  return run_released(workers,
+                      [&](const Execution&) { return detail::make_scheme(empirical, options, size); });
+}
+
+std::pair<Job, detail::Expectations> prepare(const detail::Empirical& empirical, const std::string& name,
+                                             Points x, const Scheme& scheme, int workers) {
+  const Statistic statistic = statistic_named(name);
+  return run_released(workers, [&](const Execution&) {
+    const detail::Query query = empirical.query(statistic, std::move(x));
+    return std::pair(Job::prepare(empirical.sample(), empirical.estimator, query, scheme),
+                     detail::expectations_of(empirical, query));
+  });
+}
+
+py::array_t<double> run_job(const Job& job, Index first, Index count, int workers,
+                            const py::object& progress) {
+  py::array_t<double> replicates({count, job.query.size()});
+  double* out = replicates.mutable_data();
+  const auto work = [&](const Execution&) {
+    job.run(first, count, out);
+    return true;
+  };
+  run_released(workers, work, progress);
+  return replicates;
+}
+
+py::tuple summarise(const Eigen::VectorXd& estimate, const detail::Replicates& replicates,
+                    const std::optional<detail::Expectations>& expected, const py::dict& settings,
+                    int workers) {
+  const BootstrapOptions options = bootstrap_options_from(settings);
+  const detail::Summary summary = run_released(workers, [&](const Execution&) {
+    return detail::summarise(estimate, replicates,
+                             expected.value_or(detail::Expectations::none(estimate.size())), options);
+  });
+  return py::make_tuple(summary.standard_error, summary.low, summary.high, summary.band_low,
+                        summary.band_high);
+}
+
+}  // namespace
+
+void register_bootstrap(py::module_& module) {
+  py::class_<Scheme>(module, "Scheme")
+      .def_readonly("block_length", &Scheme::block_length)
+      .def(py::pickle(&scheme_state, &restore_scheme));
+  py::class_<detail::Expectations>(module, "Expectations")
+      .def_readonly("allowance", &detail::Expectations::allowance);
+  py::class_<Job>(module, "Job").def("run", &run_job).def(py::pickle(&job_state, &restore_job));
+  py::class_<detail::Replicator>(module, "Replicator")
+      .def(py::init([](const detail::Empirical& empirical, const Scheme& scheme, int workers) {
+        return run_released(workers, [&](const Execution&) { return detail::Replicator(empirical, scheme); });
+      }))
+      .def("draw", [](const detail::Replicator& self, Index replicate) {
+        return run_released(1, [&](const Execution&) { return self(replicate); });
+      });
+  module.def("plan", &plan);
+  module.def("prepare", &prepare);
+  module.def("summarise", &summarise);
+  module.def("covariance", [](const detail::Replicates& replicates) {
+    return run_released(0, [&](const Execution&) { return detail::covariance_of(replicates); });
+  });
+}
+
+}  // namespace betatail::python

@@ -1,0 +1,129 @@
+// Random bits and normal variates that are the same under every standard library.
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+
+namespace betatail::detail {
+
+/// Output number `index` of SplitMix64, started from a scrambled `seed`.
+inline std::uint64_t hash(std::uint64_t seed, std::uint64_t index) {
+  const auto scramble = [](std::uint64_t z) {
+    z = (z ^ (z >> 30U)) * 0xbf58476d1ce4e5b9U;
+    z = (z ^ (z >> 27U)) * 0x94d049bb133111ebU;
+    return z ^ (z >> 31U);
+  };
+  return scramble(scramble(seed) + (index + 1) * 0x9e3779b97f4a7c15U);
+}
+
+/// Keeps apart the draws that one seed gives for different ends.
+enum class Purpose : std::uint8_t { replicate, sample, tie_break, selection };
+
+inline std::uint64_t stream_seed(std::uint64_t seed, Purpose purpose, std::ptrdiff_t stream) {
+  return hash(hash(seed, static_cast<std::uint64_t>(purpose)), static_cast<std::uint64_t>(stream));
+}
+
+/// xoshiro256++ (Blackman and Vigna 2021).
+class Random {
+ public:
+  Random(std::uint64_t seed, Purpose purpose, std::ptrdiff_t stream) {
+    const std::uint64_t start = stream_seed(seed, purpose, stream);
+    a_ = hash(start, 0);
+    b_ = hash(start, 1);
+    c_ = hash(start, 2);
+    d_ = hash(start, 3);
+  }
+
+  std::uint64_t bits() {
+    const std::uint64_t result = rotate(a_ + d_, 23) + a_;
+    const std::uint64_t shifted = b_ << 17U;
+    c_ ^= a_;
+    d_ ^= b_;
+    b_ ^= c_;
+    a_ ^= d_;
+    c_ ^= shifted;
+    d_ = rotate(d_, 45);
+    return result;
+  }
+
+  /// Uniform on (0, 1).
+  double uniform() { return (static_cast<double>(static_cast<std::int64_t>(bits() >> 12U)) + 0.5) * 0x1p-52; }
+
+  /// Exactly uniform on 0, ..., bound - 1 (Lemire 2019).
+  std::uint32_t below(std::uint32_t bound) {
+    for (;;) {
+      const std::uint64_t product = (bits() >> 32U) * bound;
+      const auto remainder = static_cast<std::uint32_t>(product);
+      if (remainder >= bound || remainder >= (0U - bound) % bound) {
+        return static_cast<std::uint32_t>(product >> 32U);
+      }
+    }
+  }
+
+ private:
+  static std::uint64_t rotate(std::uint64_t x, unsigned by) { return (x << by) | (x >> (64U - by)); }
+
+  std::uint64_t a_, b_, c_, d_;
+};
+
+/// The standard normal law by the ziggurat method (Marsaglia and Tsang 2000), with 256 layers of equal area.
+class Ziggurat {
+ public:
+  static const Ziggurat& instance() {
+    static const Ziggurat ziggurat;
+    return ziggurat;
+  }
+
+  /// A uniform point of a uniform layer. Bits 8 to 19 are left for the caller.
+  [[nodiscard]] double candidate(std::uint64_t bits) const {
+    constexpr std::int64_t half = std::int64_t{1} << 43U;
+    return static_cast<double>(static_cast<std::int64_t>(bits >> 20U) - half) * 0x1p-43 * width_[bits & 255U];
+  }
+
+  /// Whether the candidate is under the density at any height in its layer, as 98.5% are.
+  [[nodiscard]] bool is_inside(std::uint64_t bits, double z) const {
+    return std::abs(z) < width_[(bits & 255U) + 1];
+  }
+
+  /// The normal variate that starts from `bits`.
+  double finish(std::uint64_t bits, Random& random) const {
+    for (;; bits = random.bits()) {
+      const double z = candidate(bits);
+      if (is_inside(bits, z)) return z;
+      const std::size_t layer = bits & 255U;
+      if (layer == 0) return std::copysign(beyond_edge(random), z);
+      const double height = height_[layer] + random.uniform() * (height_[layer + 1] - height_[layer]);
+      if (height < std::exp(-z * z / 2)) return z;
+    }
+  }
+
+ private:
+  static constexpr double edge = 3.6541528853610088;  // makes the 256th layer end at the mode
+
+  Ziggurat() {
+    constexpr double root_half_pi = 1.2533141373155003;
+    height_[1] = std::exp(-edge * edge / 2);
+    const double area = edge * height_[1] + root_half_pi * std::erfc(edge / std::sqrt(2.0));
+    width_[0] = area / height_[1];
+    width_[1] = edge;
+    for (std::size_t layer = 2; layer < 256; ++layer) {
+      height_[layer] = height_[layer - 1] + area / width_[layer - 1];
+      width_[layer] = std::sqrt(-2 * std::log(height_[layer]));
+    }
+    height_[256] = 1;
+  }
+
+  static double beyond_edge(Random& random) {
+    for (;;) {
+      const double excess = -std::log(random.uniform()) / edge;
+      if (-2 * std::log(random.uniform()) > excess * excess) return edge + excess;
+    }
+  }
+
+  std::array<double, 257> width_{};
+  std::array<double, 257> height_{};
+};
+
+}  // namespace betatail::detail
