@@ -1,1 +1,43 @@
-"""How likely are several things to be extreme together?"""
+"""How likely are several things to be extreme together?
+
+Estimates of the stable tail dependence function through the empirical beta copula, with bootstrap intervals,
+bias corrections and model fitting. Start from `EmpiricalTail`.
+"""
+
+from betatail import _core
+from betatail._copula import EmpiricalCopula
+from betatail._correction import Correction
+from betatail._fit import FitResult, fit
+from betatail._models import BrownResnick, Clayton, HuslerReiss, Logistic, MaxLinear
+from betatail._paths import get_cmake_dir, get_include
+from betatail._ranks import pseudo_observations, ranks
+from betatail._result import BootstrapResult, Interval
+from betatail._smooth import beta_smooth
+from betatail._special import betainc, betaincc
+from betatail._tail import EmpiricalTail
+from betatail._warning import BetatailWarning
+
+__version__ = _core.version
+
+__all__ = [
+    "BetatailWarning",
+    "BootstrapResult",
+    "BrownResnick",
+    "Clayton",
+    "Correction",
+    "EmpiricalCopula",
+    "EmpiricalTail",
+    "FitResult",
+    "HuslerReiss",
+    "Interval",
+    "Logistic",
+    "MaxLinear",
+    "beta_smooth",
+    "betainc",
+    "betaincc",
+    "fit",
+    "get_cmake_dir",
+    "get_include",
+    "pseudo_observations",
+    "ranks",
+]

@@ -5,13 +5,14 @@ from __future__ import annotations
 import difflib
 import math
 import numbers
-import os
 import reprlib
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+
+from betatail import _core
 
 FloatArray: TypeAlias = NDArray[np.float64]
 Rng: TypeAlias = (
@@ -129,6 +130,4 @@ def seed(rng: object) -> int:
 
 def require_memory(request: str, size: float) -> None:
     """Refuse a request for more bytes than the machine has, before any of them is touched."""
-    available = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    if size > available:
-        raise MemoryError(f"{request} needs more memory than this machine has; ask for less at a time")
+    _core.require_memory(request, float(min(size, 1e300)))
