@@ -1,0 +1,106 @@
+"""The one-page picture of ``betatail estimate --plot``."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from betatail import _drawing, _panels, plot
+from betatail._result import BootstrapResult
+from betatail._tail import EmpiricalTail
+from betatail._warning import silenced
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_MOST_PAIRS = 10
+
+
+def summary_figure(
+    tail: EmpiricalTail,
+    chi_result: BootstrapResult,
+    extremal_result: BootstrapResult,
+    title: str = "",
+    **bootstrap_options: Any,
+) -> Figure:
+    """A page made without pyplot, so that it needs no display and leaves no state.
+
+    The bands need resamples of their own. They take the level and the block length of `extremal_result` and a
+    fixed seed, unless `bootstrap_options` say otherwise.
+    """
+    _drawing.require_matplotlib()
+    from matplotlib.figure import Figure
+
+    options: dict[str, Any] = {"confidence_level": extremal_result.confidence_level, "rng": 0}
+    if extremal_result.block_length > 1:
+        options |= {"resampler": "multiplier", "block_length": extremal_result.block_length}
+    options |= bootstrap_options
+
+    if tail.d == 2:
+        figure = Figure(figsize=(11.69, 5.2))
+        panels = figure.subplot_mosaic([["ranks", "pickands", "k"]])
+    else:
+        figure = Figure(figsize=(8.27, 11.69))  # A4
+        # A part for each row, or the room that long names take in one would be taken in all.
+        rows = figure.add_gridspec(3, 1, height_ratios=[1.3, 1, 1.05])
+        top, middle, bottom = (figure.add_subfigure(rows[row]) for row in range(3))
+        panels = {"chi": top.add_subplot()}
+        panels |= middle.subplot_mosaic([["pairs", "k"]]) | bottom.subplot_mosaic([["ranks", "pickands"]])
+    figure.set_layout_engine("constrained", w_pad=0.1, h_pad=0.06)
+    heading = _heading(tail, chi_result, extremal_result, title)
+    figure.suptitle(heading, fontsize=11, linespacing=1.5, **_drawing.verbatim(heading))
+
+    first, second = np.triu_indices(tail.d, 1)
+    strongest = np.argsort(-chi_result.estimate[first, second], kind="stable")[:_MOST_PAIRS]
+    pairs = list(zip(first[strongest].tolist(), second[strongest].tolist(), strict=True))
+    pair = _drawing.pair_view(tail, *pairs[0])
+    with silenced():  # the report has given the warnings already
+        plot.ranks(pair, ax=panels["ranks"])
+        plot.pickands(pair, ax=panels["pickands"], **options)
+        plot.estimate_vs_k(tail, ax=panels["k"], **options)
+    if tail.d > 2:
+        _panels.heatmap(panels["chi"], chi_result.estimate, _drawing.labels(tail.columns))
+        _draw_pairs(panels["pairs"], tail, chi_result, pairs)
+
+    titles = {
+        "chi": "How often two variables are extreme together",
+        "pairs": "The strongest pairs" if len(pairs) < len(first) else "The pairs",
+        "k": "How the estimate moves with k",
+        "ranks": "The ranks" if tail.d == 2 else "The strongest pair: ranks",
+        "pickands": "The shape of the dependence" if tail.d == 2 else "The strongest pair: shape",
+    }
+    for name, ax in panels.items():
+        ax.set_title(titles[name], fontsize=10, fontweight="bold")
+        for label in (ax.xaxis.label, ax.yaxis.label):
+            label.set_fontsize(min(9, float(label.get_fontsize())))
+    return figure
+
+
+def _heading(tail: EmpiricalTail, chi: BootstrapResult, extremal: BootstrapResult, title: str) -> str:
+    def interval(result: BootstrapResult, *index: int) -> str:
+        estimate, low, high = (np.asarray(v)[index] for v in (result.estimate, *result.confidence_interval))
+        return f"{estimate:.2f} ({_panels.percent(result)} interval {low:.2f} to {high:.2f})"
+
+    facts = f"{tail.side.capitalize()} tail of {tail.d:,} variables, {tail.n:,} rows, k = {tail.k:g}"
+    if extremal.block_length > 1:
+        facts += f", resampled in blocks of {extremal.block_length:,}"
+    findings = f"Extremal coefficient {interval(extremal)}"
+    if tail.d == 2:
+        findings += f";  χ {interval(chi, 0, 1)}"
+    return "\n".join(filter(None, [_drawing.shorten(title, 70), facts, findings]))
+
+
+def _draw_pairs(ax: Axes, tail: EmpiricalTail, chi: BootstrapResult, pairs: list[tuple[int, int]]) -> None:
+    names = _drawing.labels(tail.columns, limit=28)
+    texts = [f"{names[i]} &{chr(10) if len(names[i] + names[j]) > 26 else ' '}{names[j]}" for i, j in pairs]
+    index = tuple(np.transpose(pairs))
+    low, high = (limit[index] for limit in chi.confidence_interval)
+    rows = range(len(pairs))
+    ax.hlines(rows, low, high, color=_drawing.BLUE)
+    ax.plot(chi.estimate[index], rows, "o", color=_drawing.BLUE, markersize=4)
+    size = 6 if any("\n" in text for text in texts) else 8
+    ax.set_yticks(rows, texts, fontsize=size, linespacing=1, **_drawing.verbatim(*texts))
+    ax.set(xlim=(-0.02, 1.02), ylim=(len(pairs) - 0.5, -0.5))
+    _drawing.label_axes(ax, f"χ, with its {_panels.percent(chi)} interval", "pair")
