@@ -93,23 +93,25 @@ def fit(
     solution = search(family, observed, root, family.starts())
     noise = limit(family.model(solution.position)) if limit else bootstrap_noise(tail, points, seed)
     linear = Linearisation(family, solution.position)
-    optimal, doubts = isinstance(weights, str) and weights == "optimal", []
+    optimal, updated, doubts = isinstance(weights, str) and weights == "optimal", False, []
     if optimal and not linear.survives(root := inverse_root(noise)):
         optimal, root = False, None
         doubts.append("the covariance is too singular to give optimal weights, so the identity was used")
     elif optimal and isinstance(root, np.ndarray):
-        if limit and family.smooth and len(family.names) <= _MOST_UPDATED:
+        updated = limit is not None and family.smooth and len(family.names) <= _MOST_UPDATED
+        if limit and updated:
             root = updating_root(limit, len(root))
         solution = search(family, observed, root, [solution.position])
         linear = Linearisation(family, solution.position)
-        if limit and callable(root):
+        if limit and updated:
             noise = limit(family.model(solution.position))
             root = inverse_root(noise)
 
     fitted = family.model(solution.position)
     matrix = root(fitted) if callable(root) else root
     covariance = linear.covariance(noise, matrix, optimal)
-    test = linear.test(observed - family.values(solution.position), noise, matrix, optimal)
+    kinks = family.kink_variance(solution.position, tail.k)
+    test = linear.test(observed - family.values(solution.position), noise, kinks, updated)
     entries = family.entries(fitted.params, tail.columns or range(tail.d))
     doubts += _doubts(solution, [entry.label for entry in entries if not linear.identifies(entry.free)])
     kind = weights if isinstance(weights, str) else "given"

@@ -69,6 +69,10 @@ class Family(ABC):
         """Impose any constraint beyond the box."""
         return solution
 
+    def kink_variance(self, position: FloatArray, k: float) -> FloatArray | None:
+        """The mean square error at each point that the limit theory misses if the stdf has kinks."""
+        return None
+
     def entries(self, params: dict[str, Any], columns: Sequence[object]) -> list[Entry]:
         """The rows of the result's table."""
         return [Entry(name, name, ((),), [i]) for i, name in enumerate(params)]

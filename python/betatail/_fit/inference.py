@@ -55,15 +55,27 @@ class Linearisation:
         return np.asarray(covariance)
 
     def test(
-        self, residuals: FloatArray, noise: Noise, root: FloatArray | None, optimal: bool
+        self, residuals: FloatArray, noise: Noise, kinks: FloatArray | None, minimised: bool
     ) -> GoodnessOfFit | None:
-        """The chi-square test on the residuals, in those directions in which they vary."""
-        if optimal and root is not None:
-            whitened, df = root @ residuals, len(root) - self.rank
-        else:
-            leftover = np.eye(len(residuals)) - self._tangents @ self._response(root)
-            variances, directions = principal_axes(leftover @ noise.covariance @ leftover.T, noise.rounding)
-            whitened, df = (leftover @ residuals) @ directions / np.sqrt(variances), len(variances)
+        """The chi-square test on the part of the residuals that no move along the tangents explains.
+
+        With an invertible covariance this is ``r' pinv(V) r``, for V the covariance of the residuals under any
+        weights. With a singular one it keeps to the directions that vary, since the others hold only what the
+        limit neglects. If optimal weights have `minimised` it already, the minimum is the statistic.
+        """
+        variances, directions = principal_axes(noise.covariance, noise.rounding)
+        if not len(variances):
+            return None
+        if kinks is not None:
+            variances, turn = np.linalg.eigh(np.diag(variances) + directions.T * kinks @ directions)
+            directions = directions @ turn
+        deviations = np.sqrt(variances)
+        whitened = residuals @ directions / deviations
+        left, overlaps, _ = np.linalg.svd(directions.T @ self._tangents, full_matrices=False)
+        explained = np.linalg.qr(left[:, overlaps > 1e-6] / deviations[:, None])[0]
+        if not minimised:
+            whitened -= explained @ (whitened @ explained)
+        df = len(variances) - explained.shape[1]
         return _chi_square(float(whitened @ whitened), df, noise.resamples) if df > 0 else None
 
 

@@ -11,6 +11,7 @@ from betatail._checks import FloatArray
 from betatail._fit.family import Entry, Family
 from betatail._models import MaxLinear
 from betatail._models.max_linear import share_of_maximum
+from betatail._models.normal import density
 
 _RESTARTS = 12
 
@@ -69,6 +70,20 @@ class MaxLinearFamily(Family):
     def free_jacobian(self, position: FloatArray) -> tuple[FloatArray, FloatArray]:
         slopes = self._slopes(self.model(position)._coefficients)
         return (slopes[..., :-1] - slopes[..., -1:]).reshape(len(self.points), -1), np.ones(len(position))
+
+    def kink_variance(self, position: FloatArray, k: float) -> FloatArray:
+        """Ranks and smoothing blur each coordinate by sqrt(x / k), so a factor's runner-up may overtake."""
+        from scipy.special import ndtr
+
+        rows, error = np.arange(len(self.points))[:, None], np.zeros(len(self.points))
+        for factor in self._coefficients(position).T:
+            values = self.points * factor
+            leaders = np.argsort(values, axis=1)[:, -2:]
+            second, first = values[rows, leaders].T
+            blur = np.sqrt((values * factor)[rows, leaders].sum(axis=1) / k) * (second > 0)
+            lead = np.minimum((first - second) / np.maximum(blur, 1e-100), 8)
+            error += blur * np.sqrt((1 + lead**2) * ndtr(-lead) - lead * density(lead))
+        return error**2
 
     def entries(self, params: dict[str, Any], columns: Sequence[object]) -> list[Entry]:
         free = np.arange(len(self.names)).reshape(self._d, -1).tolist()

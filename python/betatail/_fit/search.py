@@ -27,7 +27,8 @@ def search(family: Family, observed: FloatArray, root: Root, starts: Iterable[Fl
             matrix = root(family.model(start)) if callable(root) else root
             unit = (family.points.max() or 1) * (1 if matrix is None else np.abs(matrix).max())
         residuals, jacobian = _weighted(family, observed, root, unit)
-        found, flat = _descend(family, residuals, jacobian, start)
+        # Steps with updated weights are dear, and a part in 10^9 of a chi-square is nothing.
+        found, flat = _descend(family, residuals, jacobian, start, 1e-9 if callable(root) else 1e-13)
         if best is None or found.cost < best.cost * (1 - 1e-9) - 1e-20:
             best = found
         if family.smooth and found.converged and not found.boundary and not flat:
@@ -53,7 +54,9 @@ def _weighted(family: Family, observed: FloatArray, root: Root, unit: float) -> 
     return residuals, jacobian
 
 
-def _descend(family: Family, residuals: Curve, jacobian: Curve, start: FloatArray) -> tuple[Solution, bool]:
+def _descend(
+    family: Family, residuals: Curve, jacobian: Curve, start: FloatArray, tolerance: float
+) -> tuple[Solution, bool]:
     """A local minimum, and whether the cost is almost flat there in some direction."""
     from scipy.optimize import least_squares
 
@@ -70,7 +73,7 @@ def _descend(family: Family, residuals: Curve, jacobian: Curve, start: FloatArra
                 lambda moved: jacobian(np.clip(origin + moved, lower, upper)),
                 bounds=(lower - origin, upper - origin),
                 method=method,
-                ftol=1e-13,
+                ftol=tolerance,
                 xtol=1e-9,
                 gtol=1e-13,
                 max_nfev=most_steps,

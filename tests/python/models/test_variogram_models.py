@@ -25,7 +25,7 @@ def independent_spectral_variables(variances, x):
 
 
 def smith(sites, x, pick):
-    """For alpha = 2 and rho = 1: the integral over the plane of the max or min of x[j] times Gaussian bumps."""
+    """For alpha = 2 and rho = 1: the integral over the plane of the max or min of Gaussian bumps."""
     centres = np.sqrt(2) * np.asarray(sites, dtype=float)
     east, north = centres.T
 

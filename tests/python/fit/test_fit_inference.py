@@ -1,0 +1,158 @@
+"""Standard errors and the test, against their literal formulas and against repeated samples."""
+
+import itertools
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy.stats import chi2
+
+import betatail as bt
+from betatail._fit import covariance
+from betatail._fit.covariance import LimitCovariance, Noise
+from betatail._fit.exchangeable import LogisticFamily
+from betatail._fit.inference import Linearisation
+from betatail._fit.points import default_points
+from betatail._fit.weights import inverse_root
+
+FOUR = np.array([[0.5, 0.5], [1, 0.5], [0.5, 1], [1, 1]])
+SQUARE = [[0, 0], [1, 0], [0, 1], [1, 1]]
+SITES = [[0, 0], [1, 0.2], [0.3, 1], [1.5, 1.4], [2, 0.1]]
+
+
+def literal_gamma(model, points):
+    def terms(x):
+        steps = 1e-6 * np.diag(x)
+        slopes = [(model.stdf(x + s) - model.stdf(x - s)) / (2 * s.sum()) for s in steps[x > 0]]
+        return [(1, x), *zip(-np.array(slopes), np.diag(x)[x > 0], strict=True)]
+
+    def entry(left, right):
+        (a, x), (b, y) = (map(np.array, zip(*side, strict=True)) for side in (left, right))
+        return a @ (model.stdf(x)[:, None] + model.stdf(y) - model.stdf(np.maximum(x[:, None], y))) @ b
+
+    expanded = [terms(x) for x in points]
+    return np.array([[entry(left, right) for right in expanded] for left in expanded])
+
+
+@pytest.mark.parametrize(("theta", "expected"), [(0.5, 0.1716), (0.3, 0.1094)])
+def test_known_logistic_variances(theta, expected):
+    assert LimitCovariance(np.ones((1, 2)), 1)(bt.Logistic(theta)).covariance == pytest.approx(
+        expected, abs=5e-5
+    )
+
+
+def test_the_covariance_is_the_same_in_pieces(monkeypatch):
+    model, points = bt.Logistic(0.5, 3), np.random.default_rng(0).random((5, 3))
+    monkeypatch.setattr(covariance, "_JOINS_AT_A_TIME", 50)
+    assert_allclose(LimitCovariance(points, 1)(model).covariance, literal_gamma(model, points), atol=1e-8)
+
+
+def symmetric(a, b, c):
+    return bt.HuslerReiss([[0, a, b], [a, 0, c], [b, c, 0]])
+
+
+def anisotropic(alpha, rho, angle, ratio):
+    return bt.BrownResnick(SITES, alpha, rho, angle=angle, ratio=ratio)
+
+
+def two_factors(a, b):
+    return bt.MaxLinear([[a, 1 - a], [b, 1 - b]])
+
+
+@pytest.mark.parametrize(
+    ("build", "truth", "free"),
+    [
+        (bt.Logistic, [0.6], lambda values: [values["theta"]]),
+        (lambda theta: bt.Clayton(theta, 3), [2], lambda values: [values["theta"]]),
+        (anisotropic, [1, 1.5, 0.7, 2], lambda values: list(values.values())),
+        (symmetric, [1, 2, 1.5], lambda values: values["variogram"][[0, 0, 1], [1, 2, 2]]),
+        (two_factors, [0.8, 0.4], lambda values: values["coefficients"][:, 0]),
+    ],
+)
+def test_the_sandwich_and_the_test_follow_their_formulas(build, truth, free):
+    start, k = build(*truth), 300
+    side = "lower" if isinstance(start, bt.Clayton) else "upper"
+    tail, points = bt.EmpiricalTail(start.sample(10_000, rng=0), k, side=side), default_points(start)
+    omega = np.diag(np.linspace(1, 3, len(points))) + 0.2
+    result = bt.fit(tail, start, weights=omega)
+
+    at = np.array(free(result.params))
+    steps = 1e-6 * np.eye(len(at))
+    jacobian = np.array([(build(*at + s).stdf(points) - build(*at - s).stdf(points)) / 2e-6 for s in steps]).T
+    gamma = literal_gamma(result.model, points)
+    response = np.linalg.solve(jacobian.T @ omega @ jacobian, jacobian.T @ omega)
+    assert_allclose(result.covariance, response @ gamma @ response.T / k, rtol=1e-5)
+    assert_allclose(free(result.standard_error), np.sqrt(result.covariance.diagonal()))
+    if not isinstance(start, bt.MaxLinear):
+        leftover = np.eye(len(points)) - jacobian @ response
+        misfit = tail.stdf(points) - result.model.stdf(points)
+        statistic = k * misfit @ np.linalg.pinv(leftover @ gamma @ leftover.T, 1e-9) @ misfit
+        df = len(points) - len(at)
+        assert result.goodness_of_fit == pytest.approx((statistic, df, chi2.sf(statistic, df)), rel=1e-4)
+
+
+@pytest.mark.parametrize("correction", [None, "fougeres"])
+@pytest.mark.parametrize("weights", ["identity", "optimal"])
+def test_repeated_points_and_points_on_an_axis_add_no_degrees_of_freedom(weights, correction):
+    tail = bt.EmpiricalTail(bt.Logistic(0.6).sample(1000, rng=0), 60, correction=correction)
+    result = bt.fit(tail, bt.Logistic(0.5), [*FOUR, *FOUR, [1, 0], [0, 0]], weights=weights, rng=0)
+    plain = bt.fit(tail, bt.Logistic(0.5), FOUR, weights=weights, rng=0)
+    assert result.goodness_of_fit.df == 3
+    assert result.params == pytest.approx(plain.params, rel=1e-4 if correction is None else 0.05)
+    assert bt.fit(tail, bt.Logistic(0.5), [1, 1], weights=weights, rng=0).goodness_of_fit is None
+
+
+def repeated_fits(truth, start, samples, n, k, **options):
+    tails = (bt.EmpiricalTail(truth.sample(n, rng=seed), k, **options) for seed in range(samples))
+    return [bt.fit(tail, start, rng=0) for tail in tails]
+
+
+def rejections(fits):
+    return np.mean([result.goodness_of_fit.pvalue < 0.05 for result in fits])
+
+
+@pytest.mark.parametrize(
+    "truth", [bt.Logistic(0.3), bt.Logistic(0.7), bt.BrownResnick(SQUARE, 1, 1)], ids=repr
+)
+def test_standard_errors_match_the_spread_and_true_models_pass(truth):
+    fits = repeated_fits(truth, truth, 200, 4000, 200, smoothing="none")
+    for name in truth.params:
+        spread = np.std([result.params[name] for result in fits], ddof=1)
+        assert 0.85 < np.mean([result.standard_error[name] for result in fits]) / spread < 1.3
+    assert rejections(fits) <= 0.1
+
+
+def test_kinks_do_not_reject_a_true_max_linear_model():
+    truth = bt.MaxLinear([[0.3, 0.7], [0.5, 0.5], [0.9, 0.1]])
+    assert rejections(repeated_fits(truth, truth, 15, 5000, 150)) <= 0.1
+
+
+def test_a_wrong_model_is_rejected():
+    truth = bt.BrownResnick(SITES, 1.5, 1.5)
+    assert rejections(repeated_fits(truth, bt.Logistic(0.5, 5), 20, 4000, 150)) >= 0.9
+
+
+def test_a_corrected_tail_takes_its_covariance_from_the_bootstrap():
+    tail = bt.EmpiricalTail(bt.Logistic(0.6).sample(1000, rng=0), 150, correction="fougeres")
+    result = bt.fit(tail, bt.Logistic(0.5), [1, 1], rng=5)
+    slope = np.log(2) * result.model.extremal_coefficient()
+    spread = np.std(tail._replicates(np.ones((1, 2)), 500, 5), ddof=1)
+    assert result.standard_error["theta"] == pytest.approx(spread / slope)
+
+
+def test_the_noise_of_an_inverted_sample_covariance_is_allowed_for():
+    """Normal errors at 28 points, and a covariance from only 70 replicates."""
+    generator, model = np.random.default_rng(0), bt.Logistic(0.5, 8)
+    points = np.eye(8)[list(itertools.combinations(range(8), 2))].sum(axis=1)
+    linear = Linearisation(LogisticFamily(model, points), np.array([0.5]))
+    slope, outcomes = np.log(2) * 2**0.5, []
+    for _ in range(1500):
+        errors = generator.standard_normal(28)
+        noise = Noise(np.cov(generator.standard_normal((28, 70))), 0, 70)
+        weights = np.linalg.solve(noise.covariance, np.ones(28))
+        variance = linear.covariance(noise, inverse_root(noise), True)[0, 0]
+        pvalue = linear.test(errors, noise, None, False).pvalue
+        outcomes.append(((weights @ errors / weights.sum() / slope) ** 2, variance, pvalue < 0.05))
+    true_variance, stated_variance, rejected = np.mean(outcomes, axis=0)
+    assert stated_variance == pytest.approx(true_variance, rel=0.12)
+    assert 0.03 < rejected < 0.08
