@@ -94,7 +94,13 @@ void register_bootstrap(py::module_& module) {
       .def_readonly("block_length", &Scheme::block_length)
       .def(py::pickle(&scheme_state, &restore_scheme));
   py::class_<detail::Expectations>(module, "Expectations")
-      .def_readonly("allowance", &detail::Expectations::allowance);
+      .def(py::init(&detail::Expectations::none))
+      .def("allow", [](detail::Expectations& self, const Eigen::VectorXd& possible_bias) {
+        detail::require(possible_bias.size() == self.below.size(),
+                        "the bias has another size than the statistic");
+        self.allow(possible_bias);
+      });
+  module.def("rivals", [](const detail::Empirical& empirical) { return detail::rivals_of(empirical); });
   py::class_<Job>(module, "Job").def("run", &run_job).def(py::pickle(&job_state, &restore_job));
   py::class_<detail::Replicator>(module, "Replicator")
       .def(py::init([](const detail::Empirical& empirical, const Scheme& scheme, int workers) {

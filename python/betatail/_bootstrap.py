@@ -60,13 +60,30 @@ def refuse_points(statistic: str, x: object) -> None:
         raise ValueError(f"{statistic} takes no points, got x={_checks.show(x)}; leave x out")
 
 
-def _call(statistic: Callable[[Any], Any], estimator: Empirical, whom: str) -> FloatArray:
+def _call(
+    statistic: Callable[[Any], Any], estimator: Empirical, whom: str, shape: tuple[int, ...] | None = None
+) -> FloatArray:
     values = _checks.real_array("the value that statistic returns", statistic(estimator))
     if not np.isfinite(values).all():
         raise ValueError(
             f"statistic must return finite values, got {_checks.show(values.tolist())} for {whom}"
         )
+    if shape is not None and values.shape != shape:
+        raise ValueError(f"statistic must always return shape {shape}, got {values.shape} for {whom}")
     return values
+
+
+def _allowances(
+    statistic: Callable[[Any], Any], estimator: Empirical, estimate: FloatArray
+) -> _core.Expectations:
+    """How far the statistic moves under the other extrapolations, if the estimator is one."""
+    expected = _core.Expectations(estimate.size)
+    whom = "another extrapolation of the sample"
+    with silenced():
+        for rival in _core.rivals(estimator._core):
+            values = _call(statistic, estimator._view(rival), whom, estimate.shape)
+            expected.allow((estimate - values).ravel())
+    return expected
 
 
 @dataclass(frozen=True)
@@ -86,11 +103,7 @@ class _CallableWork:
         with silenced():  # what there is to say was said of the sample
             for b in range(count):
                 replicate = self.estimator._view(replicator.draw(first + b), _workers=workers)
-                values = _call(self.statistic, replicate, f"replicate {first + b}")
-                if values.shape != self.shape:
-                    raise ValueError(
-                        f"statistic must always return shape {self.shape}, got {values.shape} for replicate {first + b}"
-                    )
+                values = _call(self.statistic, replicate, f"replicate {first + b}", self.shape)
                 replicates[b] = values.ravel()
                 if progress is not None:
                     progress(b + 1)
@@ -130,6 +143,8 @@ def bootstrap(
         estimate = values.flatten()
         scheme = _core.plan(estimator._core, settings, estimate.size, threads)
         work = _CallableWork(estimator, statistic, scheme, shape)
+        if settings["method"] == "bias-aware":
+            expected = _allowances(statistic, estimator, estimate.reshape(shape))
 
     with bar:
         if executor is None:

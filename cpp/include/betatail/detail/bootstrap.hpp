@@ -7,6 +7,7 @@
 
 #include <functional>
 #include <utility>
+#include <vector>
 
 namespace betatail::detail {
 
@@ -30,6 +31,12 @@ inline Scheme make_scheme(const Empirical& empirical, const BootstrapOptions& op
   return {options.resampler, length, options.seed};
 }
 
+inline std::vector<Empirical> rivals_of(const Empirical& empirical) {
+  std::vector<Empirical> rivals;
+  for (const Estimator& rival : rivals_of(empirical.estimator)) rivals.push_back({rival, empirical.rankings});
+  return rivals;
+}
+
 inline Expectations expectations_of(const Empirical& empirical, const Query& query) {
   Expectations expected = Expectations::none(query.size());
   for (Index entry = 0; entry < query.size(); ++entry) {
@@ -37,7 +44,10 @@ inline Expectations expectations_of(const Empirical& empirical, const Query& que
     expected.low[entry] = range.low;
     expected.high[entry] = range.high;
   }
-  expected.allowance = bias_allowance(empirical.sample(), empirical.estimator, query);
+  const std::vector<Empirical> rivals = rivals_of(empirical);
+  if (rivals.empty()) return expected;
+  const Eigen::VectorXd estimate = empirical.evaluate(query);
+  for (const Empirical& rival : rivals) expected.allow(estimate - rival.evaluate(query));
   return expected;
 }
 
@@ -71,21 +81,28 @@ inline BootstrapResult bootstrap(const Empirical& empirical,
   Eigen::VectorXd estimate = statistic(empirical);
   require_domain(estimate.allFinite(), "statistic must return finite values, and does not for the sample");
   const Scheme scheme = make_scheme(empirical, options, estimate.size());
+  const auto checked = [&](const Empirical& other, const auto&... whom) {
+    Eigen::VectorXd values = statistic(other);
+    require(values.size() == estimate.size(), "statistic must always return ", estimate.size(),
+            " values, got ", values.size(), " for ", whom...);
+    require_domain(values.allFinite(), "statistic must return finite values, and does not for ", whom...);
+    return values;
+  };
   const Replicator replicator(empirical, scheme);
   Eigen::MatrixXd replicates(estimate.size(), options.n_resamples);
   Call& call = *Call::current();
   call.expect(options.n_resamples);
   for (Index b = 0; b < options.n_resamples; ++b) {
-    const Eigen::VectorXd values = statistic(replicator(b));
-    require(values.size() == estimate.size(), "statistic must always return ", estimate.size(),
-            " values, got ", values.size(), " for replicate ", b);
-    require_domain(values.allFinite(), "statistic must return finite values, and does not for replicate ", b);
-    replicates.col(b) = values;
+    replicates.col(b) = checked(replicator(b), "replicate ", b);
     call.advance(1);
     call.poll();
   }
   call.report();
-  const Expectations expected = Expectations::none(estimate.size());
+  Expectations expected = Expectations::none(estimate.size());
+  if (options.method == IntervalMethod::bias_aware) {
+    for (const Empirical& rival : rivals_of(empirical))
+      expected.allow(estimate - checked(rival, "another extrapolation of the sample"));
+  }
   return make_result(std::move(estimate), std::move(replicates), expected, options, scheme);
 }
 

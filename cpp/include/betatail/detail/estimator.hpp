@@ -6,8 +6,12 @@
 #include <betatail/options.hpp>
 
 #include <cmath>
+#include <cstdint>
 
 namespace betatail::detail {
+
+/// The extrapolation that is reported, or one of its rivals: see `rivals_of`.
+enum class Variant : std::uint8_t { reported, root_of_rates, root_of_shares, less_smoothed };
 
 struct Estimator {
   Index n = 0;
@@ -20,6 +24,7 @@ struct Estimator {
   bool picked_correction = false;
   /// Plain counts in place of the smoothing and the offset, which is what multipliers perturb.
   bool rounded_down = false;
+  Variant variant = Variant::reported;
 
   [[nodiscard]] Shape shape() const {
     if (rounded_down) return Shape::count;

@@ -18,12 +18,18 @@ using Replicates = Eigen::Ref<const Eigen::MatrixXd>;
 struct Expectations {
   Eigen::VectorXd low;  // the range of the statistic
   Eigen::VectorXd high;
-  Eigen::VectorXd allowance;  // for bias that the replicates do not show
+  Eigen::VectorXd below;  // the allowances for bias that the replicates do not show
+  Eigen::VectorXd above;
 
   static Expectations none(Index size) {
     constexpr double infinity = std::numeric_limits<double>::infinity();
     return {Eigen::VectorXd::Constant(size, -infinity), Eigen::VectorXd::Constant(size, infinity),
-            Eigen::VectorXd::Zero(size)};
+            Eigen::VectorXd::Zero(size), Eigen::VectorXd::Zero(size)};
+  }
+
+  void allow(const Eigen::VectorXd& possible_bias) {
+    below = below.cwiseMax(possible_bias);
+    above = above.cwiseMax(-possible_bias);
   }
 };
 
@@ -102,12 +108,12 @@ inline Summary summarise(const Eigen::VectorXd& estimate, const Replicates& repl
   const double level = options.confidence_level;
   const bool bias_aware = options.method == IntervalMethod::bias_aware;
   Eigen::VectorXd bias = Eigen::VectorXd::Zero(estimate.size());
-  if (bias_aware) bias = expected.allowance;
   // The mean shift of multiplier replicates comes from rounding down, and says nothing of the estimate.
   if (bias_aware && options.resampler == Resampler::beta) bias += (moments.mean - estimate).cwiseAbs();
 
   const auto limit = [&](double factor, double sign) -> Eigen::VectorXd {
     Eigen::VectorXd value = estimate + sign * (factor * moments.deviation + bias);
+    if (bias_aware) value += sign * (sign < 0 ? expected.below : expected.above);
     if (bias_aware) value = value.cwiseMax(expected.low).cwiseMin(expected.high);
     return value;
   };

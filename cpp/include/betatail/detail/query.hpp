@@ -60,7 +60,9 @@ inline Range range_of(const Estimator& estimator, const Query& query, Index entr
 inline void check_points(const Estimator& estimator, const Points& points, Index d, const char* name) {
   require(points.cols() == d, name, " must have ", d, " coordinates, one for each variable, got ",
           points.cols());
-  const double limit = static_cast<double>(estimator.n) / estimator.k;
+  // Extrapolation is homogeneous, so it takes any point whose variance would not overflow.
+  const bool homogeneous = estimator.options.correction == Correction::extrapolate;
+  const double limit = homogeneous ? 1e100 : static_cast<double>(estimator.n) / estimator.k;
   const double* end = points.data() + points.size();
   const double* wrong = std::find_if_not(points.data(), end, [&](double x) {
     return x >= 0 && x <= (estimator.copula ? 1 : limit * rounding_slack);
@@ -70,6 +72,8 @@ inline void check_points(const Estimator& estimator, const Points& points, Index
                  "; pseudo_observations puts data on that scale");
   require_domain(*wrong >= 0 && std::isfinite(*wrong), name, " must be finite and non-negative, got ",
                  *wrong);
+  require_domain(!homogeneous, name, " must be at most 1e100, got ", *wrong,
+                 "; scale it down: the function is homogeneous");
   require_domain(false, name, " must be at most n / k = ", limit, ", got ", *wrong,
                  "; use a smaller k, or scale ", name, " down: the true function is homogeneous");
 }
