@@ -14,6 +14,7 @@ from betatail._drawing import (
     BAND,
     BLUE,
     BOUND,
+    GREY,
     LIGHT_GREY,
     MOST_VECTOR_MARKERS,
     VERMILION,
@@ -38,6 +39,15 @@ def percent(result: BootstrapResult) -> str:
     return f"{100 * result.confidence_level:g}%"
 
 
+def _name_bounds(ax: Axes, lowest: float, highest: float) -> None:
+    span = highest - lowest
+    style: dict[str, Any] = {"ha": "center", "color": GREY, "fontsize": "small"}
+    style["transform"] = ax.get_yaxis_transform()
+    ax.text(0.5, highest + 0.01 * span, "independence", va="bottom", **style)
+    ax.text(0.5, lowest - 0.02 * span, "complete dependence", va="top", **style)
+    ax.set_ylim(lowest - 0.11 * span, highest + 0.11 * span)
+
+
 def against_k(
     ax: Axes, tail: EmpiricalTail, x: FloatArray, own: float, grid: FloatArray, results: list[BootstrapResult]
 ) -> Axes:
@@ -58,7 +68,7 @@ def against_k(
     ax.set_xscale("log")
     decades = math.log10(grid[-1] / grid[0])
     if decades < 0.7:
-        ax.xaxis.set_major_locator(ticker.MaxNLocator(5))
+        ax.xaxis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 5, 10]))
     else:
         ax.xaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if decades < 1.9 else (1,)))
     ax.xaxis.set_major_formatter("{x:,g}")
@@ -84,10 +94,8 @@ def pickands(
     if model is not None:
         ax.plot(share, model[1], color=VERMILION, linestyle="--", label=f"{model[0]} model")
     ax.plot([0, 0.5, 1, 0], [1, 0.5, 1, 1], label="bounds", **BOUND)
-    note: dict[str, Any] = {"ha": "center", "color": BOUND["color"], "fontsize": "small"}
-    ax.text(0.5, 1.005, "independence", va="bottom", **note)
-    ax.text(0.5, 0.49, "complete dependence", va="top", **note)
-    ax.set(xlim=(0, 1), ylim=(0.44, 1.06))
+    _name_bounds(ax, 0.5, 1)
+    ax.set_xlim(0, 1)
     first, second = pair.columns
     joint = "\n" if len(f"{first}{second}") > 28 else " "
     label_axes(ax, f"weight of {second}{joint}against {first}", "Pickands function")
@@ -100,7 +108,7 @@ def heatmap(ax: Axes, chi: FloatArray, names: Sequence[str]) -> Axes:
     image = ax.imshow(chi, cmap="viridis", vmin=0, vmax=1, origin="upper", interpolation="nearest")
     ax.figure.colorbar(image, cax=ax.inset_axes((1.03, 0, 0.04, 1)), label="tail dependence χ")
 
-    ticks = range(0, d, math.ceil(d / _MOST_NAMES))
+    ticks = range(0, d, 1 if d <= _MOST_NAMES else math.ceil(2 * d / _MOST_NAMES))
     rows = columns = [names[j] for j in ticks]
     longest = max(map(len, rows))
     if longest > _LONGEST_UPRIGHT:  # standing below the map too, they would leave it no room
@@ -135,10 +143,10 @@ def against_distance(ax: Axes, sites: FloatArray, chi: FloatArray, model: Model 
             ax.plot(lags, 2 - BrownResnick(lags, **model.params).chi()[0], **style)
         else:
             ax.scatter(distances, 2 - model.chi()[pairs], marker="x", linewidths=0.8, **markers, **style)
-    ax.axhline(1, label="complete dependence (1), independence (2)", **BOUND)
+    ax.axhline(1, **BOUND)
     ax.axhline(2, **BOUND)
     ax.set_xlim(left=0)
-    ax.set_ylim(0.96, 2.04)
+    _name_bounds(ax, 1, 2)
     label_axes(ax, "distance between the two sites", "extremal coefficient of the pair")
     legend(ax)
     return ax

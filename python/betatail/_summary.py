@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_MOST_PAIRS = 10
+_ONE_LINE_NAME = 13
 
 
 def summary_figure(
@@ -53,7 +53,8 @@ def summary_figure(
     figure.suptitle(heading, fontsize=11, linespacing=1.5, **_drawing.verbatim(heading))
 
     first, second = np.triu_indices(tail.d, 1)
-    strongest = np.argsort(-chi_result.estimate[first, second], kind="stable")[:_MOST_PAIRS]
+    room = 10 if max(map(len, _drawing.labels(tail.columns))) <= _ONE_LINE_NAME else 7
+    strongest = np.argsort(-chi_result.estimate[first, second], kind="stable")[:room]
     pairs = list(zip(first[strongest].tolist(), second[strongest].tolist(), strict=True))
     pair = _drawing.pair_view(tail, *pairs[0])
     with silenced():  # the report has given the warnings already
@@ -94,13 +95,13 @@ def _heading(tail: EmpiricalTail, chi: BootstrapResult, extremal: BootstrapResul
 
 def _draw_pairs(ax: Axes, tail: EmpiricalTail, chi: BootstrapResult, pairs: list[tuple[int, int]]) -> None:
     names = _drawing.labels(tail.columns, limit=28)
-    texts = [f"{names[i]} &{chr(10) if len(names[i] + names[j]) > 26 else ' '}{names[j]}" for i, j in pairs]
+    two_lines = any(len(names[i] + names[j]) > 2 * _ONE_LINE_NAME for i, j in pairs)
+    texts = [names[i] + (" &\n" if two_lines else " & ") + names[j] for i, j in pairs]
     index = tuple(np.transpose(pairs))
     low, high = (limit[index] for limit in chi.confidence_interval)
     rows = range(len(pairs))
     ax.hlines(rows, low, high, color=_drawing.BLUE)
     ax.plot(chi.estimate[index], rows, "o", color=_drawing.BLUE, markersize=4)
-    size = 6 if any("\n" in text for text in texts) else 8
-    ax.set_yticks(rows, texts, fontsize=size, linespacing=1, **_drawing.verbatim(*texts))
+    ax.set_yticks(rows, texts, fontsize=6.5 if two_lines else 8, linespacing=1, **_drawing.verbatim(*texts))
     ax.set(xlim=(-0.02, 1.02), ylim=(len(pairs) - 0.5, -0.5))
     _drawing.label_axes(ax, f"χ, with its {_panels.percent(chi)} interval", "pair")

@@ -62,7 +62,7 @@ def estimate_vs_k(
     >>> import betatail as bt
     >>> from betatail import plot
     >>> tail = bt.EmpiricalTail(bt.Logistic(0.5).sample(1000, rng=0), k=50)
-    >>> plot.estimate_vs_k(tail, rng=0).figure.savefig("k.png")  # doctest: +SKIP
+    >>> ax = plot.estimate_vs_k(tail, rng=0)
     """
     _check(tail, ax)
     point, shape = _checks.points("x", np.ones(tail.d) if x is None else x, tail.d)
@@ -109,7 +109,7 @@ def pickands(
     >>> import betatail as bt
     >>> from betatail import plot
     >>> tail = bt.EmpiricalTail(bt.Logistic(0.5).sample(1000, rng=0), k=50)
-    >>> ax = plot.pickands(tail, bt.fit(tail, bt.Logistic(0.7)), rng=0)  # doctest: +SKIP
+    >>> ax = plot.pickands(tail, bt.fit(tail, bt.Logistic(0.7)), rng=0)
     """
     _check(tail, ax)
     fitted = _model_for(tail, model)
@@ -141,7 +141,7 @@ def chi_heatmap(tail: EmpiricalTail | Model | FitResult, *, ax: Axes | None = No
     --------
     >>> import betatail as bt
     >>> from betatail import plot
-    >>> ax = plot.chi_heatmap(bt.BrownResnick([0, 1, 2, 5], alpha=1, rho=2))  # doctest: +SKIP
+    >>> ax = plot.chi_heatmap(bt.BrownResnick([0, 1, 2, 5], alpha=1, rho=2))
     """
     _drawing.check_axes(ax)
     source = tail.model if isinstance(tail, FitResult) else tail
@@ -181,7 +181,7 @@ def coefficient_vs_distance(
     >>> sites = [0, 1, 2, 5]
     >>> model = bt.BrownResnick(sites, alpha=1, rho=2)
     >>> tail = bt.EmpiricalTail(model.sample(1000, rng=0), k=50)
-    >>> ax = plot.coefficient_vs_distance(tail, sites, model)  # doctest: +SKIP
+    >>> ax = plot.coefficient_vs_distance(tail, sites, model)
     """
     _check(tail, ax)
     fitted = _model_for(tail, model)
@@ -216,7 +216,7 @@ def ranks(tail: EmpiricalTail, *, pair: Sequence[Hashable] | None = None, ax: Ax
     >>> import betatail as bt
     >>> from betatail import plot
     >>> tail = bt.EmpiricalTail(bt.Clayton(2).sample(1000, rng=0), k=50, side="lower")
-    >>> ax = plot.ranks(tail)  # doctest: +SKIP
+    >>> ax = plot.ranks(tail)
     """
     _check(tail, ax)
     view = _drawing.pair_view(tail, *_positions(tail, pair))
