@@ -1,0 +1,7 @@
+cmake_minimum_required(VERSION 3.21)
+project(tail_interval LANGUAGES C)
+
+find_package(betatail CONFIG REQUIRED)
+
+add_executable(tail_interval main.c)
+target_link_libraries(tail_interval PRIVATE betatail::c)
