@@ -34,7 +34,7 @@ REGIONS = [
     ((-3, 4), (4, 8)),
     ((-3, 4), (8, 300)),
     ((4, 8), (4, 8)),
-    ((8, 10), (8, 16)),
+    ((8, 12), (8, 16)),
 ]
 
 
@@ -59,9 +59,25 @@ def lower_tail(a: Any, b: Any, x: Any) -> Any:
     """I_x(a, b) at the working precision, for x below (a + 1) / (a + b + 2)."""
     log_beta = mpmath.loggamma(a) + mpmath.loggamma(b) - mpmath.loggamma(a + b)
     power = mpmath.exp(a * mpmath.log(x) + b * mpmath.log1p(-x) - log_beta) / a
+    if power < mpmath.mpf("1e-700"):  # no double can tell the tail from 0
+        return mpmath.mpf(0)
+    if min(a, b) > 1e5:
+        return power * a / (x * (1 - x)) * quadrature(a, b, x)
     if x < 0.8 and x * (a + b) < 2e4:
         return power * mpmath.hyp2f1(a + b, 1, a + 1, x, maxterms=10**7)  # DLMF 8.17.8
     return power * fraction(a, b, x)
+
+
+def quadrature(a: Any, b: Any, x: Any) -> Any:
+    """The density's integral below x over its value at x, for large shapes: it falls like a normal one."""
+    slope = (a - 1) / x - (b - 1) / (1 - x)
+    step = 1 / max(slope, 4 * mpmath.sqrt(a / x**2 + b / (1 - x) ** 2))
+
+    def relative_density(t: Any) -> Any:
+        return (1 - t * step / x) ** (a - 1) * (1 + t * step / (1 - x)) ** (b - 1)
+
+    with mpmath.workdps(40):
+        return step * mpmath.quad(relative_density, [0, 50], method="gauss-legendre", maxdegree=5)
 
 
 def fraction(a: Any, b: Any, x: Any) -> Any:
@@ -81,7 +97,7 @@ def fraction(a: Any, b: Any, x: Any) -> Any:
 
 def exact_tails(a: float, b: float, x: float) -> tuple[Any, Any]:
     """Both tails, with enough spare digits to take one from 1 and to cancel the log-gammas."""
-    with mpmath.workdps(45 + round(abs(math.log10(min(a, b, 1))) + 2 * math.log10(max(a, b, 1)))):
+    with mpmath.workdps(45 + round(abs(math.log10(min(a, b, 1))) + math.log10(max(a, b, 1)))):
         p, q, u = mpmath.mpf(a), mpmath.mpf(b), mpmath.mpf(x)
         if u < (p + 1) / (p + q + 2):
             lower = lower_tail(p, q, u)
@@ -102,9 +118,9 @@ def relative_errors(values: Array, exact: list[Any]) -> Array:
 
 
 def nanoseconds(function: Callable[..., Any], arguments: Array) -> float:
-    """CPU time a value, summed over threads: the best of three runs."""
-    times = []
-    for _ in range(3):
+    """CPU time a value: the best of three runs, or one run that took over a second."""
+    times: list[float] = []
+    while len(times) < 3 and sum(times) < 1:
         start = time.process_time()
         function(*arguments)
         times.append(time.process_time() - start)
@@ -113,7 +129,7 @@ def nanoseconds(function: Callable[..., Any], arguments: Array) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Errors and speed of betainc and betaincc, by region.")
-    parser.add_argument("--points", type=int, default=2000, help="points a region (default: %(default)s)")
+    parser.add_argument("--points", type=int, default=1000, help="points a region (default: %(default)s)")
     size = parser.parse_args().points
     rng = np.random.default_rng(0)
     ours, theirs = (bt.betainc, bt.betaincc), (special.betainc, special.betaincc)
@@ -129,7 +145,7 @@ def main() -> None:
             for pair in (ours, theirs)
         )
         bulk = np.array([truth > 1e-10 for truth in exact])
-        timed = draw(region, 20_000, rng)
+        timed = draw(region, 10_000, rng)
         cost, peer_cost = (np.array([nanoseconds(f, timed) for f in pair]) for pair in (ours, theirs))
         cells = [f"1e{low} to 1e{high}" for low, high in region]
         cells += [f"{np.nanmax(part):.1e}" for part in (errors, errors[bulk], peer_errors)]

@@ -57,9 +57,9 @@ def against_k(
     ax.plot(grid, [result.estimate for result in results], color=BLUE, label="estimate at each k")
     ax.fill_between(grid, low, high, label=f"{percent(results[0])} pointwise band", **BAND)
     if tail.with_k(tail.k).correction == tail.correction:
-        ax.plot(tail.k, own, "o", color=VERMILION, label=f"at k = {tail.k:g}: {own:.3g}")
+        ax.plot(tail.k, own, "o", color=VERMILION, label=f"at k = {tail.k:g}: {own:#.3g}")
     else:  # the automatic estimate is not on the curve
-        ax.axhline(own, color=VERMILION, linestyle="--", label=f"automatic estimate: {own:.3g}")
+        ax.axhline(own, color=VERMILION, linestyle="--", label=f"automatic estimate: {own:#.3g}")
     bottom, top = ax.get_ylim()  # with many variables, the bounds are too far away to be shown
     for bound in (x.max(), x.sum()):
         ax.axhline(bound, **BOUND)

@@ -34,6 +34,8 @@ def summary_figure(
     from matplotlib.figure import Figure
 
     options: dict[str, Any] = {"confidence_level": extremal_result.confidence_level, "rng": 0}
+    if tail.k > 1000:  # where resamples are dear, fewer draw much the same band
+        options["n_resamples"] = 199
     if extremal_result.block_length > 1:
         options |= {"resampler": "multiplier", "block_length": extremal_result.block_length}
     options |= bootstrap_options
@@ -85,6 +87,8 @@ def _heading(tail: EmpiricalTail, chi: BootstrapResult, extremal: BootstrapResul
         return f"{estimate:.2f} ({_panels.percent(result)} interval {low:.2f} to {high:.2f})"
 
     facts = f"{tail.side.capitalize()} tail of {tail.d:,} variables, {tail.n:,} rows, k = {tail.k:g}"
+    if tail._settings["picked_k"]:
+        facts += " (automatic)"
     if extremal.block_length > 1:
         facts += f", resampled in blocks of {extremal.block_length:,}"
     findings = f"Extremal coefficient {interval(extremal)}"

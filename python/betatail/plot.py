@@ -47,7 +47,7 @@ def estimate_vs_k(
     x : array_like, shape (d,), optional
         The point. By default all ones, which gives the extremal coefficient.
     k : array_like, optional
-        The values to try. By default 20, spaced geometrically up to twice ``tail.k`` or more.
+        The values to try. By default 20, spaced geometrically up to ``tail.k`` or beyond.
     ax : matplotlib.axes.Axes, optional
     **bootstrap_options
         For `EmpiricalTail.bootstrap`, such as `rng`, `confidence_level` or `block_length`. There are 199
@@ -252,7 +252,8 @@ def _positions(tail: EmpiricalTail, pair: object) -> list[int]:
 def _grid_of_k(tail: EmpiricalTail, largest_x: float, k: ArrayLike | None) -> _checks.FloatArray:
     most = tail.n / max(largest_x, 1) * (1 if largest_x <= 1 else 1 - 1e-15)  # so that x stays within n/k
     if k is None:
-        top = min(max(min(max(2 * tail.k, 6 * tail.n**0.5), tail.n / 2), tail.k), most)
+        wanted = max(tail.k if tail._settings["picked_k"] else 2 * tail.k, 6 * tail.n**0.5)
+        top = min(max(min(wanted, tail.n / 2), tail.k), most)
         return np.geomspace(min(max(5, top / 100), top / 4, tail.k), top, 20)
     grid = np.unique(_checks.real_array("k", k))
     if len(grid) < 2 or not (grid[0] > 0 and grid[-1] <= most * (1 + 2e-15)):

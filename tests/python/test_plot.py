@@ -95,6 +95,13 @@ def test_estimate_vs_k_draws_each_k_with_its_interval(tail, ax):
     assert_allclose(artist(ax, "at k = 30").get_xydata(), [[30, tail.stdf(x)]])
 
 
+def test_the_automatic_estimate_is_a_level_beside_the_plain_curve(ax):
+    automatic = bt.EmpiricalTail(DATA)
+    plot.estimate_vs_k(automatic, k=[20, 40], ax=ax, **QUICK)
+    assert_allclose(artist(ax, "automatic").get_ydata(), automatic.extremal_coefficient())
+    assert artist(ax, "estimate").get_ydata()[0] == bt.EmpiricalTail(DATA, 20).extremal_coefficient()
+
+
 @pytest.mark.parametrize(("n", "k", "x"), [(3, 1, 1), (400, 400, 1), (400, 0.5, 1), (400, 30, 400 / 30)])
 def test_default_k_surround_the_tails_own_and_keep_x_in_range(n, k, x, ax):
     plot.estimate_vs_k(bt.EmpiricalTail(DATA[:n, :2], k), [x, 1], ax=ax, **QUICK)
