@@ -2,26 +2,31 @@
 #pragma once
 
 #include <betatail/detail/binomial.hpp>
+#include <betatail/detail/bucket_sort.hpp>
+#include <betatail/detail/horizon.hpp>
 #include <betatail/detail/order_statistic.hpp>
 #include <betatail/detail/ranking.hpp>
 #include <betatail/detail/source_depth.hpp>
 
 #include <algorithm>
 #include <cstdint>
+#include <numeric>
 #include <utility>
 
 namespace betatail::detail {
 
 class BetaResampler {
  public:
+  /// A row of the replicate, below the number of its beta law: one word, so that the next copy is one more.
+  using Copy = std::uint64_t;
+
   /// One thread's arrays, reused from one replicate to the next.
   struct Draw {
     RankedTail tail;
     Array<Row> first_copy;  // by source row: the copies of r are first_copy[r] to first_copy[r + 1]
-    Array<Keyed<Row>> copies;
+    Array<Copy> copies;
     Array<Keyed<double>> values;
-    Array<Keyed<double>> sorted;
-    Array<Row> buckets;
+    BucketSort sort;
   };
 
   /// The tail of the sample from which replicates that are right down to `depths` can be drawn.
@@ -52,8 +57,10 @@ class BetaResampler {
       const Index reached = source_depth(depths_[j], source.n, depths_.size());
       limits_.push_back(source.rule == TieDepth::spread ? std::min(listed, reached) : listed);
       deepest = std::max(deepest, limits_[j]);
+      horizons_.push_back(source.rule == TieDepth::spread ? Horizon(depths_[j], limits_[j], source.n)
+                                                          : Horizon());
     }
-    require_memory(160 * static_cast<double>(deepest), "resampling ", deepest, " rows");
+    require_memory(200 * static_cast<double>(deepest), "resampling ", deepest, " rows");
     laws_.resize(deepest * laws_per_depth_);
     interruptible_for(laws_.size(), [&](Index i) {
       const auto n = static_cast<double>(source.n);
@@ -67,8 +74,10 @@ class BetaResampler {
     const auto rows = static_cast<Row>(source_->rows);
     draw.first_copy.assign(rows + 1, 0);
     Row* first_copy = draw.first_copy.data();
-    interruptible_for(count, [&](Index /*i*/) { ++first_copy[random.below(rows) + 1]; });
-    for (Row row = 0; row < rows; ++row) first_copy[row + 1] += first_copy[row];
+    Random local = random;  // stays in registers
+    interruptible_for(count, [&](Index /*i*/) { ++first_copy[Index{local.below(rows)} + 1]; });
+    random = local;
+    std::partial_sum(first_copy, first_copy + rows + 1, first_copy);
 
     draw.tail.n = source_->n;
     draw.tail.rows = count;
@@ -76,27 +85,33 @@ class BetaResampler {
     draw.copies.resize(count + unrolled);
     for (Index j = 0; j < depths_.size(); ++j) {
       if (count > 65536) checkpoint();
-      // 2. A beta variate for each copy that is near the top of this column; 3. their ranks.
-      const Index size = list_copies(j, random, draw);
-      const double largest = draw_values(size, random, draw);
-      rank_values(largest, std::min(size, depths_[j]), draw, draw.tail.columns[j].rows);
+      // 2. A beta variate for each copy that may reach the top of this column, and 3. their ranks.
+      const Drawn drawn = draw_values(j, list_copies(j, random, draw), random, draw);
+      draw.sort.smallest(draw.values.data(), drawn.size, drawn.largest, std::min(drawn.size, depths_[j]),
+                         draw.tail.columns[j].rows);
     }
   }
 
  private:
   static constexpr Row unrolled = 4;
 
+  static Copy make_copy(Row law, Row row) { return (Copy{law} << 32U) | row; }
+  static Row law_of(Copy copy) { return static_cast<Row>(copy >> 32U); }
+  static Row row_of(Copy copy) { return static_cast<Row>(copy); }
+
   /// Pairs each copy of a row in column j with its beta law, and returns how many there are.
   Index list_copies(Index j, Random& random, Draw& draw) const {
     const RankedColumn& column = source_->columns[j];
     const Row* first_copy = draw.first_copy.data();
-    Keyed<Row>* out = draw.copies.data();
-    const auto append = [&](Index position, Row law) {
-      const Row first = first_copy[column.rows[position]];
-      const Row count = first_copy[column.rows[position] + 1] - first;
+    Copy* out = draw.copies.data();
+    const auto append = [&, rows = column.rows.data()](Index position, Row law) {
+      const Row* bounds = first_copy + rows[position];
+      const Row first = bounds[0];
+      const Row count = bounds[1] - first;
       // The count is near Poisson(1): writing a few too many is cheaper than a mispredicted loop.
-      for (Row c = 0; c < unrolled; ++c) out[c] = {law, first + c};
-      for (Row c = unrolled; c < count; ++c) out[c] = {law, first + c};
+      const Copy copy = make_copy(law, first);
+      for (Row c = 0; c < unrolled; ++c) out[c] = copy + c;
+      for (Row c = unrolled; c < count; ++c) out[c] = copy + c;
       out += count;
     };
     Index position = 0;
@@ -109,69 +124,72 @@ class BetaResampler {
       if (tie.begin >= limits_[j]) break;
       append_untied(tie.begin);
       position = tie.end;
-      Keyed<Row>* const tied = out;
+      Copy* const tied = out;
       const auto law = static_cast<Row>((depth_of(tie, source_->rule) - 1) * laws_per_depth_);
       interruptible_for(tie.end - tie.begin, [&](Index i) { append(tie.begin + i, law); });
       if (source_->rule != TieDepth::spread) continue;
       const Index count = out - tied;
       out = tied;
       interruptible_for(count, [&](Index i) {
-        *out = {tie.begin + random.below(tie.end - tie.begin), tied[i].row};
-        out += out->key < limits_[j] ? 1 : 0;
+        *out = make_copy(tie.begin + random.below(tie.end - tie.begin), row_of(tied[i]));
+        out += law_of(*out) < limits_[j] ? 1 : 0;
       });
     }
     append_untied(limits_[j]);
     return out - draw.copies.data();
   }
 
-  double draw_values(Index size, Random& shared, Draw& draw) const {
+  struct Drawn {
+    Index size;
+    double largest;
+  };
+
+  /// The variates of all copies, or of enough of them that the others are known to be larger.
+  Drawn draw_values(Index j, Index size, Random& shared, Draw& draw) const {
     draw.values.resize(size);
+    const Horizon& horizon = horizons_[j];
     const Ziggurat& normal = Ziggurat::instance();
-    Random random = shared;
-    double largest = 0;
-    interruptible_for(size, [&](Index i) {
-      const double value = laws_[draw.copies[i].key].draw(random, normal);
-      draw.values[i] = {value, draw.copies[i].row};
-      largest = std::max(largest, value);
+    const OrderStatistic* laws = laws_.data();
+    Copy* copies = draw.copies.data();
+    Keyed<double>* values = draw.values.data();
+    Index drawn = 0;
+    Index beyond = 0;
+    double patience = -std::log(shared.uniform());
+    Random random = shared;  // a local copy stays in registers
+    interruptible_for(size, [&, near = horizon.near()](Index i) {
+      const Copy copy = copies[i];
+      if (law_of(copy) < near) {
+        values[drawn++] = {laws[law_of(copy)].draw(random, normal), row_of(copy)};
+      } else if ((patience -= horizon.hazard(law_of(copy))) >= 0) {
+        copies[beyond++] = copy;
+      } else {
+        shared = random;
+        values[drawn++] = {horizon.draw_below(law_of(copy), shared, normal), row_of(copy)};
+        patience = -std::log(shared.uniform());
+        random = shared;
+      }
     });
     shared = random;
-    return largest;
-  }
 
-  /// The values are close to uniform, so a counting sort leaves little for an insertion sort to do.
-  static void rank_values(double largest, Index wanted, Draw& draw, Array<Row>& rows) {
-    rows.resize(wanted);
-    if (wanted == 0) return;
-    const Index size = draw.values.size();
-    const Index buckets = std::min(2 * size, max_rows);
-    const double scale = static_cast<double>(buckets - 1) / largest;
-    const auto bucket = [&](Index i) { return static_cast<int>(draw.values[i].key * scale); };
-    draw.buckets.assign(buckets + 1, 0);
-    Row* next = draw.buckets.data();
-    interruptible_for(size, [&](Index i) { ++next[bucket(i) + 1]; });
-    Row fullest = 0;
-    for (Index b = 1; b <= buckets; ++b) {
-      fullest = std::max(fullest, next[b]);
-      next[b] += next[b - 1];
+    Index below = 0;
+    double largest = 0;
+    for (Index i = 0; i < drawn; ++i) {
+      below += values[i].key < horizon.value() ? 1 : 0;
+      largest = std::max(largest, values[i].key);
     }
-    const Index needed = *std::lower_bound(next, next + buckets, static_cast<Row>(wanted));
-    draw.sorted.resize(size);
-    Keyed<double>* sorted = draw.sorted.data();
-    interruptible_for(size, [&](Index i) { sorted[next[bucket(i)]++] = draw.values[i]; });
-    if (fullest > 64) {  // a long tie at a single depth
-      interruptible_for(buckets, [&](Index b) {
-        std::stable_sort(sorted + (b == 0 ? 0 : next[b - 1]), sorted + next[b],
-                         [](const auto& x, const auto& y) { return x.key < y.key; });
-        if (b > 0 && next[b] - next[b - 1] > 1024) checkpoint();
-      });
-    }
-    insertion_sort(sorted, needed);
-    interruptible_for(wanted, [&](Index p) { rows[p] = sorted[p].row; });
+    interruptible_for(below < depths_[j] ? beyond : 0, [&](Index i) {
+      double value = 0;
+      while (value < horizon.value()) value = laws[law_of(copies[i])].draw(shared, normal);
+      values[drawn++] = {value, row_of(copies[i])};
+      largest = std::max(largest, value);
+    });
+    return {drawn, largest};
   }
 
   const RankedTail* source_;
   Array<Index> depths_;  // of a replicate
   Array<Index> limits_;  // of the source
+  Array<Horizon> horizons_;
   Binomial copies_;
   Row laws_per_depth_;
   Array<OrderStatistic> laws_;

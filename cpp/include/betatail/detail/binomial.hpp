@@ -27,6 +27,12 @@ struct Weights {
     return position - ones < values.size() ? values[position - ones] : 0;
   }
 
+  /// How many positions have a weight above `level`, where the weights do not increase.
+  [[nodiscard]] Index above(double level) const {
+    const auto end = std::partition_point(values.begin(), values.end(), [&](double w) { return w > level; });
+    return ones + (end - values.begin());
+  }
+
   void reset(Index leading_ones, Index window, double total) {
     ones = leading_ones;
     values.resize(window);
@@ -96,13 +102,7 @@ class Binomial {
  public:
   Binomial(Index n, double mean) { binomial_weights(n, mean, survival_); }
 
-  Index draw(Random& random) const {
-    const double uniform = random.uniform();
-    const auto& values = survival_.values;
-    const auto end =
-        std::partition_point(values.begin(), values.end(), [&](double p) { return p > uniform; });
-    return survival_.ones + (end - values.begin());
-  }
+  Index draw(Random& random) const { return survival_.above(random.uniform()); }
 
  private:
   Weights survival_;

@@ -84,9 +84,10 @@ inline void checkpoint() {
   if (Call* call = Call::current()) call->poll();
 }
 
-/// body(i) for i in [0, count), in order, with checkpoints if the loop is long.
+/// body(i) for i in [0, count), in order, with checkpoints if the loop is long. Inlined, or what the body
+/// captures could not stay in registers.
 template <class Body>
-void interruptible_for(Index count, Body body) {
+[[gnu::always_inline]] inline void interruptible_for(Index count, Body body) {
   constexpr Index stretch = Index{1} << 16;
   for (Index begin = 0; begin < count; begin += stretch) {
     if (begin > 0) checkpoint();

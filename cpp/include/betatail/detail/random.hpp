@@ -71,6 +71,9 @@ class Random {
 /// The standard normal law by the ziggurat method (Marsaglia and Tsang 2000), with 256 layers of equal area.
 class Ziggurat {
  public:
+  /// No candidate that is inside lies beyond this, which makes the 256th layer end at the mode.
+  static constexpr double edge = 3.6541528853610088;
+
   static const Ziggurat& instance() {
     static const Ziggurat ziggurat;
     return ziggurat;
@@ -100,8 +103,6 @@ class Ziggurat {
   }
 
  private:
-  static constexpr double edge = 3.6541528853610088;  // makes the 256th layer end at the mode
-
   Ziggurat() {
     constexpr double root_half_pi = 1.2533141373155003;
     height_[1] = std::exp(-edge * edge / 2);
