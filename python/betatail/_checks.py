@@ -99,9 +99,8 @@ def points(name: str, value: object, d: int) -> tuple[FloatArray, tuple[int, ...
         )
     if array.size and not (array.min() >= 0 and array.max() < math.inf):
         where = tuple(np.argwhere(~((array >= 0) & (array < math.inf)))[0])
-        raise ValueError(
-            f"{name} must be finite and non-negative, got {name}[{', '.join(map(str, where))}] = {array[where]}"
-        )
+        entry = f"{name}[{', '.join(map(str, where))}]"
+        raise ValueError(f"{name} must be finite and non-negative, got {entry} = {array[where]}")
     return np.ascontiguousarray(array.reshape(-1, d)), array.shape[:-1]
 
 

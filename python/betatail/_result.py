@@ -37,7 +37,7 @@ class BootstrapResult(Frozen):
     ----------
     confidence_level : float
     block_length : int
-        The number of consecutive rows that shared a multiplier, as given or as chosen: 1 for independent rows.
+        How many consecutive rows shared a multiplier, as given or as chosen: 1 for independent rows.
     """
 
     confidence_level: float
@@ -87,7 +87,7 @@ class BootstrapResult(Frozen):
 
     @property
     def covariance(self) -> FloatArray:
-        """The covariance of the replicates, flattened in C order. Computed on each use; not multiplied by k."""
+        """The covariance of the values in C order. It is computed on each use, and not multiplied by k."""
         return _core.covariance(self._replicates.T)
 
     def to_frame(self) -> pd.DataFrame:
