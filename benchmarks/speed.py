@@ -1,0 +1,32 @@
+"""Time betatail beside its peers, and print the tables of docs/speed.md. Run it on an idle Linux machine."""
+
+from __future__ import annotations
+
+import argparse
+import warnings
+from pathlib import Path
+
+from timings import large, peers, scaling
+
+import betatail as bt
+
+
+def main() -> None:
+    parts = {
+        "peers": peers.run,
+        "threads": large.threads,
+        "long": large.long,
+        "wide": large.wide,
+        "scaling": lambda: scaling.run(arguments.plot),
+    }
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=list(parts), default=list(parts))
+    parser.add_argument("--plot", type=Path, default=Path("build/scaling.png"), help="default: %(default)s")
+    arguments = parser.parse_args()
+    warnings.simplefilter("ignore", bt.BetatailWarning)
+    for name in arguments.only:
+        parts[name]()
+
+
+if __name__ == "__main__":
+    main()
