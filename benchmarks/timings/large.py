@@ -68,6 +68,5 @@ def wide() -> None:
     )
     start = time.perf_counter()
     extra = extra_memory("data = sample(5000, 500)", "bt.EmpiricalTail(data, 100).bootstrap('chi', rng=0)")
-    print(
-        f"| 999 replicates, in a new process | {duration(time.perf_counter() - start)} | {extra / 1e9:.2f} GB |"
-    )
+    elapsed = duration(time.perf_counter() - start)
+    print(f"| 999 replicates, in a new process | {elapsed} | {extra / 1e9:.2f} GB |")

@@ -1,4 +1,4 @@
-"""betatail beside the NumPy baseline, OpenTURNS, rcopula and SciPy. Values are compared before any is timed."""
+"""betatail beside the NumPy baseline, OpenTURNS, rcopula and SciPy. Values are compared first."""
 
 from __future__ import annotations
 

@@ -39,10 +39,11 @@ double block_sum(Index size, Term term) {
 /// One thread's work space, bound to one ranked tail at a time. Discard it after an exception.
 class Kernel {
  public:
-  /// `remember` keeps tables from one point or replicate to the next.
+  /// `remember` keeps the tables that the first tail needs, for other points and later replicates.
   explicit Kernel(bool remember) : memo_budget_(remember ? Index{4} << 20 : 0) {}
 
   void bind(const RankedTail& tail) {
+    if (tail_ != nullptr) memo_budget_ = 0;  // a threshold that is new by now depends on the replicate
     tail_ = &tail;
     slots_.resize(tail.columns.size());
     for (Slot& slot : slots_) slot.weights = nullptr;
