@@ -11,4 +11,5 @@ PYBIND11_MODULE(_core, module) {
   betatail::python::register_ranks(module);
   betatail::python::register_empirical(module);
   betatail::python::register_bootstrap(module);
+  betatail::python::register_diagnostics(module);
 }

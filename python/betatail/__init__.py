@@ -7,6 +7,7 @@ bias corrections and model fitting. Start from `EmpiricalTail`.
 from betatail import _core
 from betatail._copula import EmpiricalCopula
 from betatail._correction import Correction
+from betatail._diagnostics import Diagnostics
 from betatail._fit import FitResult, fit
 from betatail._models import BrownResnick, Clayton, HuslerReiss, Logistic, MaxLinear
 from betatail._paths import get_cmake_dir, get_include
@@ -25,6 +26,7 @@ __all__ = [
     "BrownResnick",
     "Clayton",
     "Correction",
+    "Diagnostics",
     "EmpiricalCopula",
     "EmpiricalTail",
     "FitResult",

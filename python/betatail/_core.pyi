@@ -1,5 +1,5 @@
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
@@ -63,3 +63,19 @@ def summarise(
     /,
 ) -> tuple[_Floats, _Floats, _Floats, _Floats, _Floats]: ...
 def covariance(replicates: _Floats, /) -> _Floats: ...
+
+class _Screening(TypedDict):
+    near_depth: int
+    far_depth: int
+    fading: list[tuple[int, int, float, float]]
+    oversmoothed: tuple[int, int, float, float] | None
+    tied: list[int]
+    clustered: list[int]
+    sorted_by: int
+    inflation: float
+    memory: float
+
+def screen(empirical: Empirical, workers: int, /) -> _Screening: ...
+def diagnose(
+    empirical: Empirical, level: float, workers: int, /
+) -> tuple[_Floats, _Floats, _Floats, _Floats, _Floats, _Floats, _Floats, int]: ...

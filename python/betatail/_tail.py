@@ -14,10 +14,13 @@ from betatail._bootstrap import Named, bootstrap, bootstrap_settings, refuse_poi
 from betatail._checks import FloatArray, Rng
 from betatail._correction import Correction, correction_settings
 from betatail._data import rank_settings, read_table
+from betatail._diagnostics import Diagnostics, diagnose
+from betatail._diagnostics_warnings import doubts, screening
 from betatail._empirical import Empirical, core_workers
 from betatail._frozen import public
 from betatail._result import BootstrapResult
 from betatail._vocabulary import TailDependence, simplex_points
+from betatail._warning import warn
 
 _STATISTICS = ("stdf", "tail_copula", "pickands", "extremal_coefficient", "chi")
 
@@ -94,6 +97,8 @@ class EmpiricalTail(Empirical, TailDependence):
             _workers=threads,
             _correction=correction if isinstance(correction, Correction) else None,
         )
+        for doubt in doubts(self) if k is None else ():
+            warn(doubt)
 
     @property
     def k(self) -> float:
@@ -180,6 +185,12 @@ class EmpiricalTail(Empirical, TailDependence):
         -------
         BootstrapResult
 
+        Warns
+        -----
+        BetatailWarning
+            If extremes are too few, dependence fades in the far tail, extremes cluster in time beyond what
+            the resampler allows for, or smoothing is biased by very strong dependence.
+
         Examples
         --------
         >>> import betatail as bt
@@ -194,7 +205,33 @@ class EmpiricalTail(Empirical, TailDependence):
         if callable(statistic):
             refuse_points("a callable statistic", x)
         asked = statistic if callable(statistic) else self._named(statistic, x)
-        return bootstrap(self, asked, settings, self._describe(), workers, progress, executor)
+        screening(self)  # first, so that one pass over the data ranks deep enough for both
+        result = bootstrap(self, asked, settings, self._describe(), workers, progress, executor)
+        for doubt in doubts(self, result.block_length):
+            warn(doubt)
+        return result
+
+    def diagnostics(self, *, confidence_level: float = 0.95) -> Diagnostics:
+        """Whether dependence lasts into the far tail, extremes cluster in time, or ties and k matter.
+
+        Parameters
+        ----------
+        confidence_level : float
+            Of the intervals for eta and chi-bar.
+
+        Returns
+        -------
+        Diagnostics
+            Print it. It lists the warnings, and issues none.
+
+        Examples
+        --------
+        >>> import betatail as bt
+        >>> checks = bt.EmpiricalTail(bt.Logistic(0.5).sample(5000, rng=1)).diagnostics()
+        >>> bool(checks.eta[0, 1] > 0.9), checks.warnings
+        (True, ())
+        """
+        return diagnose(self, self._describe(), confidence_level)
 
     def __repr__(self) -> str:
         return f"<EmpiricalTail: {self._describe()}, columns {_checks.show(self._columns)}>"
