@@ -9,6 +9,7 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -54,7 +55,8 @@ _DECORATED = "|".join(
 _DECORATION = "".join(sorted(set(" +-()%'=\"HK" + CURRENCY_SIGNS + _CURRENCY_CODES)))
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 _DAY = (
-    r"\d{1,4}[-/. ]\d{1,2}[-/. ]\d{1,4}|\d{4}[-/]\d\d|\d\d?/\d{4}|\d{4}[- ]?[qwm]\d\d?|\d{4}年.*[月日]"
+    "|".join(rf"\d{{1,4}}{mark}\d\d?{mark}\d{{1,4}}" for mark in ("-", "/", r"\. ?", " "))
+    + r"|\d{4}[-/]\d\d|\d\d?/\d{4}|\d{4}[- ]?[qwm]\d\d?|\d{4}年.*[月日]"
     rf"|(?:\d{{1,4}}[-/. ]*)?{_MONTH}[-/ ]*\d{{1,4}}(?:,? \d{{4}})?|\d\d?[-/. ]*{_MONTH}"
 )
 _TIME = r"\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)? ?(?:z|utc|gmt|[+-]\d\d:?(?:\d\d)?)?"
@@ -70,7 +72,7 @@ class Cells:
     point: FloatArray
     comma: FloatArray
 
-    def __getitem__(self, index: int) -> str:
+    def __getitem__(self, index: int | np.integer[Any]) -> str:
         return str(self.text[int(index)].as_py())
 
     def take(self, rows: NDArray[np.intp]) -> Cells:

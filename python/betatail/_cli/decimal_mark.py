@@ -13,9 +13,10 @@ from numpy.typing import NDArray
 from betatail._checks import FloatArray
 from betatail._cli.cells import CURRENCY, Cells, Kind, matches, other_bytes, parse
 from betatail._cli.errors import InputError, count, option, quote
+from betatail._cli.options import DECIMAL_MARKS
 from betatail._cli.table import UNCALCULATED, Column, Table
 
-_NAMES = {".": "point", ",": "comma"}
+_NAMES = {mark: name for name, mark in DECIMAL_MARKS.items()}
 
 
 def is_numeric(cells: Cells) -> bool:
@@ -36,8 +37,15 @@ def _needs(cells: Cells, mark: str) -> NDArray[np.bool_]:
 class NumberReader:
     """Settles a cell such as 1,234 by the option, else by its column, else by the rest of the file."""
 
-    def __init__(self, table: Table, decimal: str | None, delimiter: str | None, na: Sequence[str]) -> None:
-        self._table, self._decimal, self._delimiter = table, decimal, delimiter
+    def __init__(
+        self,
+        table: Table,
+        decimal: str | None,
+        delimiter: str | None,
+        na: Sequence[str],
+        fallback: str | None = None,
+    ) -> None:
+        self._table, self._decimal, self._delimiter, self._fallback = table, decimal, delimiter, fallback
         self._markers = parse(pa.array([word.strip() for word in na], pa.large_string()))
         self.marks_used: set[str] = set()
 
@@ -92,8 +100,8 @@ class NumberReader:
         if point.any() and comma.any():
             rare, usual = sorted((point, comma), key=np.count_nonzero)
             raise InputError(
-                f"{self._cell(rare, column)}, but {self._cell(usual, column)}: the column mixes decimal points "
-                f"and commas. Correct it, or give {option('--na', cells[int(rare.argmax())])} to drop the row"
+                f"{self._cell(rare, column)}, but {self._cell(usual, column)}: the column mixes decimal "
+                f"points and commas. Correct it, or drop the row with {option('--na', cells[rare.argmax()])}"
             )
         if point.any() or comma.any():
             return "." if point.any() else ","
@@ -102,11 +110,15 @@ class NumberReader:
             return None
         if len(self._marks_in_file) == 1:
             return self._marks_in_file[0]
-        # 1.234 is taken at its word between commas, and where the other reading would only rescale.
-        only_points = (np.abs(cells.point[doubtful]) < np.abs(cells.comma[doubtful])).all()
-        rescales = doubtful[(cells.kind == Kind.NUMBER) & (cells.point != 0)].all()
-        if only_points and (rescales or (self._delimiter == "," and not self._marks_in_file)):
-            return "."
+        if (np.abs(cells.point[doubtful]) < np.abs(cells.comma[doubtful])).all():  # All are like 1.234.
+            if doubtful[(cells.kind == Kind.NUMBER) & (cells.point != 0)].all():
+                return "."  # The other reading would only rescale the column, which leaves its ranks alone.
+            # Between commas a point is a decimal point, unless 1.230 stands beside a bare 987.
+            padded = matches(cells.text.filter(doubtful), r".*\.\d\d0\D*").any()
+            if self._delimiter == "," and not self._marks_in_file and not padded:
+                return "."
+        if self._fallback:
+            return self._fallback
         row = int(doubtful.argmax())
         raise InputError(
             f"{self._cell(doubtful, column)}, and nothing in the file shows whether that is "

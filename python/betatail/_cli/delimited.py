@@ -11,20 +11,23 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from betatail._checks import require_memory
 from betatail._cli import limits
 from betatail._cli.cells import Kind, parse, trim
 from betatail._cli.errors import InputError
 from betatail._cli.grid import ROWS_OF_TEXT, Grid
 from betatail._cli.limits import check_size
+from betatail._cli.options import DELIMITERS
 
-DELIMITERS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}
 _BATCH = 2_000
 _END = "\ufffe"  # Not a character, so no file has it.
 
 
 def read_delimited(text: bytes, delimiter: str | None, skip: int) -> tuple[Grid, str]:
     """The cells of UTF-8 text below its first `skip` lines, and the delimiter."""
-    check_size(rows=text.count(b"\n"))
+    first_break = text.find(b"\n")
+    check_size(rows=text.count(b"\n"), line=len(text) if first_break < 0 else first_break)
+    require_memory("reading the file", 7 * len(text))
     if re.match(rb"\s*(<(!doctype|html|\?xml|table)|\{\s*\"|\[\s*[\[{])", text[:1000], re.IGNORECASE):
         raise InputError("the file is a web page, XML or JSON, not a table; save the table as CSV")
     if declared := re.match(rb'"?sep=([^\n"\x80-\xff])"?[,; \t]*\n', text[:1000], re.IGNORECASE):
@@ -63,7 +66,9 @@ def _detect(lines: pa.Array) -> str:
             digits = pc.count_substring_regex(cells.text, r"\d").to_numpy()
             scores[delimiter] = int(digits[cells.kind != Kind.WORD].sum())
     # Spaces inside a label can set a number free, as in "Gauge 12"; that is no reason to split at them.
-    if any(score * 2 > scores.get(" ", 0) for mark, score in scores.items() if mark not in ", "):
+    padded = sum(", " in line for line in sample) * 2 > len(sample)
+    rivals = [score for mark, score in scores.items() if mark != " " and (mark != "," or padded)]
+    if max(rivals, default=0) * 2 > scores.get(" ", 0):
         scores.pop(" ", None)
     return max(scores, key=scores.__getitem__, default=";")
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib
 import shlex
 from collections.abc import Iterable
 
@@ -32,3 +33,15 @@ def listing(items: Iterable[str], most: int = 12) -> str:
 def count(number: int, noun: str) -> str:
     """'1 row', '2 rows'."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def require_extra(extra: str, purpose: str, *modules: str) -> None:
+    """Say what to install if a module of an optional extra is absent."""
+    for module in modules:
+        try:
+            importlib.import_module(module)
+        except ImportError as error:
+            raise InputError(
+                f"{purpose} needs {module}, which cannot be imported ({error}). "
+                f'In a clone of betatail, run: pip install ".[{extra}]"'
+            ) from None

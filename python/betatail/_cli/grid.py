@@ -69,7 +69,7 @@ class Grid:
         return parse(self.text.take(where), na, None if self.stored is None else self.stored[where])
 
     def columns(self, width: int, na: Sequence[str]) -> Iterator[Cells]:
-        """The parsed cells of each column. Short ones are parsed together, to share the cost of the patterns."""
+        """The parsed cells of each column. Short ones are parsed together, which is quicker."""
         step = 1 + 200_000 // max(len(self), 1)
         for start in range(0, width, step):
             block = range(start, min(start + step, width))

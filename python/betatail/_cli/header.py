@@ -13,9 +13,11 @@ from betatail._checks import FloatArray
 from betatail._cli.cells import Kind, matches
 from betatail._cli.errors import InputError, listing, quote
 from betatail._cli.grid import Grid, Indices
+from betatail._cli.options import ReadOptions
 
 _UNIT = re.compile(
-    r"[(\[].*[)\]]|.*/[a-z]{1,3}[23²³]?|[-%°].?|[mck]?m[23²³]?|k?g|cfs|h?Pa|pp[mb]|USD|EUR|[$€£]"
+    r"[(\[].*[)\]]|.*/[a-z]{1,5}[23²³]?|.*[gms] ?[ms]-[123]|[-%°].?|deg ?[CF]|[mck]?m[23²³]?|k?g|cfs"
+    r"|h?Pa|pp[mb]|USD|EUR|[$€£]|\d+[sn]"  # The last is a column format of the US Geological Survey.
 )
 _COMMENT = re.compile(r"#(?!N/A$|NA$|[A-Z/0]+[!?]$|#+$)|//|```")  # Not Excel's #N/A, #DIV/0! or ####.
 
@@ -74,8 +76,9 @@ def is_comment(cell: str) -> bool:
     return bool(_COMMENT.match(cell))
 
 
-def find_start(sample: Sample, has_header: bool | None, line_word: str) -> Start:
-    """The header and the first row of data. `has_header` is the user's word on a row that could be either."""
+def find_start(sample: Sample, options: ReadOptions, line_word: str) -> Start:
+    """The header and the first row of data."""
+    has_header = options.header
     rows, lines = np.flatnonzero(~sample.comment), sample.grid.lines
     if not sample.numeric.any() or not sample.numbers[rows].any():
         top = int(rows[0]) if len(rows) else 0
@@ -93,10 +96,17 @@ def find_start(sample: Sample, has_header: bool | None, line_word: str) -> Start
         first = _top_of_data(sample, above, anchor, typical)
         if has_header is False:
             return Start(None, first)
-        if (has_header and header is None) or _numbers_are_names(sample, first, line_word):
+        are_names = True if has_header and header is None else _numbers_are_names(sample, first)
+        if are_names or (are_names is None and has_header):
             return Start(first, first + 1)
-        # Words of the wrong width are a title if a gap follows; otherwise `layout.py` has a complaint.
-        if header is None or (header < first and lines[header + 1] > lines[header] + 1):
+        if are_names is None and options.ask_about_header:
+            cells = listing(map(quote, sample.grid.row(first)), most=4)
+            raise InputError(
+                f"{line_word} {lines[first]} ({cells}) could be the column names or the first row of data; "
+                "give --header or --no-header"
+            )
+        # Words of the wrong width are a title if a gap follows; otherwise `layout.py` objects.
+        if header is None or (header < first and _is_set_apart(sample, header)):
             return Start(_commented_header(sample, first), first)
     # Further rows of words, such as units, belong to the header.
     data = (sample.numbers > 0) | (sample.labels == 0) | sample.has_date
@@ -115,9 +125,14 @@ def _top_of_data(sample: Sample, above: list[int], anchor: int, typical: float) 
     return first
 
 
+def _is_set_apart(sample: Sample, row: int) -> bool:
+    return bool(sample.grid.lines[row + 1] > sample.grid.lines[row] + 1)
+
+
 def _fits(sample: Sample, row: int) -> bool:
     """Whether a row has a name for each column, but perhaps for an index."""
-    wide_enough = sample.filled - 1 <= sample.grid.filled[row] <= sample.length
+    spare = not _is_set_apart(sample, row)  # R leaves no gap below its header.
+    wide_enough = sample.filled - spare <= sample.grid.filled[row] <= sample.length
     return bool(wide_enough and sample.present[row] + 1 >= sample.numeric.sum())
 
 
@@ -144,8 +159,8 @@ def _commented_header(sample: Sample, first: int) -> int | None:
     return row if sample.grid.filled[row] - sample.filled in (0, lone_sign) else None
 
 
-def _numbers_are_names(sample: Sample, row: int, line_word: str) -> bool:
-    """Whether a first row with numbers is a header (years, gauge numbers, 0 1 2); an error if unclear."""
+def _numbers_are_names(sample: Sample, row: int) -> bool | None:
+    """Whether a first row with numbers is a header (years, gauge numbers, 0 1 2); None if unclear."""
     below = (np.arange(len(sample.kind)) > row) & ~sample.comment
     columns = sample.numeric & (sample.kind[row] == Kind.NUMBER)
     top, body = sample.values[row, columns], sample.values[below][:, columns]
@@ -174,13 +189,7 @@ def _numbers_are_names(sample: Sample, row: int, line_word: str) -> bool:
         doubtful |= bool(
             ordered or corner or (whole and (counting or (years and len(top) > 1) or fractional or remote))
         )
-    if doubtful:
-        cells = listing((quote(cell) for cell in sample.grid.row(row)), most=4)
-        raise InputError(
-            f"{line_word} {sample.grid.lines[row]} ({cells}) could be the column names or the first row of "
-            "data; give --header or --no-header"
-        )
-    return False
+    return None if doubtful else False
 
 
 def _are_years(values: FloatArray) -> NDArray[np.bool_]:

@@ -28,7 +28,7 @@ def to_table(grid: Grid, delimiter: str | None, options: ReadOptions, warnings: 
         raise InputError("there is nothing in it" + (" below --skip-lines" if options.skip_lines else ""))
     line_word = "line" if delimiter else "row"
     sample = Sample(grid, options.na)
-    start = find_start(sample, options.header, line_word)
+    start = find_start(sample, options, line_word)
     header = [] if start.header is None else _names(sample, start.header)
     header_line = None if start.header is None else int(grid.lines[start.header])
 
@@ -55,6 +55,8 @@ def to_table(grid: Grid, delimiter: str | None, options: ReadOptions, warnings: 
             _refuse_split_decimals(sample, start.first)
         if header and _has_row_names(body, header, sample, options.na):
             header = ["", *header]
+            if sample.numeric[0] and not (np.diff(body.cells([0], ()).point) > 0).all():
+                warnings.append("The header lacks one name, so the first column was taken for R's row names.")
         width = len(header) or sample.length or int(body.lengths[0])
         body = _even_rows(body, header, width, delimiter, options.drop_ragged, warnings)
     else:
@@ -89,14 +91,14 @@ def _kinds(rows: Grid, columns: NDArray[np.bool_], na: Sequence[str]) -> NDArray
 
 
 def _footer_length(body: Grid, sample: Sample, na: Sequence[str]) -> int:
-    """How many of the last rows are notes: they begin with words, hold no number, and do not fill a row."""
+    """How many of the last rows are notes: they begin with words, hold no number, and are unlike a row."""
     if not sample.numeric.any():
         return 0
     end = body.take(slice(-50, None))
     kind = _kinds(end, np.ones_like(sample.numeric), na)
     leading = kind[np.arange(len(end)), (kind != Kind.EMPTY).argmax(axis=1)]
     is_note = (leading == Kind.WORD) & ~np.isin(kind, (Kind.NUMBER, Kind.MISSING)).any(axis=1)
-    is_note &= end.filled != sample.filled
+    is_note &= (end.filled != sample.filled) | matches(end.first_cells, ".*:")
     if sample.textual[0]:  # A label beside empty cells is a row of missing values, unless it is a sentence.
         is_note &= (end.lengths != sample.length) | matches(end.first_cells, r".*(:| .* ).*")
     return len(end) - 1 - int(np.flatnonzero(~is_note).max(initial=-1))
@@ -107,7 +109,7 @@ def _repeated_headers(body: Grid, header: list[str]) -> NDArray[np.bool_]:
     repeated = np.zeros(len(body), dtype=bool)
     if any(name[:1].isalpha() for name in header):
         rows = np.flatnonzero(pc.equal(body.first_cells, header[0]).to_numpy(zero_copy_only=False))
-        repeated[rows] = [body.row(row) == header for row in rows]
+        repeated[rows] = [body.row(row) == header for row in rows.tolist()]
     return repeated
 
 
@@ -136,7 +138,7 @@ def _last_row_is_sum(body: Grid, sample: Sample, na: Sequence[str]) -> bool:
                 break
         else:
             with np.errstate(over="ignore", invalid="ignore"):
-                sums += np.count_nonzero(others) > 4 and abs(others.sum() / values[-1] - 1) < 1e-6
+                sums += bool(np.count_nonzero(others) > 4 and abs(others.sum() / values[-1] - 1) < 1e-6)
     return sums > 1
 
 
@@ -146,8 +148,8 @@ def _refuse_split_decimals(sample: Sample, first: int) -> None:
     titled = first > 0 and sample.grid.lengths[first - 1] == 1 and not sample.comment[first - 1]
     if titled and sample.length == 2 and (values == np.round(values)).all() and (values[:, 1] >= 0).all():
         raise InputError(
-            f"line {sample.grid.lines[first]} ({quote(','.join(sample.grid.row(first)))}) could be one number "
-            "with a decimal comma; if it is two columns, give --delimiter comma"
+            f"line {sample.grid.lines[first]} ({quote(','.join(sample.grid.row(first)))}) could be one "
+            "number with a decimal comma; if it is two columns, give --delimiter comma"
         )
 
 
@@ -158,8 +160,8 @@ def _has_row_names(body: Grid, header: list[str], sample: Sample, na: Sequence[s
     if sample.dated[:2].all():  # A space between date and time.
         return True
     names = body.cells([0], na)
-    numbers = names.point[names.kind == Kind.NUMBER]
-    return bool((numbers == np.round(numbers)).all()) and len(names.text.unique()) == len(body)
+    measured = (names.kind == Kind.NUMBER) & ~matches(names.text, r"\d+")
+    return not measured.any() and len(names.text.unique()) == len(body)
 
 
 def _even_rows(
@@ -170,8 +172,8 @@ def _even_rows(
     long, short = (body.lengths > width) & (body.filled > named), body.lengths < named
     if delimiter == " " and short.mean() > 0.9:
         raise InputError(
-            f"line {body.lines[short][0]} has {count(int(body.lengths[short][0]), 'cell')} where the header has "
-            f"{named}. Put quotes round names with spaces, or give --no-header to pass over that line"
+            f"line {body.lines[short][0]} has {count(int(body.lengths[short][0]), 'cell')} where the "
+            f"header has {named}. Put quotes round names with spaces, or give --no-header to pass over them"
         )
     if drop:
         return body.take(~(long | short))

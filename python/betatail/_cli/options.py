@@ -5,6 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+DELIMITERS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}
+DECIMAL_MARKS = {"point": ".", "comma": ","}
+
 
 @dataclass(frozen=True)
 class ReadOptions:
@@ -20,3 +23,4 @@ class ReadOptions:
     header: bool | None = None
     skip_lines: int = 0
     drop_ragged: bool = False
+    ask_about_header: bool = True  # No option. If not, a first row that could be either is data.

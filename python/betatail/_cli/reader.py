@@ -1,7 +1,7 @@
 """From a file to complete rows of numbers, with an account of everything that was left out.
 
-Bytes (`source`, `encoding`) become a grid of cells (`delimited`, `workbook`), then a table (`header`, `layout`,
-or `parquet` directly), then variables (`selection`, `roles`, `decimal_mark`).
+Bytes (`source`, `encoding`) become a grid of cells (`delimited`, `workbook`), then a table (`header` and
+`layout`, or `parquet` directly), then variables (`selection`, `roles`, `decimal_mark`).
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ from betatail._cli import source
 from betatail._cli.decimal_mark import NumberReader
 from betatail._cli.delimited import read_delimited
 from betatail._cli.encoding import to_utf8
-from betatail._cli.errors import InputError, listing, option, quote
+from betatail._cli.errors import InputError, listing, option, quote, require_extra
 from betatail._cli.layout import to_table
 from betatail._cli.options import ReadOptions
 from betatail._cli.roles import doubts
@@ -41,6 +41,7 @@ class Origin:
 class Dataset:
     values: FloatArray
     columns: list[str]
+    variables: list[str]  # In the file's order, with those that the user did not select.
     origin: Origin
     decimal: str | None  # None where no cell has a mark, or columns differ.
     header_line: int | None
@@ -79,6 +80,7 @@ def read_table(path: str, options: ReadOptions, warnings: list[str]) -> tuple[Ta
             raise InputError("--skip-lines does not apply to Parquet files")
         return read_parquet(data, options.na, warnings), Origin(path, form)
     if form == "xlsx":
+        require_extra("cli", "reading a workbook", "openpyxl")
         from betatail._cli.workbook import read_workbook
 
         grid, sheet = read_workbook(data, options.sheet, options.skip_lines, warnings)
@@ -118,6 +120,8 @@ def read_dataset(path: str, options: ReadOptions) -> Dataset:
             warnings.append(f"{1 - kept / rows:.0%} of the rows were dropped for missing values. {advice}.")
         if kept < 2:
             raise InputError("there is only one row of data, which is too few")
+        if len(names) > kept:
+            warnings.append("There are more columns than rows. Each variable must be a column, not a row.")
         for name, column in zip(names, values, strict=True):
             if column.min() == column.max():
                 raise InputError(
@@ -125,9 +129,11 @@ def read_dataset(path: str, options: ReadOptions) -> Dataset:
                     f"give {option('--exclude', name)}"
                 )
             warnings += doubts(name, column)
+    others = {column.name for column in skipped if column.reason != "not-selected"}
     return Dataset(
         values=values.T,
         columns=names,
+        variables=[column.name for column in table.columns if column.name not in others],
         origin=origin,
         decimal=next(iter(reader.marks_used)) if len(reader.marks_used) == 1 else None,
         header_line=table.header_line,

@@ -28,6 +28,7 @@ _CODES = [
     sign * code for sign in (-1, 1) for code in (99, 99.9, 99.99, 999, 999.9, 9999, 9999.9, 99999, 999999)
 ]
 _EXACT = 2.0**53
+_HUGE = 1e300  # Differences of larger numbers could overflow.
 
 
 def not_numbers(column: Column) -> tuple[str, str] | None:
@@ -36,7 +37,7 @@ def not_numbers(column: Column) -> tuple[str, str] | None:
     numbers, dates, words = (np.count_nonzero(kind == k) for k in (Kind.NUMBER, Kind.DATE, Kind.WORD))
     if not numbers + dates + words:
         return "empty", "empty"
-    if column.is_index or re.fullmatch(_INDEX, column.name, re.IGNORECASE) and column.position <= 2:
+    if column.is_index or (re.fullmatch(_INDEX, column.name, re.IGNORECASE) and column.position <= 2):
         return "index", "row index"
     if not is_numeric(column.cells):
         if dates > words:
@@ -52,10 +53,10 @@ def not_measurements(column: Column) -> tuple[str, str] | None:
     """What a numeric column seems to be, if not a variable. The user can overrule this with --columns."""
     cells = column.cells
     values = np.where(np.isnan(cells.point), cells.comma, cells.point)[cells.kind == Kind.NUMBER]
-    if len(values) < 3 or not np.isfinite(values).all():
+    if len(values) < 3 or np.abs(values).max() > _HUGE:
         return None
     low, high = values.min(), values.max()
-    steps = np.diff(values / 2) * 2 if high < 1e300 and low > -1e300 else np.zeros(1)
+    steps = np.diff(values)
     whole = bool((values == np.round(values)).all())
     ordered = bool((steps >= 0).all() or (steps <= 0).all())
 
@@ -64,7 +65,7 @@ def not_measurements(column: Column) -> tuple[str, str] | None:
 
     if low == high:
         return "constant", "the same value in every row"
-    if low >= 1000 and high <= 2500 and (called(_YEAR) or (whole and ordered and 1700 <= low < high <= 2200)):
+    if low >= 1500 and high <= 2200 and called(_YEAR) + whole + ordered >= 2:
         return "year", "looks like a year"
     calendar = whole and low >= 0 and any(called(name) and high <= most for name, most in _CALENDAR.items())
     if calendar or (called(_TIME) and ordered) or (whole and _are_dates(values)):
@@ -99,17 +100,18 @@ def doubts(name: str, values: FloatArray) -> list[str]:
             f"Column {quote(name)} has {count(len(values) - len(finite), 'infinite value')}, ranked as the "
             "most extreme. To drop those rows, give --na inf."
         )
-    if len(finite) < 10 or np.abs(finite).max() > 1e300:
+    if len(finite) < 10 or np.abs(finite).max() > _HUGE:
         return found
     low, high, steps = finite.min(), finite.max(), np.diff(finite)
     whole = bool((finite == np.round(finite)).all())
     if (steps > 0).all() and (whole or np.ptp(steps) < 0.2 * steps.mean()):
         found.append(
-            f"Column {quote(name)} rises on every row, like a counter or a time. If it is one, give {leave_out}."
+            f"Column {quote(name)} rises on every row, like a counter or a time. "
+            f"If it is one, give {leave_out}."
         )
     elif whole and low >= 1900 and high <= 2100:
         found.append(f"Column {quote(name)} looks like a year. If it is one, give {leave_out}.")
-    if whole and low >= _EXACT and high - low < 1e-6 * high or whole and low >= _EXACT and high < 2.0**64:
+    if low >= _EXACT and (high < 2.0**64 or high - low < 1e-6 * high):
         found.append(
             f"Column {quote(name)} has whole numbers of 16 digits or more, which are rounded. "
             f"If they are identifiers, give {leave_out}."
@@ -119,7 +121,7 @@ def doubts(name: str, values: FloatArray) -> list[str]:
         # A code lies far from the measurements, or below zero where nothing else does.
         if len(rest) and (np.abs(rest - code).min() > np.ptp(rest) / 2 or code < 0 <= rest.min()):
             found.append(
-                f"Column {quote(name)} holds {code:g} in {count(len(finite) - len(rest), 'row')}, far from its "
-                f"other values. If that marks a missing value, give --na {code:g}."
+                f"Column {quote(name)} holds {code:g} in {count(len(finite) - len(rest), 'row')}, far from "
+                f"its other values. If that marks a missing value, give --na {code:g}."
             )
     return found

@@ -30,7 +30,7 @@ def select(table: Table, options: ReadOptions, warnings: list[str]) -> tuple[lis
     for column in table.columns:
         reason: tuple[str, str] | None
         if column.position in excluded or (wanted and column.position not in asked_for):
-            reason = "not-selected", "not selected"
+            reason = not_numbers(column) or not_measurements(column) or ("not-selected", "not selected")
         elif wanted:
             reason = None
             _check_wanted(column, warnings)

@@ -72,14 +72,14 @@ def _has_table(sheet: Any) -> bool:
     found = 0
     for row in itertools.islice(sheet.iter_rows(values_only=True), 500):
         text = pa.array([str(value) for value in row if value is not None], pa.large_string())
-        found += np.count_nonzero(parse(trim(text)).kind == Kind.NUMBER) > 1
+        found += int(np.count_nonzero(parse(trim(text)).kind == Kind.NUMBER) > 1)
         if found > 1:
             return True
     return False
 
 
 def _rows(data: bytes, name: str) -> Iterator[list[Any]]:
-    """The values of each row. openpyxl gives formulas or their results, so a sheet with formulas is read twice."""
+    """The values of each row. openpyxl gives formulas or their results, so formulas take a second pass."""
     results = enumerate(_open(data, values=True)[name].iter_rows())
     for index, row in enumerate(_open(data, values=False)[name].iter_rows()):
         values = [cell.value for cell in row]

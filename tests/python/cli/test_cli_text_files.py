@@ -1,4 +1,4 @@
-"""Text files as people save them give the clean file's numbers, or an error that says where and what to do."""
+"""Text files as people save them give the clean file's numbers, or an error with the place and the remedy."""
 
 import gzip
 import itertools
@@ -108,6 +108,10 @@ LAYOUTS = {
     "NumPy header with spaces": "# " + write(" "),
     "units": HEADER + "m3/s,m3/s,mm\n" + BODY,
     "footnote": CLEAN + "\nSource: the water board\n",
+    "footnote of three words": write(" ") + "Source: water board\n",
+    "two header rows": "Price,Close,Close,Close\n"
+    + FRAME.set_axis(DATES).to_csv().replace("\n", "\nDate,,,\n", 1),
+    "spaces around labels": FRAME.set_axis(["Gauge 12"] * 6).to_csv().replace(",", " , "),
     "sep line": "sep=;\n" + write(";"),
     "sep line of its own kind": "sep=:\n" + write(":"),
     "spaces around": CLEAN.replace(",", " , "),
@@ -209,6 +213,7 @@ def test_the_option_settles_a_doubtful_number(read):
 REFUSALS = {
     "a;b\n987;5\n1,234;7\n12;4": r"line 3, column 1 \('a'\).*1234 \(give --decimal point\) or 1.234",
     "a\tb\n987\t5\n1.234\t7\n12\t4": "line 3, column 1.*--decimal",
+    "a,b\n987,5\n1.230,7\n12,4": "line 3, column 1.*--decimal",
     "a;b;c\n987;5.5;1,5\n1,234;7;2\n12;4;1": "line 3, column 1.*--decimal",
     "d;a;b\n1.2.2020;987;5\n2.2.2020;1,234;7\n3.2.2020;1;2": "line 3, column 2.*--decimal",
     "a;b\n1.5;5\n2.5;7\n3,5;4": "line 4, column 1.*mixes decimal points and commas",
@@ -250,6 +255,16 @@ REFUSALS = {
 def test_refusals(read, content, message):
     with pytest.raises(InputError, match=message):
         read(content)
+
+
+def test_a_preamble_is_not_a_header_with_row_names(read):
+    data = read("Unit;mm\n\n" + "7;1;2\n9;4;3\n8;2;6\n")
+    assert (data.header_line, data.values.shape) == (None, (3, 3))
+
+
+def test_thousands_between_spaces_are_not_dates_between_commas(read):
+    data = read("194,054.17 275,449.99\n171,741.04 122,110.92\n3,741.04 2,110.92\n")
+    assert data.values[0].tolist() == [194054.17, 275449.99]
 
 
 def test_options_settle_the_layout(read):
@@ -350,12 +365,13 @@ def test_choosing_columns(read):
     [
         ("MAX_BYTES", gzip.compress(b"0" * 10**5)),
         ("MAX_BYTES", CLEAN * 100),
+        ("MAX_LINE", "0" * 2000),
         ("MAX_ROWS", CLEAN * 200),
         ("MAX_CELLS", CLEAN * 50),
         ("MAX_CELLS", write(" ") * 50),
         ("MAX_COLUMNS", ("1," * 2000 + "\n") * 3),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_limits(read, monkeypatch, limit, content):
     monkeypatch.setattr(limits, limit, 1000)

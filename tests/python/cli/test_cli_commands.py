@@ -1,0 +1,209 @@
+"""The commands, from their arguments to what they print and write."""
+
+import gzip
+import io
+import json
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import betatail as bt
+from betatail._cli import commands, main
+
+ROOT = Path(__file__).resolve().parents[3]
+NAMES = ["Köln", "淀川", "$x_1$"]
+FRAME = pd.DataFrame(bt.Logistic(0.5, 3).sample(600, rng=0), columns=NAMES)
+QUICK = ("--k", "40", "--resamples", "99")
+ESTIMATE = ("estimate", "data.csv", *QUICK)
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    FRAME.to_csv("data.csv", index=False)
+
+
+@pytest.fixture
+def run(capsys):
+    def run(*words, status=0):
+        try:
+            code = main(list(map(str, words)))
+        except SystemExit as stop:
+            code = stop.code
+        printed = capsys.readouterr()
+        assert code == status, printed.err
+        assert "unexpected" not in printed.err
+        if "--json" in words and not status:
+            return json.loads(printed.out, parse_constant=pytest.fail)
+        return printed
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("words", "side", "settings"),
+    [
+        ((), "upper", {"rng": 0}),
+        (("--side", "lower", "--seed", 7, "--level", 0.8), "lower", {"rng": 7, "confidence_level": 0.8}),
+        (
+            ("--block-length", 5, "--threads", 2),
+            "upper",
+            {"rng": 0, "resampler": "multiplier", "block_length": 5},
+        ),
+    ],
+)
+def test_json_holds_the_librarys_numbers(run, words, side, settings):
+    result = run(*ESTIMATE, *words, "--json")
+    assert (result["n"], result["k"], result["columns"], result["side"]) == (600, 40, NAMES, side)
+    assert result["seed"] == settings["rng"]
+    for statistic in ("chi", "extremal_coefficient"):
+        expected = bt.EmpiricalTail(FRAME, 40, side=side).bootstrap(statistic, n_resamples=99, **settings)
+        found = [result[statistic][key] for key in ("estimate", "low", "high", "standard_error")]
+        np.testing.assert_array_equal(
+            found, [expected.estimate, *expected.confidence_interval, expected.standard_error]
+        )
+
+
+def test_the_manual_names_every_key_and_option(run):
+    manual = (ROOT / "docs" / "command-line.md").read_text("utf-8")
+    Path("sites.csv").write_text("0,0\n1,0\n0,2\n")
+    fit = run("fit", "data.csv", "--k", 40, "--model", "brown-resnick", "--locations", "sites.csv", "--json")
+    keys = {*run(*ESTIMATE, "--json"), *fit, *fit["input"], *fit["locations"]}
+    options = re.findall(r"--[a-z-]+[a-z]", run("estimate", "-h").out + run("fit", "-h").out)
+    assert [word for word in {*keys, *options} if not re.search(f"`{word}[` ]", manual)] == []
+
+
+def test_the_report_accounts_for_rows_and_columns(run):
+    frame = FRAME.assign(date="2020-01-01", n=range(600))
+    frame.iloc[:3, 0] = [np.nan, np.nan, -999]
+    Path("data.csv").write_text("A title\n" + frame.to_csv(index=False), "utf-8")
+    result, printed = run(*ESTIMATE, "--na", "-999", "--json"), run(*ESTIMATE, "--na", "-999")
+    text = " ".join(printed.out.split())
+    for part in ("597 used; 3 dropped", "passed over line 1", "date (dates or times)", "k = 40", "When "):
+        assert part in text
+    for statistic, at in (("extremal_coefficient", ()), ("chi", (0, 1))):
+        assert (
+            " ".join(f"{np.array(result[statistic][key])[at]:.3f}" for key in ("estimate", "low", "high"))
+            in text
+        )
+    assert (result["input"]["rows_dropped"], result["input"]["missing"]) == (3, {"Köln": 3})
+    assert "row counter" in result["warnings"][0]
+    assert printed.err == "".join(f"betatail: warning: {warning}\n" for warning in result["warnings"])
+
+
+def test_many_columns_show_the_strongest_pairs(run):
+    data = np.random.default_rng(0).normal(size=(400, 9))
+    data[:, 7] = data[:, 2] + 0.1 * data[:, 7]
+    pd.DataFrame(data, columns=list("abcdefghi")).to_csv("data.csv")
+    text = run(*ESTIMATE).out
+    pairs = re.findall(r"^  ([a-i]) +([a-i]) ", text, re.MULTILINE)
+    assert (len(pairs), pairs[0]) == (10, ("c", "h"))
+    assert "10 strongest of 36 pairs" in text
+
+
+def test_names_cannot_steer_the_terminal(run):
+    FRAME.set_axis(["\x1b[2Ja", "b", "\x1b[2Ja"], axis=1).to_csv("data.csv", index=False)
+    assert "\x1b" not in "".join(run(*ESTIMATE))
+
+
+@pytest.mark.parametrize("form", ["csv", "gzip", "parquet", "xlsx"])
+def test_standard_input_in_every_format(run, monkeypatch, form):
+    frame, file = FRAME[:200], io.BytesIO()
+    {"parquet": frame.to_parquet, "xlsx": frame.to_excel}.get(form, frame.to_csv)(file)
+    content = gzip.compress(file.getvalue()) if form == "gzip" else file.getvalue()
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(content)))
+    result = run("estimate", "-", *QUICK, "--json")
+    assert result["chi"]["estimate"] == bt.EmpiricalTail(frame, 40).chi().tolist()
+
+
+@pytest.mark.parametrize(
+    ("words", "status", "message"),
+    [
+        ("estimate absent.csv", 1, "absent.csv: cannot read"),
+        ("estimate .", 1, "folder"),
+        ("estimate data.csv --k 601", 1, "--k 601 is more than the 600 rows"),
+        ("estimate data.csv --k nan", 2, "--k: must be a positive number"),
+        ("estimate data.csv --level 95", 2, "such as 0.95"),
+        ("estimate data.csv --seed -1", 2, "--seed"),
+        ("estimate data.csv --block-length 3 --resampler beta", 2, "multiplier"),
+        ("estimate data.csv --encoding klingon", 1, "--encoding klingon is unknown"),
+        ("estimate data.csv --encoding hex", 1, "--encoding hex is unknown"),
+        ("estimate data.csv --sheet 2", 1, "not one"),
+        ("estimate data.csv --columns Koln 2", 1, "nearest is 'Köln'"),
+        ("estimate --columns 1 2 data.csv", 2, "put it before --columns"),
+        ("estimate absent.csv --plot out.gif", 1, "must end in .png"),
+        ("estimate absent.csv --plot nowhere/out.png", 1, "folder does not exist"),
+        ("fit data.csv --model brown-resnick", 2, "needs --locations"),
+        ("fit data.csv --model logistic --factors 3", 2, "max-linear only"),
+        ("fit data.csv --model clayton --side upper", 2, "lower tail"),
+    ],
+)
+def test_errors(run, words, status, message):
+    printed = run(*words.split(), status=status)
+    assert message in printed.err
+    assert not printed.out
+
+
+@pytest.mark.parametrize(
+    ("module", "words", "extra"), [("pyarrow", (), "cli"), ("matplotlib", ("--plot", "out.png"), "plot")]
+)
+def test_a_missing_extra(run, monkeypatch, module, words, extra):
+    monkeypatch.setitem(sys.modules, module, None)
+    assert f'pip install ".[{extra}]"' in run(*ESTIMATE, *words, status=1).err
+    assert "--json" in run("estimate", "--help").out
+
+
+@pytest.mark.parametrize(("name", "mark"), [("a.png", b"\x89PNG"), ("a.SVG", b"<svg"), ("a.pdf", b"%PDF")])
+def test_pictures(run, name, mark):
+    run(*ESTIMATE, "--columns", "1", "3", "--plot", name)
+    assert mark in Path(name).read_bytes()[:400]
+    assert set(os.listdir()) == {name, "data.csv"}
+
+
+@pytest.mark.parametrize(
+    ("failure", "status"), [(OSError(28, "No space left"), 1), (KeyboardInterrupt(), 130)]
+)
+def test_a_failed_picture_leaves_the_old_one(run, monkeypatch, failure, status):
+    class Figure:
+        def savefig(self, file, **options):
+            file.write(b"half")
+            raise failure
+
+    monkeypatch.setattr("betatail._summary.summary_figure", lambda *args, **options: Figure())
+    Path("a.png").write_text("old")
+    printed = run(*ESTIMATE, "--plot", "a.png", status=status)
+    assert (Path("a.png").read_text(), set(os.listdir())) == ("old", {"a.png", "data.csv"})
+    assert ("Extremal coefficient" in printed.out) == (status == 1)
+
+
+def test_the_input_is_never_overwritten(run):
+    os.symlink("data.csv", "link.png")
+    assert "is the input file" in run(*ESTIMATE, "--plot", "link.png", status=1).err
+
+
+def test_a_fault_shows_no_traceback(monkeypatch, capsys):
+    monkeypatch.setattr(commands, "read_dataset", lambda *args: 1 / 0)
+    assert main(ESTIMATE) == 1
+    assert capsys.readouterr().err.startswith("betatail: error: unexpected ZeroDivisionError")
+
+
+def test_a_console_that_knows_only_ascii(monkeypatch):
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), "ascii"))
+    assert main(ESTIMATE) == 0
+    assert rb"K\xf6ln" in sys.stdout.buffer.getvalue()
+
+
+def test_as_a_module_into_a_closed_pipe():
+    reading, writing = os.pipe()
+    os.close(reading)
+    done = subprocess.run(
+        [sys.executable, "-m", "betatail", *ESTIMATE], stdout=writing, stderr=subprocess.PIPE
+    )
+    os.close(writing)
+    assert (done.returncode, done.stderr) == (141, b"")
