@@ -164,7 +164,7 @@ def bootstrap(
         block_length=scheme.block_length,
         _statistic=name,
         _description=(
-            f"{subject}\n{100 * settings['confidence_level']:g}% {settings['method']} intervals "
+            f"{subject}\n{100 * settings['confidence_level']:.12g}% {settings['method']} intervals "
             f"from {count} {settings['resampler']} resamples{blocks}"
         ),
         _columns=estimator.columns,

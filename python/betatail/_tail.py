@@ -131,7 +131,7 @@ class EmpiricalTail(Empirical, TailDependence):
         columns : sequence
             At least two names or positions. Where the names are integers, integers are names.
         """
-        if isinstance(columns, str | bytes) or not isinstance(columns, Iterable):
+        if isinstance(columns, str | bytes | set | frozenset) or not isinstance(columns, Iterable):
             raise TypeError(f"columns must be a list of names or positions, got {_checks.show(columns)}")
         positions = [self._position(column) for column in columns]
         names = (

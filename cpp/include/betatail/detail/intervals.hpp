@@ -79,12 +79,17 @@ inline Moments moments_of(const Replicates& replicates) {
     const auto replicate = [&](Index b) { return replicates.col(b).segment(begin, size).array(); };
     // About the first replicate, so that an entry which never varies has a deviation of exactly 0.
     Eigen::ArrayXd sum = Eigen::ArrayXd::Zero(size);
-    interruptible_for(count, [&](Index b) { sum += replicate(b) - replicate(0); });
+    Eigen::ArrayXd unit = Eigen::ArrayXd::Constant(size, std::numeric_limits<double>::min());
+    interruptible_for(count, [&](Index b) {
+      sum += replicate(b) - replicate(0);
+      unit = unit.max((replicate(b) - replicate(0)).abs());
+    });
     const Eigen::ArrayXd mean = replicate(0) + sum / static_cast<double>(count);
+    // In units of the spread, or the squares of a density far from the data would underflow.
     sum.setZero();
-    interruptible_for(count, [&](Index b) { sum += (replicate(b) - mean).square(); });
+    interruptible_for(count, [&](Index b) { sum += ((replicate(b) - mean) / unit).square(); });
     moments.mean.segment(begin, size) = mean;
-    moments.deviation.segment(begin, size) = (sum / static_cast<double>(count - 1)).sqrt();
+    moments.deviation.segment(begin, size) = unit * (sum / static_cast<double>(count - 1)).sqrt();
   });
   return moments;
 }
@@ -94,7 +99,8 @@ inline double band_factor(const Replicates& replicates, const Moments& moments, 
   if (replicates.rows() == 0) return 0;
   const auto deviation = moments.deviation.array();
   const Eigen::ArrayXd scale =
-      (deviation > 1e-14 * moments.mean.array().abs()).select(deviation.inverse(), 0.0);
+      (deviation > 1e-14 * moments.mean.array().abs() + std::numeric_limits<double>::min())
+          .select(deviation.inverse(), 0.0);
   Array<double> largest(replicates.cols());
   parallel_each(largest.size(), static_cast<double>(replicates.rows()) + 5, [&](Index b) {
     largest[b] = ((replicates.col(b) - moments.mean).array().abs() * scale).maxCoeff();
