@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import itertools
 import math
 import numbers
 import reprlib
@@ -29,7 +30,10 @@ Rng: TypeAlias = (
 
 def show(value: object) -> str:
     """A value as an error message quotes it: short, and without NumPy's wrappers."""
-    return reprlib.repr(value.item() if isinstance(value, np.generic) else value)
+    try:
+        return reprlib.repr(value.item() if isinstance(value, np.generic) else value)
+    except ValueError:  # Python refuses to print an integer of thousands of digits
+        return "a number too long to print"
 
 
 def _scalar(value: object) -> object:
@@ -71,9 +75,25 @@ def choice(name: str, value: object, options: Sequence[str]) -> str:
     raise ValueError(f"{message}; did you mean {nearest[0]!r}?" if nearest else message)
 
 
+def masked_parts(value: object) -> list[Any]:
+    """The masked arrays in `value`, which may be nested lists. `np.asarray` would lose their masks."""
+    level: list[Any] = [value]
+    for _ in range(64):  # NumPy's limit on axes; a list may hold itself
+        kinds = set(map(type, level))
+        if any(issubclass(kind, np.ma.MaskedArray) for kind in kinds):
+            return [part for part in level if isinstance(part, np.ma.MaskedArray)]
+        if not kinds or not kinds <= {list, tuple}:
+            break
+        level = list(itertools.chain.from_iterable(level))
+    return []
+
+
 def real_array(name: str, value: object) -> FloatArray:
     """An array of float64, which may share memory with `value`."""
-    if isinstance(value, np.ma.MaskedArray) and np.ma.getmaskarray(value).any():
+    if type(value) is np.ndarray and value.dtype == np.float64:
+        require_memory(name, value.size * 8)
+        return value
+    if any(np.ma.is_masked(part) for part in masked_parts(value)):
         raise ValueError(f"{name} has masked entries; fill or remove them")
     try:
         array = np.asarray(value)
@@ -84,8 +104,11 @@ def real_array(name: str, value: object) -> FloatArray:
         raise TypeError(f"{name} must hold real numbers, got {show(value)}")
     require_memory(name, array.size * 8)
     try:
-        return array.astype(np.float64, copy=False)
-    except OverflowError:
+        if array.itemsize <= 8:
+            return array.astype(np.float64, copy=False)
+        with np.errstate(over="raise"):
+            return array.astype(np.float64)
+    except (OverflowError, FloatingPointError):
         raise ValueError(f"{name} must be finite, got {show(value)}") from None
 
 

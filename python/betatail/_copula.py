@@ -9,7 +9,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from betatail import _checks, _core
-from betatail._bootstrap import Named, bootstrap, bootstrap_settings, refuse_points
+from betatail._bootstrap import Named, bootstrap, bootstrap_settings
 from betatail._checks import FloatArray, Rng
 from betatail._data import rank_settings, read_table
 from betatail._empirical import Empirical, core_workers
@@ -103,7 +103,10 @@ class EmpiricalCopula(Empirical):
         """
         settings = bootstrap_settings(n_resamples, resampler, block_length, confidence_level, method, rng)
         if callable(statistic):
-            refuse_points("a callable statistic", u)
+            if u is not None:
+                raise ValueError(
+                    f"a callable statistic takes no points, got u={_checks.show(u)}; leave u out"
+                )
             return bootstrap(self, statistic, settings, self._describe(), workers, progress, executor)
         _checks.choice("statistic", statistic, ("cdf",))
         if u is None:

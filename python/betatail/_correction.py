@@ -77,6 +77,8 @@ def correction_settings(correction: object) -> dict[str, Any]:
         return {"correction": correction.name, **dict(correction._tuning)}
     if correction is None:
         return {"correction": "none"}
-    if isinstance(correction, str) and correction.lower() == "none":
+    if not isinstance(correction, str):
+        raise TypeError(f"correction must be a name, a Correction or None, got {_checks.show(correction)}")
+    if correction.lower() == "none":
         raise ValueError(f"correction is {correction!r}; for no correction pass None, without quotes")
     return {"correction": _checks.choice("correction", correction, ("auto", *_TUNABLE, "extrapolate"))}

@@ -6,6 +6,7 @@ import numbers
 import sys
 from collections.abc import Hashable, Sequence
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -44,8 +45,10 @@ def read_table(data: Any) -> Table:
         return _table([_from_pandas(*item) for item in data.items()], tuple(data.columns))
     if _is_instance(data, "polars", "DataFrame"):
         return _table([_from_polars(series) for series in data.get_columns()], tuple(data.columns))
+    if _is_instance(data, "pandas", "Index") or _is_instance(data, "pandas.api.extensions", "ExtensionArray"):
+        data = sys.modules["pandas"].Series(data)
     if _is_instance(data, "pandas", "Series"):
-        return _table([_from_pandas(data.name or 0, data)], None, is_vector=True)
+        return _table([_from_pandas(0, data)], None, is_vector=True)
     if _is_instance(data, "polars", "Series"):
         return _table([_from_polars(data)], None, is_vector=True)
 
@@ -79,8 +82,11 @@ def _as_array(data: Any) -> NDArray[Any]:
     if not isinstance(data, list | tuple):
         return np.asarray(data)
     try:
-        if any(isinstance(row, np.ma.MaskedArray) for row in data):
+        masked = _checks.masked_parts(data)
+        if any(part.ndim for part in masked):
             return np.ma.stack(data)
+        if masked:  # single entries, which NumPy would turn into NaN with a warning
+            return np.array(data, dtype=object)
         array = np.asarray(data)
     except ValueError:
         raise ValueError(f"data must have rows of equal length, got {_checks.show(data)}") from None
@@ -126,8 +132,8 @@ def _table(
     converted = []
     for j, (values, missing) in enumerate(columns):
         # The core takes UTF-8 up to the first NUL, and a name may hold anything.
-        name = "" if names is None else printable(names[j]).encode(errors="backslashreplace").decode()
-        values, missing = _convert(values, missing, repr(name) if name else str(j))
+        name = "" if names is None else printable(names[j])
+        values, missing = _convert(values, missing, f"'{name}'" if name else str(j))
         converted.append((values, None if missing is None else np.ascontiguousarray(missing), name))
     return Table(converted, names, is_vector)
 
@@ -162,13 +168,20 @@ def _from_objects(values: NDArray[Any], missing: Mask, label: str) -> tuple[NDAr
             continue
         if isinstance(value, np.timedelta64) or not isinstance(value, numbers.Real | Decimal | np.bool_):
             raise _not_numbers(label, f"{_checks.show(value)} ({type(value).__name__}) in row {i}")
-        number = value.item() if isinstance(value, np.generic) else value
+        number = _exact(value) if isinstance(value, np.generic) else value
         if not (number.is_nan() if isinstance(number, Decimal) else number != number):
             present[i] = number
     code_of = {number: code for code, number in enumerate(sorted(set(present.values())))}
     codes = np.full(len(values), -1, dtype=np.int64)
     codes[list(present)] = [code_of[number] for number in present.values()]
     return codes, codes < 0
+
+
+def _exact(value: Any) -> Any:
+    """A NumPy scalar as one of Python's numbers, which have no extended precision."""
+    if isinstance(value, np.longdouble):
+        return Fraction(*value.as_integer_ratio()) if np.isfinite(value) else float(value)
+    return value.item()
 
 
 def _not_numbers(label: str, found: str) -> TypeError:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import numbers
 from collections.abc import Hashable
 from typing import Any, TypeVar
 
@@ -21,10 +22,12 @@ def core_workers(workers: object) -> int:
     """The `workers` argument as the core reads it, where 0 is OpenMP's setting."""
     if workers is None:
         return 0
-    count = _checks.integer("workers", workers, minimum=-1)
-    if count == 0:
-        raise ValueError("workers must be a positive number of threads, -1 for all cores or None, got 0")
-    return min(count, 2**15)
+    if isinstance(workers, numbers.Integral) and int(workers) < 1 and workers != -1:
+        raise ValueError(
+            "workers must be a positive number of threads, -1 for all cores or None, "
+            f"got {_checks.show(workers)}"
+        )
+    return min(_checks.integer("workers", workers, minimum=-1), 2**15)
 
 
 class Empirical(Frozen):

@@ -16,10 +16,7 @@ def _someone_watches() -> bool:
     shell = getattr(sys.modules.get("IPython"), "get_ipython", lambda: None)()
     if hasattr(shell, "kernel"):
         return True
-    try:
-        return sys.stderr.isatty()
-    except (AttributeError, ValueError):  # no stream, or a closed one
-        return False
+    return hasattr(sys.stderr, "isatty") and sys.stderr.isatty()
 
 
 class Progress:
@@ -28,7 +25,8 @@ class Progress:
     def __init__(self, wanted: object, total: int) -> None:
         if wanted is not None and not isinstance(wanted, bool):
             raise TypeError(f"progress must be True, False or None, got {_checks.show(wanted)}")
-        self._shown = _someone_watches() if wanted is None else wanted
+        has_stream = sys.stderr is not None and not getattr(sys.stderr, "closed", False)
+        self._shown = has_stream and (_someone_watches() if wanted is None else wanted)
         self._due = time.monotonic() + (0 if wanted else _PATIENCE)
         self._total = total
         self._bar: Any = None

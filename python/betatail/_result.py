@@ -120,9 +120,9 @@ class BootstrapResult(Frozen):
         labels = self._labels(entries)
         if self._points is not None and len(labels) > 12:
             labels = [("point", entries.tolist())]
-        texts = [
-            [f"{item:.4g}" if isinstance(item, float) else str(item) for item in level] for _, level in labels
-        ]
+        elif self._points is not None:
+            labels = [(name, [f"{coordinate:.6g}" for coordinate in level]) for name, level in labels]
+        texts = [[str(item) for item in level] for _, level in labels]
         numbers = [
             values[entries].tolist()
             for values in (self._estimate, self._standard_error, self._low, self._high)

@@ -9,17 +9,20 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     import pandas as pd
 
+_REORDERING = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")  # would mirror the numbers
+
 
 def printable(label: object) -> str:
     """A user's label on one line, with control characters spelt out so that no terminal obeys them."""
     return "".join(
-        ascii(character)[1:-1] if unicodedata.category(character) in ("Cc", "Zl", "Zp") else character
-        for character in str(label)
+        ascii(c)[1:-1] if c in _REORDERING or unicodedata.category(c) in ("Cc", "Cs", "Zl", "Zp") else c
+        for c in str(label)
     )
 
 
 def _width(text: str) -> int:
-    return sum(0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
+    spacing = (c for c in text if unicodedata.category(c) not in ("Mn", "Me", "Cf"))
+    return sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in spacing)
 
 
 def _number(value: float) -> str:
