@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from distributed import Client
 
 N, D = 100_000, 5
-SIZES = ((100, 100, 15), (1000, 1000, 5), (10_000, 2000, 3))  # k, replicates, repetitions
+SIZES = ((100, 100, 15), (1000, 1000, 5), (10_000, 1000, 3))  # k, replicates, repetitions
 GROWTH = 4  # the cluster in question has this many times the cores of the local run
 
 
