@@ -100,7 +100,7 @@ def _heading(tail: EmpiricalTail, chi: BootstrapResult, extremal: BootstrapResul
 def _draw_pairs(ax: Axes, tail: EmpiricalTail, chi: BootstrapResult, pairs: list[tuple[int, int]]) -> None:
     names = _drawing.labels(tail.columns, limit=28)
     two_lines = any(len(names[i] + names[j]) > 2 * _ONE_LINE_NAME for i, j in pairs)
-    texts = [names[i] + (" &\n" if two_lines else " & ") + names[j] for i, j in pairs]
+    texts = [names[i] + (" –\n" if two_lines else " – ") + names[j] for i, j in pairs]
     index = tuple(np.transpose(pairs))
     low, high = (limit[index] for limit in chi.confidence_interval)
     rows = range(len(pairs))

@@ -18,6 +18,8 @@ import betatail as bt
 from betatail import plot
 from betatail._summary import summary_figure
 
+pytestmark = pytest.mark.filterwarnings("ignore::betatail.BetatailWarning")
+
 SITES = np.array([[0, 0], [3, 4], [0, 1], [6, 8]])
 MODEL = bt.BrownResnick(SITES, alpha=1, rho=4)
 DATA = MODEL.sample(400, rng=0)
