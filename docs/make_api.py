@@ -70,7 +70,8 @@ def members(kind: type, described: dict[object, str]) -> Iterator[str]:
 
 def render() -> str:
     groups = {title: names.split() for title, names in GROUPS.items()}
-    groups["Functions"] = [name for name in betatail.__all__ if not any(name in g for g in groups.values())]
+    placed = {"plot"}.union(*groups.values())
+    groups["Functions"] = [name for name in betatail.__all__ if name not in placed]
     groups["Plots"] = [f"plot.{name}" for name in betatail.plot.__all__]
     parts = ["# API reference", "Made from the docstrings by `docs/make_api.py`."]
     described: dict[object, str] = {}

@@ -4,7 +4,7 @@ Estimates of the stable tail dependence function through the empirical beta copu
 bias corrections and model fitting. Start from `EmpiricalTail`.
 """
 
-from betatail import _core
+from betatail import _core, plot
 from betatail._copula import EmpiricalCopula
 from betatail._correction import Correction
 from betatail._diagnostics import Diagnostics
@@ -40,6 +40,7 @@ __all__ = [
     "fit",
     "get_cmake_dir",
     "get_include",
+    "plot",
     "pseudo_observations",
     "ranks",
 ]
