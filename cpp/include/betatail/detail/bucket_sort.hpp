@@ -1,6 +1,7 @@
 // The order of values that are close to uniform, in linear time.
 #pragma once
 
+#include <betatail/detail/keys.hpp>
 #include <betatail/detail/sort.hpp>
 #include <betatail/detail/storage.hpp>
 
@@ -32,26 +33,25 @@ class BucketSort {
       total += count;
       crowd |= count;
     }
+    if (crowd >= 64) {  // by a long tie at a single depth
+      by_radix(values, size, rows);
+      return;
+    }
     const Row* beyond = std::lower_bound(next, next + buckets, static_cast<Row>(wanted));
     const Index needed = beyond == next + buckets ? size : Index{*beyond};
     interruptible_for(size, [=](Index i) { sorted[next[bucket(i)]++] = values[i]; });
 
-    // 2. The order within buckets. Only a long tie at a single depth crowds them.
-    if (crowd >= 64) sort_each_bucket();
+    // 2. The order within buckets.
     insertion_sort(sorted, needed);
     interruptible_for(wanted, [sorted, out = rows.data()](Index p) { out[p] = sorted[p].row; });
   }
 
  private:
-  void sort_each_bucket() {
-    Row begin = 0;
-    interruptible_for(starts_.size(), [&](Index b) {
-      const Row end = starts_[b];
-      if (end - begin > 256) checkpoint();
-      std::stable_sort(sorted_.data() + begin, sorted_.data() + end,
-                       [](const auto& x, const auto& y) { return x.key < y.key; });
-      begin = end;
-    });
+  static void by_radix(const Keyed<double>* values, Index size, Array<Row>& rows) {
+    Array<Keyed<Key>> entries(size);
+    interruptible_for(size, [&](Index i) { entries[i] = {to_key(values[i].key), values[i].row}; });
+    sort_by_key(entries);
+    interruptible_for(rows.size(), [&](Index p) { rows[p] = entries[p].row; });
   }
 
   Array<Row> starts_;
