@@ -78,7 +78,7 @@ BOOST_AUTO_TEST_CASE(the_beta_resampler_has_the_law_of_the_literal_steps) {
 /// The weighted less the unweighted count of extreme rows, over k, with ties broken alike in both.
 double literal_perturbation(MatrixXd data, double k, Index block_length, Generator& generator) {
   const Index n = data.rows();
-  for (double& value : data.reshaped()) value += 1e-9 * uniform(generator);
+  for (double& value : data.reshaped()) value += 1e-6 * uniform(generator);
   VectorXd multipliers = VectorXd::Zero(n);
   while (multipliers.sum() == 0) {
     const Index start = below(n, generator);
@@ -88,7 +88,7 @@ double literal_perturbation(MatrixXd data, double k, Index block_length, Generat
       multipliers[(start + i) % n] = multiplier;
     }
   }
-  const MatrixXd ranked = ranks(-data);
+  const MatrixXd ranked = ranks(-data, {Ties::ordinal});
   const auto count = [&](const VectorXd& weights) {
     VectorXd extreme = VectorXd::Zero(n);
     for (Index j = 0; j < data.cols(); ++j) {
