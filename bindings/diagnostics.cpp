@@ -9,16 +9,16 @@ namespace {
 py::dict screen_tail(const detail::Empirical& empirical, int workers) {
   const detail::Screening found = run_released(
       workers, [&](const Execution&) { return detail::screen(empirical.sample(), empirical.estimator); });
-  py::list fading;
-  for (const detail::FadingPair& pair : found.fading) {
-    fading.append(py::make_tuple(pair.first, pair.second, pair.near_chi, pair.far_chi));
-  }
+  const detail::FadingPair clearest = found.fading.empty() ? detail::FadingPair() : found.fading[0];
+  const py::tuple fading =
+      py::make_tuple(clearest.first, clearest.second, clearest.near_chi, clearest.far_chi);
   py::object oversmoothed = py::none();
   if (const auto& pair = found.oversmoothed) {
     oversmoothed = py::make_tuple(pair->first, pair->second, pair->chi, pair->bias);
   }
   using py::literals::operator""_a;
-  return py::dict("near_depth"_a = found.near_depth, "far_depth"_a = found.far_depth, "fading"_a = fading,
+  return py::dict("near_depth"_a = found.near_depth, "far_depth"_a = found.far_depth,
+                  "fading_pairs"_a = found.fading.size(), "fading"_a = fading,
                   "oversmoothed"_a = oversmoothed, "tied"_a = to_numpy(found.tied).attr("tolist")(),
                   "clustered"_a = to_numpy(found.clustered).attr("tolist")(), "sorted_by"_a = found.sorted_by,
                   "inflation"_a = found.inflation, "memory"_a = found.memory);

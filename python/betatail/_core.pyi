@@ -67,7 +67,8 @@ def covariance(replicates: _Floats, /) -> _Floats: ...
 class _Screening(TypedDict):
     near_depth: int
     far_depth: int
-    fading: list[tuple[int, int, float, float]]
+    fading_pairs: int
+    fading: tuple[int, int, float, float]
     oversmoothed: tuple[int, int, float, float] | None
     tied: list[int]
     clustered: list[int]

@@ -66,7 +66,7 @@ class Diagnostics(Frozen):
 
     @property
     def eta_interval(self) -> Interval:
-        """Limits for each pair's eta. They allow for its noise, and not for the bias of a finite threshold."""
+        """Limits for each pair's eta. They allow for its noise, but not for the threshold's bias."""
         return Interval(self._eta_low, self._eta_high)
 
     @property

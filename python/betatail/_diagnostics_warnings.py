@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
 from betatail import _core
-from betatail._empirical import Empirical
+from betatail._empirical import Empirical, core_workers
 from betatail._table import printable
 
 if TYPE_CHECKING:
@@ -16,17 +16,18 @@ if TYPE_CHECKING:
 
 _FEWEST_ROWS = 100
 _FEWEST_EXTREMES = 10
-_FEWEST_CLUSTERS = 5
+_FEWEST_CLUSTERS = 3
 
 # Outside the objects, so that neither their views nor their pickles carry it.
 _screenings: WeakKeyDictionary[Empirical, _Screening] = WeakKeyDictionary()
 
 
-def screening(tail: Empirical) -> _Screening:
+def screening(tail: Empirical, workers: int | None = None) -> _Screening:
     """What the core finds in the tail, computed once."""
     found = _screenings.get(tail)
     if found is None:
-        found = _screenings[tail] = _core.screen(tail._core, tail._workers)
+        threads = tail._workers if workers is None else core_workers(workers)
+        found = _screenings[tail] = _core.screen(tail._core, threads)
     return found
 
 
@@ -71,18 +72,19 @@ def _tied(tail: Empirical, found: _Screening) -> str | None:
     if not found["tied"] or tail._settings["k"] < _FEWEST_EXTREMES:
         return None
     return (
-        f"too few distinct extremes: one tied value fills most of the tail of {_columns(tail, found['tied'])}, "
-        "so the data do not say which rows are the extreme ones, and the answer depends on the rule for ties; "
-        "use values that are not rounded or capped, or a k at which that value ends"
+        "too few distinct extremes: one tied value fills most of the tail of "
+        f"{_columns(tail, found['tied'])}, so the data do not say which rows are the extreme ones, and the "
+        "answer depends on the rule for ties; use values that are not rounded or capped, or a k at which "
+        "that value ends"
     )
 
 
 def _fading(tail: Empirical, found: _Screening) -> str | None:
-    if not found["fading"]:
+    if found["fading_pairs"] == 0:
         return None
-    first, second, near_chi, far_chi = found["fading"][0]
-    others = len(found["fading"]) - 1
-    more = f", and likewise for {others} other pair{'s' if others > 1 else ''}" if others else ""
+    first, second, near_chi, far_chi = found["fading"]
+    others = found["fading_pairs"] - 1
+    more = f", and likewise for at least {others} other pair{'s' if others > 1 else ''}" if others else ""
     return (
         f"dependence fades in the far tail: for {_columns(tail, (first, second))}, chi falls from about "
         f"{near_chi:.2f} among the {found['near_depth']} most extreme rows to {far_chi:.2f} among the "
@@ -106,9 +108,10 @@ def _oversmoothed(tail: Empirical, found: _Screening) -> str | None:
 def _in_time(tail: Empirical, found: _Screening, block_length: int) -> str | None:
     if found["sorted_by"] >= 0:
         return (
-            f"the rows are sorted by {_columns(tail, [found['sorted_by']])}, so clustering of extremes in time "
-            "cannot be checked, and blocks of rows mean nothing. For independent observations the interval "
-            "without blocks stands; for a time series, put the rows in order of time and remove any trend"
+            f"the rows are sorted by {_columns(tail, [found['sorted_by']])}, so clustering of extremes in "
+            "time cannot be checked, and blocks of rows mean nothing. For independent observations the "
+            "interval without blocks stands; for a time series, put the rows in order of time and remove "
+            "any trend"
         )
     if not found["clustered"]:
         return None

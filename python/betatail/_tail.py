@@ -205,7 +205,7 @@ class EmpiricalTail(Empirical, TailDependence):
         if callable(statistic):
             refuse_points("a callable statistic", x)
         asked = statistic if callable(statistic) else self._named(statistic, x)
-        screening(self)  # first, so that one pass over the data ranks deep enough for both
+        screening(self, workers)  # first, so that one pass over the data ranks deep enough for both
         result = bootstrap(self, asked, settings, self._describe(), workers, progress, executor)
         for doubt in doubts(self, result.block_length):
             warn(doubt)

@@ -58,17 +58,17 @@ class PairScreen {
         sizes_[j][level] = untied_depth(ranking.column(j), depths_[level]);
       }
     }
-    // The extrapolation leans on its highest threshold, which is a quarter of k.
-    smoothed_k_ = estimator.options.correction == Correction::extrapolate ? estimator.k / 4 : estimator.k;
+    // The extrapolation leans on its higher thresholds, and has the smoothing bias of about half its k.
+    smoothed_k_ = estimator.options.correction == Correction::extrapolate ? estimator.k / 2 : estimator.k;
     smoothed_ = estimator.options.smoothing == Smoothing::beta;
   }
 
   /// Clusters make `inflation[j]` extremes of column j worth one independent extreme.
   void run(const Array<double>& inflation, Screening& out) const {
     const Index d = sizes_.size();
-    // Each variable with the next ones round a circle: all pairs up to 200 variables, and 20,000 beyond.
+    // Each variable with the next ones round a circle: all pairs up to 200 variables, then about 20,000.
     const Index partners = std::min(d / 2, std::max<Index>(1, 20'000 / d));
-    const double level = 0.025 / static_cast<double>(std::min(d * partners, d * (d - 1) / 2));
+    const double level = 0.05 / static_cast<double>(std::min(d * partners, d * (d - 1) / 2));
     Array<Array<FadingPair>> fading(d);
     Array<StrongPair> strongest(d);
     parallel_for(d, static_cast<double>((partners + 2) * depths_[near_level]), [&] {
@@ -129,8 +129,10 @@ class PairScreen {
     if (!(pair.far_chi < pair.near_chi && count < depth)) return pair;
     const double chi = 0.8 * pair.near_chi / (1 - 0.2 * pair.near_chi);
     const double chance =
-        std::clamp(2 + std::expm1((2 - chi) * std::log1p(-depth / n_)) * n_ / depth, 0.0, 1.0);
-    pair.p_value = betaincc(count / inflation + 1, (depth - count) / inflation, chance);
+        std::clamp(2 + std::expm1((2 - chi) * std::log1p(-depth / n_)) * n_ / depth, depth / n_, 1.0);
+    // The near chi is noisy too: for an independent pair, as noisy as the far one.
+    const double worth = inflation * (1 + depth / n_ / chance);
+    pair.p_value = betaincc(count / worth + 1, (depth - count) / worth, chance);
     return pair;
   }
 
