@@ -46,8 +46,6 @@ class Owner {
   Handle* handle_ = nullptr;
 };
 
-struct Foreign {};  // an exception of no standard type
-
 struct Fixture {
   MatrixXd data = rounded(common_shock(200, 3), 60);
   Points x{{0.2, 0.3, 0.5}, {0.6, 0.3, 0.1}};
@@ -256,7 +254,8 @@ BOOST_FIXTURE_TEST_CASE(callbacks_report_and_cancel, Fixture) {
                     "mine", BETATAIL_INTERNAL_ERROR));
   BOOST_CHECK(fails(run([](const betatail_tail*, double*, void*) -> int { throw std::bad_alloc(); }),
                     "memory", BETATAIL_OUT_OF_MEMORY));
-  BOOST_CHECK(fails(run([](const betatail_tail*, double*, void*) -> int { throw Foreign(); }), "unknown",
+  // NOLINTNEXTLINE(bugprone-std-exception-baseclass): not even such an exception may cross
+  BOOST_CHECK(fails(run([](const betatail_tail*, double*, void*) -> int { throw 1; }), "unknown",
                     BETATAIL_INTERNAL_ERROR));
 }
 

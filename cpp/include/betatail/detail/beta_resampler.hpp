@@ -160,7 +160,7 @@ class BetaResampler {
       const Copy copy = copies[i];
       if (law_of(copy) < near) {
         values[drawn++] = {laws[law_of(copy)].draw(random, normal), row_of(copy)};
-      } else if ((patience -= horizon.hazard(law_of(copy))) >= 0) {
+      } else if (patience -= horizon.hazard(law_of(copy)); patience >= 0) {
         copies[beyond++] = copy;
       } else {
         shared = random;

@@ -23,7 +23,7 @@ class Column {
 
   /// At least the `depth` most extreme rows. A deeper ranking begins with any shallower one.
   [[nodiscard]] std::shared_ptr<const RankedColumn> top(Index depth) const {
-    const auto known = cache_.get();
+    auto known = cache_.get();
     const Index known_depth = known ? known->rows.size() : 0;
     if (known && known_depth >= std::min(depth, keys_.size())) return known;
     return cache_.put(rank(std::min(keys_.size(), std::max(depth, 2 * known_depth))));

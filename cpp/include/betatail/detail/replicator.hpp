@@ -31,7 +31,8 @@ class Replicator {
     MultiplierResampler::Draw draw;
     resampler.draw(scheme_.random(replicate), draw);
     made.rankings.push_back(sample.with_ranks(std::move(draw.half)));
-    made.rankings.push_back(resampler.breaks_ties() ? sample.with_ranks(std::move(draw.untied)) : sample);
+    made.rankings.push_back(resampler.breaks_ties() ? sample.with_ranks(std::move(draw.untied))
+                                                    : Ranking(sample));
     return made;
   }
 
