@@ -86,6 +86,12 @@ def _add_shared(parser: argparse.ArgumentParser) -> None:
         help="whether large or small values are extreme (default: upper)",
     )
     add("--k", type=_positive, help="how many values of each column count as extreme (default: automatic)")
+    add(
+        "--smoothing",
+        choices=("beta", "none"),
+        default="beta",
+        help="none suits very strong dependence (default: beta)",
+    )
     add("--seed", type=_whole(0, 2**64 - 1), default=0, metavar="S", help="for resampling (default: 0)")
     add("--threads", type=_whole(1, 1024), metavar="N", help="(default: OMP_NUM_THREADS, or all cores)")
     add("--json", action="store_true", help="print one JSON object in place of the report")
@@ -124,6 +130,7 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
     ).add_argument
     add(
         "--na",
+        type=_marker,
         action="append",
         default=[],
         metavar="TEXT",
@@ -203,6 +210,12 @@ def _block_length(text: str) -> int | str:
     if text != "auto" and not re.fullmatch("[1-9][0-9]{0,9}", text):
         raise _refusal(text, "a whole number of rows, or auto")
     return text if text == "auto" else int(text)
+
+
+def _marker(text: str) -> str:
+    if re.search("[\\ud800-\\udfff]", text):  # Python's stand-ins for bytes that it could not decode.
+        raise _refusal(text, "text in the terminal's encoding")
+    return text
 
 
 def _delimiter(text: str) -> str:

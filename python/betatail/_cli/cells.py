@@ -133,7 +133,7 @@ def _read_bare(text: pa.Array) -> tuple[FloatArray, FloatArray]:
             short = marked & (pc.binary_length(text).to_numpy() <= 8)
             second = np.where(marked, np.nan, own)
             if short.any():
-                second[short] = _read(text.filter(short), other, mark)
+                second[short] = _read(text.filter(pa.array(short)), other, mark)
             return (own, second) if mark == "." else (second, own)
     return _read(text, ".", ","), _read(text, ",", ".")
 
@@ -159,7 +159,7 @@ def _read(text: pa.Array, mark: str, group: str) -> FloatArray:
     valid = matches(text, rf"[+-]?(?:{plain}|(?:{thousands}{lakhs}){fraction}|(?i:inf|infinity))")
     values = np.full(len(text), np.nan)
     if valid.any():
-        text = text if valid.all() else text.filter(valid)
+        text = text if valid.all() else text.filter(pa.array(valid))
         changes = {group: "", " ": "", "'": "", "D": "e", "d": "e"} | ({",": "."} if mark == "," else {})
         values[valid] = pc.cast(_replace(text, changes), pa.float64()).to_numpy()
     return values
@@ -170,7 +170,7 @@ def _read_decorated(text: pa.Array) -> tuple[FloatArray, FloatArray]:
     point, comma = np.full((2, len(text)), np.nan)
     valid = matches(text, _DECORATED)
     if valid.any():
-        text = text.filter(valid)
+        text = text.filter(pa.array(valid))
         sign = np.where(matches(text, r"[^\d]*[-(].*|.*\d-[^\d]*"), -1.0, 1.0)
         scale = np.where(matches(text, ".*%.*"), 100.0, 1.0)
         point[valid], comma[valid] = (sign * v / scale for v in _read_bare(pc.utf8_trim(text, _DECORATION)))

@@ -21,7 +21,8 @@ from betatail._cli.messages import in_options, sentence
 from betatail._cli.options import ReadOptions
 from betatail._cli.reader import Dataset, file_label, read_dataset
 from betatail._cli.starting_values import starting_model
-from betatail._warning import BetatailWarning
+from betatail._diagnostics_warnings import doubts
+from betatail._warning import BetatailWarning, warn
 
 
 def run(arguments: Namespace) -> None:
@@ -29,7 +30,8 @@ def run(arguments: Namespace) -> None:
         picture.check_destination(arguments.plot, arguments.file)
     given = vars(arguments).keys() & {field.name for field in dataclasses.fields(ReadOptions)}
     options = ReadOptions(**{name: getattr(arguments, name) for name in given})
-    data = read_dataset(arguments.file, options)
+    with console.busy(f"reading {file_label(arguments.file)}"):
+        data = read_dataset(arguments.file, options)
     notes = list(data.warnings)
     try:
         if arguments.command == "estimate":
@@ -48,12 +50,12 @@ def _estimate(arguments: Namespace, data: Dataset, notes: list[str]) -> None:
         "resampler": arguments.resampler,
         "block_length": arguments.block_length,
     }
-    with _collecting(notes):
+    with _collecting(notes, arguments.command):
         tail = _tail(arguments, data)
         chi = tail.bootstrap("chi", rng=arguments.seed, **settings)
         extremal = tail.bootstrap("extremal_coefficient", rng=arguments.seed, **settings)
     result = {
-        **record.of_tail(tail, data, arguments.seed),
+        **record.of_tail(tail, data, arguments.smoothing, arguments.seed),
         **settings,
         "block_length": chi.block_length,
         "extremal_coefficient": record.of_bootstrap(extremal),
@@ -63,7 +65,7 @@ def _estimate(arguments: Namespace, data: Dataset, notes: list[str]) -> None:
         if arguments.plot is not None:
             from betatail._summary import summary_figure
 
-            with _collecting(notes):
+            with _collecting(notes, arguments.command), console.busy("drawing the picture"):
                 title = os.path.basename(file_label(arguments.file))
                 alike = {**settings, "block_length": chi.block_length if arguments.block_length else None}
                 figure = summary_figure(tail, chi, extremal, title=title, rng=arguments.seed, **alike)
@@ -76,8 +78,10 @@ def _estimate(arguments: Namespace, data: Dataset, notes: list[str]) -> None:
 
 def _fit(arguments: Namespace, data: Dataset, options: ReadOptions, notes: list[str]) -> None:
     sites = read_locations(arguments.locations, data, options, notes) if arguments.locations else None
-    with _collecting(notes):
+    with _collecting(notes, arguments.command), console.busy("fitting the model"):
         tail = _tail(arguments, data)
+        for doubt in doubts(tail, block_length=1):  # With k given, only a bootstrap would raise these.
+            warn(doubt)
         start = starting_model(
             arguments.model,
             tail.chi(),
@@ -87,7 +91,7 @@ def _fit(arguments: Namespace, data: Dataset, options: ReadOptions, notes: list[
         )
         fitted = bt.fit(tail, start, weights=arguments.weights, rng=arguments.seed)
         result = {
-            **record.of_tail(tail, data, arguments.seed),
+            **record.of_tail(tail, data, arguments.smoothing, arguments.seed),
             "model": arguments.model,
             "weights": arguments.weights,
             **record.of_fit(fitted, tail),
@@ -101,11 +105,13 @@ def _tail(arguments: Namespace, data: Dataset) -> bt.EmpiricalTail:
     if arguments.k is not None and arguments.k > n:
         raise InputError(f"--k {arguments.k:g} is more than the {n:,} rows used; lower it, or leave it out")
     frame = pd.DataFrame(data.values, columns=data.columns, copy=False)
-    return bt.EmpiricalTail(frame, arguments.k, side=arguments.side, workers=arguments.threads)
+    return bt.EmpiricalTail(
+        frame, arguments.k, side=arguments.side, smoothing=arguments.smoothing, workers=arguments.threads
+    )
 
 
 @contextmanager
-def _collecting(notes: list[str]) -> Iterator[None]:
+def _collecting(notes: list[str], command: str) -> Iterator[None]:
     """Add the library's warnings to `notes`, each once. Those of other packages mean nothing to the user."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", BetatailWarning)
@@ -113,7 +119,7 @@ def _collecting(notes: list[str]) -> Iterator[None]:
             yield
         finally:
             for warning in caught:
-                note = sentence(in_options(str(warning.message)))
+                note = sentence(in_options(str(warning.message), command))
                 if issubclass(warning.category, BetatailWarning) and note not in notes:
                     notes.append(note)
 

@@ -6,10 +6,14 @@ import contextlib
 import io
 import os
 import sys
+import threading
+from collections.abc import Iterator
 from typing import TextIO
 
 from betatail._cli.errors import InputError
 from betatail._table import printable
+
+_PATIENCE = 3.0  # seconds
 
 
 def prepare() -> None:
@@ -39,6 +43,19 @@ def tell(message: str) -> None:
             print(f"betatail: {printable(message)}", file=sys.stderr, flush=True)
         except OSError:
             _discard(sys.stderr)
+
+
+@contextlib.contextmanager
+def busy(task: str) -> Iterator[None]:
+    """Tell someone at a terminal what is going on, if it takes a while."""
+    timer = threading.Timer(_PATIENCE, tell, [f"{task}..."])
+    timer.daemon = True
+    if sys.stderr is not None and sys.stderr.isatty():
+        timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
 
 
 def _discard(stream: TextIO) -> None:

@@ -25,7 +25,9 @@ def is_numeric(cells: Cells) -> bool:
     if not numbers.any() or numbers.sum() >= others.sum():
         return bool(numbers.any())
     # Mostly "dry" or "<0.1", but with measurements between.
-    return len(cells.text.filter(numbers).unique()) > len(cells.text.filter(others).unique())
+    return len(cells.text.filter(pa.array(numbers)).unique()) > len(
+        cells.text.filter(pa.array(others)).unique()
+    )
 
 
 def _needs(cells: Cells, mark: str) -> NDArray[np.bool_]:
@@ -114,7 +116,7 @@ class NumberReader:
             if doubtful[(cells.kind == Kind.NUMBER) & (cells.point != 0)].all():
                 return "."  # The other reading would only rescale the column, which leaves its ranks alone.
             # Between commas a point is a decimal point, unless 1.230 stands beside a bare 987.
-            padded = matches(cells.text.filter(doubtful), r".*\.\d\d0\D*").any()
+            padded = matches(cells.text.filter(pa.array(doubtful)), r".*\.\d\d0\D*").any()
             if self._delimiter == "," and not self._marks_in_file and not padded:
                 return "."
         if self._fallback:

@@ -25,13 +25,12 @@ _END = "\ufffe"  # Not a character, so no file has it.
 
 def read_delimited(text: bytes, delimiter: str | None, skip: int) -> tuple[Grid, str]:
     """The cells of UTF-8 text below its first `skip` lines, and the delimiter."""
-    first_break = text.find(b"\n")
-    check_size(rows=text.count(b"\n"), line=len(text) if first_break < 0 else first_break)
     require_memory("reading the file", 7 * len(text))
     if re.match(rb"\s*(<(!doctype|html|\?xml|table)|\{\s*\"|\[\s*[\[{])", text[:1000], re.IGNORECASE):
         raise InputError("the file is a web page, XML or JSON, not a table; save the table as CSV")
     if declared := re.match(rb'"?sep=([^\n"\x80-\xff])"?[,; \t]*\n', text[:1000], re.IGNORECASE):
         delimiter, skip = delimiter or declared[1].decode(), max(skip, 1)
+    check_size(rows=text.count(b"\n"))
     lines = pc.split_pattern(pa.array([text], pa.large_string()), "\n").flatten()
     skip = min(skip, len(lines))
     lines = lines.slice(skip)

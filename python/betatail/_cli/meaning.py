@@ -74,3 +74,12 @@ def of_fit(record: Record) -> list[str]:
     else:
         verdict = "The test does not reject the model at the 5% level."
     return [f"In this model, {about}.", f"{verdict} The model's chi {closeness}"]
+
+
+def caveat(record: Record) -> str:
+    """The doubts so grave that the sentences above would mislead without them."""
+    if any(warning.startswith("Too few") for warning in record["warnings"]):
+        return "There are too few extremes for these figures to be trusted. "
+    if any(warning.startswith("Dependence fades") for warning in record["warnings"]):
+        return "Dependence fades in the far tail, so these figures may overstate it for rarer events. "
+    return ""

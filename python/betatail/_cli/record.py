@@ -16,12 +16,13 @@ if TYPE_CHECKING:
 Record: TypeAlias = dict[str, Any]
 
 
-def of_tail(tail: EmpiricalTail, data: Dataset, seed: int) -> Record:
+def of_tail(tail: EmpiricalTail, data: Dataset, smoothing: str, seed: int) -> Record:
     return {
         "n": tail.n,
         "k": int(tail.k) if float(tail.k).is_integer() else tail.k,
         "columns": data.columns,
         "side": tail.side,
+        "smoothing": smoothing,
         "correction": tail.correction,
         "seed": seed,
     }

@@ -125,6 +125,7 @@ def _reading(record: Record) -> list[tuple[str, str]]:
         if record["correction"] == "extrapolate"
         else f"the {extreme} {100 * k / n:.3g}% of each column"
     )
+    threshold += "; not smoothed" * (record["smoothing"] == "none")
     return [
         ("File", f"{file_label(source['file'])} ({', '.join(form)})"),
         ("Rows", "; ".join(rows) + ("" if source["rows_dropped"] else "; none dropped")),
@@ -143,8 +144,10 @@ def _ranges(lines: Sequence[int]) -> list[str]:
 
 def _pointer(record: Record) -> str:
     """So that a report saved without standard error still shows that there was doubt."""
-    number = len(record["warnings"])
-    return f"Read this with the {count(number, 'warning')} on standard error." if number else ""
+    if not (number := len(record["warnings"])):
+        return ""
+    which = f"{number} warnings" if number > 1 else "warning"
+    return _fill(f"{meaning.caveat(record)}Read this with the {which} on standard error.")
 
 
 def _facts(facts: list[tuple[str, str]]) -> str:

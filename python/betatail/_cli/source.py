@@ -49,11 +49,16 @@ def load(path: str) -> bytes:
 
 
 def _drain(read: Callable[[int], bytes]) -> bytes:
-    # In pieces, so that an endless stream or a gzip bomb stops at the limit.
-    buffer = io.BytesIO()
+    # In pieces, so that an endless stream or a gzip bomb stops at the first limit.
+    buffer, lines, is_text = io.BytesIO(), 0, True
     while piece := read(1 << 22):
+        if not buffer.tell():
+            is_text = not piece.startswith((_GZIP, b"PK", b"PAR1"))
         buffer.write(piece)
         check_size(size=buffer.tell())
+        if is_text:
+            lines += piece.count(b"\n") or piece.count(b"\r")
+            check_size(rows=lines, line=0 if lines else buffer.tell())
     return buffer.getvalue()
 
 

@@ -31,12 +31,16 @@ def read_workbook(data: bytes, sheet: str | None, skip: int, notes: list[str]) -
             check_size(size=sum(entry.file_size for entry in archive.infolist()))
             if "[Content_Types].xml" not in archive.namelist():
                 raise InputError("the file is a zip archive or an .ods sheet; unpack it, or save it as .xlsx")
+            calculated = _has_formulas(archive)
         with warnings.catch_warnings():
             warnings.simplefilter(
                 "ignore"
             )  # openpyxl speaks of styles and extensions that it would not save.
-            name = _choose(_open(data, values=True), sheet, notes)
-            return _grid(_rows(data, name), skip), name
+            book = _open(data, values=True)
+            name = _choose(book, sheet, notes)
+            if calculated:
+                return _grid(_results(book[name], _open(data, values=False)[name]), skip), name
+            return _grid(map(list, book[name].iter_rows(values_only=True)), skip), name
     except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl lets through whatever zipfile, zlib and the XML parser raise.
@@ -78,18 +82,25 @@ def _has_table(sheet: Any) -> bool:
     return False
 
 
-def _rows(data: bytes, name: str) -> Iterator[list[Any]]:
-    """The values of each row. openpyxl gives formulas or their results, so formulas take a second pass."""
-    results = enumerate(_open(data, values=True)[name].iter_rows())
-    for index, row in enumerate(_open(data, values=False)[name].iter_rows()):
-        values = [cell.value for cell in row]
-        if formulas := [j for j, cell in enumerate(row) if cell.data_type == "f"]:
-            saved = next(cells for i, cells in results if i == index)
-            for j in formulas:
-                # A formula that gave "" is empty; one that no program has calculated only seems so.
-                never_run = saved[j].value is None and saved[j].data_type == "n"
-                values[j] = UNCALCULATED if never_run else saved[j].value
-        yield values
+def _has_formulas(archive: zipfile.ZipFile) -> bool:
+    for name in (name for name in archive.namelist() if name.endswith(".xml")):
+        with archive.open(name) as part:
+            piece = b""
+            while more := part.read(1 << 22):
+                piece = piece[-3:] + more
+                if any(tag in piece for tag in (b"</f>", b":f>")):
+                    return True
+    return False
+
+
+def _results(saved: Any, formulas: Any) -> Iterator[list[Any]]:
+    """The values of each row of a sheet with formulas. openpyxl gives those or their results, never both."""
+    for cells, sources in zip(saved.iter_rows(), formulas.iter_rows(), strict=True):
+        # A formula that gave "" is empty; one that no program has calculated only seems so.
+        yield [
+            UNCALCULATED if (source.data_type, cell.data_type, cell.value) == ("f", "n", None) else cell.value
+            for cell, source in zip(cells, sources, strict=True)
+        ]
 
 
 def _grid(rows: Iterator[list[Any]], skip: int) -> Grid:

@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 
 import betatail as bt
 from betatail._cli import commands, main
@@ -46,6 +47,7 @@ def run(capsys):
     return run
 
 
+@pytest.mark.filterwarnings("ignore::betatail.BetatailWarning")
 @pytest.mark.parametrize(
     ("words", "side", "settings"),
     [
@@ -68,6 +70,12 @@ def test_json_holds_the_librarys_numbers(run, words, side, settings):
         np.testing.assert_array_equal(
             found, [expected.estimate, *expected.confidence_interval, expected.standard_error]
         )
+
+
+def test_no_option_means_the_librarys_defaults(run):
+    result, tail = run("estimate", "data.csv", "--json"), bt.EmpiricalTail(FRAME)
+    assert (result["k"], result["correction"], result["warnings"]) == (tail.k, tail.correction, [])
+    assert result["chi"]["low"] == tail.bootstrap("chi", rng=0).confidence_interval.low.tolist()
 
 
 def test_the_manual_names_every_key_and_option(run):
@@ -95,6 +103,41 @@ def test_the_report_accounts_for_rows_and_columns(run):
     assert (result["input"]["rows_dropped"], result["input"]["missing"]) == (3, {"Köln": 3})
     assert "row counter" in result["warnings"][0]
     assert printed.err == "".join(f"betatail: warning: {warning}\n" for warning in result["warnings"])
+
+
+def doubtful_data(kind):
+    generator = np.random.default_rng(0)
+    data = bt.Logistic(0.05 if kind == "Smoothing" else 0.6).sample(5000, rng=0)
+    return {
+        "Too few": data[:30],
+        "Smoothing": data[:500],
+        "Clustered": np.repeat(data[:400], 5, axis=0) + generator.random((2000, 2)) / 10,
+        "Dependence fades": generator.multivariate_normal([0, 0], [[1, 0.5], [0.5, 1]], 20_000),
+    }[kind]
+
+
+@pytest.mark.parametrize(
+    ("kind", "remedy"),
+    [
+        ("Too few", ""),
+        ("Dependence fades", ""),
+        ("Smoothing", "--smoothing none"),
+        ("Clustered", "--block-length auto"),
+    ],
+)
+def test_the_librarys_warnings_speak_of_options_that_work(run, kind, remedy):
+    np.savetxt("data.csv", doubtful_data(kind), header="a b")
+    words = ("estimate", "data.csv", "--resamples", 50)
+    printed = run(*words)
+    (warning,) = (line for line in printed.err.splitlines() if line.startswith(f"betatail: warning: {kind}"))
+    if remedy:
+        assert remedy in warning
+        assert kind not in run(*words, *remedy.split()).err
+    else:
+        assert kind.lower() in printed.out.lower()
+    fitting = run("fit", "data.csv", "--model", "logistic", "--k", 25).err
+    assert (fitting.count(kind), "block" in fitting) == (1, False)
+    assert not re.search(r'\w="|\(\)', printed.err + fitting)
 
 
 def test_many_columns_show_the_strongest_pairs(run):
@@ -160,7 +203,9 @@ def test_a_missing_extra(run, monkeypatch, module, words, extra):
 
 
 @pytest.mark.parametrize(("name", "mark"), [("a.png", b"\x89PNG"), ("a.SVG", b"<svg"), ("a.pdf", b"%PDF")])
-def test_pictures(run, name, mark):
+def test_pictures(run, monkeypatch, name, mark):
+    if name != "a.png":  # The page itself is the same, and slow to draw.
+        monkeypatch.setattr("betatail._summary.summary_figure", lambda *args, **options: Figure())
     run(*ESTIMATE, "--columns", "1", "3", "--plot", name)
     assert mark in Path(name).read_bytes()[:400]
     assert set(os.listdir()) == {name, "data.csv"}
@@ -170,12 +215,12 @@ def test_pictures(run, name, mark):
     ("failure", "status"), [(OSError(28, "No space left"), 1), (KeyboardInterrupt(), 130)]
 )
 def test_a_failed_picture_leaves_the_old_one(run, monkeypatch, failure, status):
-    class Figure:
+    class Failing:
         def savefig(self, file, **options):
             file.write(b"half")
             raise failure
 
-    monkeypatch.setattr("betatail._summary.summary_figure", lambda *args, **options: Figure())
+    monkeypatch.setattr("betatail._summary.summary_figure", lambda *args, **options: Failing())
     Path("a.png").write_text("old")
     printed = run(*ESTIMATE, "--plot", "a.png", status=status)
     assert (Path("a.png").read_text(), set(os.listdir())) == ("old", {"a.png", "data.csv"})

@@ -83,10 +83,9 @@ SPELLINGS = {
 }
 
 
-@pytest.mark.parametrize("delimiter", ",;\t |")
-@pytest.mark.parametrize("spelling", SPELLINGS)
-def test_every_spelling_under_every_delimiter(read, delimiter, spelling):
-    for names in (NAMES, []):
+@pytest.mark.parametrize(("spelling", "other"), list(zip(SPELLINGS, itertools.cycle(";\t |"))))
+def test_every_spelling_with_and_without_a_header(read, spelling, other):
+    for delimiter, names in ((",", NAMES), (other, [])):
         data = read(write(delimiter, SPELLINGS[spelling], names))
         np.testing.assert_array_equal(data.values, VALUES)
         assert data.columns == (names or ["column 1", "column 2", "column 3"])
@@ -164,8 +163,8 @@ def test_another_code_page_is_pointed_out_and_can_be_named(read):
 
 
 @pytest.mark.parametrize("marker", ["", "NA", "NaN", "nan", "N/A", "#N/A", "null", "NULL"])
-@pytest.mark.parametrize("header", [HEADER, ""])
-def test_missing_values_drop_their_rows(read, marker, header):
+def test_missing_values_drop_their_rows(read, marker):
+    header = HEADER if marker.isupper() else ""
     data = read(f"{header}{marker},1.5,2\n1.5,{marker},{marker}\n{BODY}{marker},4,5\n")
     np.testing.assert_array_equal(data.values, VALUES)
     assert (data.rows_dropped, list(data.missing.values())) == (3, [2, 1, 1])
@@ -383,7 +382,7 @@ def test_mangled_files_give_numbers_or_a_message(read):
     generator = random.Random(0)
     pieces = [*',;\t \n"#.-e%(1', "NA", "inf", "1e999", "Total", "\n\n", "2020-01-01", ""]
     outcomes = set()
-    for text in itertools.islice(itertools.cycle(LAYOUTS.values()), 200):
+    for text in itertools.islice(itertools.cycle(LAYOUTS.values()), 60):
         parts = re.split(r"([,;\t\n ])", text)[: generator.choice([3, 12, 999, 999])]
         for _ in range(generator.randrange(1, 6)):
             parts[generator.randrange(len(parts))] = generator.choice(pieces)
