@@ -92,24 +92,22 @@ def fit(
 
     solution = search(family, observed, root, family.starts())
     noise = limit(family.model(solution.position)) if limit else bootstrap_noise(tail, points, seed)
-    linear = Linearisation(family, solution.position)
-    optimal, updated, doubts = isinstance(weights, str) and weights == "optimal", False, []
-    if optimal and not linear.survives(root := inverse_root(noise)):
-        optimal, root = False, None
-        doubts.append("the covariance is too singular to give optimal weights, so the identity was used")
-    elif optimal and isinstance(root, np.ndarray):
-        updated = limit is not None and family.smooth and len(family.names) <= _MOST_UPDATED
-        if limit and updated:
-            root = updating_root(limit, len(root))
-        solution = search(family, observed, root, [solution.position])
-        linear = Linearisation(family, solution.position)
-        if limit and updated:
+    updated, doubts = False, []
+    if isinstance(weights, str) and weights == "optimal":
+        inverse = inverse_root(noise, tail.k)
+        if not Linearisation(family, solution.position).survives(inverse):
+            doubts.append("the covariance is too singular to give optimal weights, so the identity was used")
+        elif limit and family.smooth and len(family.names) <= _MOST_UPDATED:
+            solution = search(family, observed, updating_root(limit, len(inverse)), [solution.position])
             noise = limit(family.model(solution.position))
-            root = inverse_root(noise)
+            root, updated = inverse_root(noise, tail.k), True
+        else:
+            root = inverse
+            solution = search(family, observed, root, [solution.position])
 
-    fitted = family.model(solution.position)
+    fitted, linear = family.model(solution.position), Linearisation(family, solution.position)
     matrix = root(fitted) if callable(root) else root
-    covariance = linear.covariance(noise, matrix, optimal)
+    covariance = linear.covariance(noise, matrix)
     kinks = family.kink_variance(solution.position, tail.k)
     test = linear.test(observed - family.values(solution.position), noise, kinks, updated)
     entries = family.entries(fitted.params, tail.columns or range(tail.d))

@@ -41,15 +41,10 @@ class Linearisation:
             return self._tangents.T
         return np.asarray(np.linalg.lstsq(root @ self._tangents, root, rcond=None)[0])
 
-    def covariance(self, noise: Noise, root: FloatArray | None, optimal: bool) -> FloatArray:
+    def covariance(self, noise: Noise, root: FloatArray | None) -> FloatArray:
         """The sandwich covariance of the free parameters, along the directions that are identified."""
         response = self._to_parameters @ self._response(root)
         covariance = response @ noise.covariance @ response.T
-        if optimal and noise.resamples and root is not None:
-            # Weights from the same replicates fit their noise: they look better than the true inverse and do
-            # worse. These are the two Wishart factors.
-            spare, total = len(root) - self.rank, noise.resamples - 1
-            covariance *= total / (total - spare) * (total - 1) / (total - spare - 1)
         covariance = (covariance + covariance.T) / 2
         np.fill_diagonal(covariance, np.maximum(covariance.diagonal(), 0))
         return np.asarray(covariance)
@@ -59,9 +54,9 @@ class Linearisation:
     ) -> GoodnessOfFit | None:
         """The chi-square test on the part of the residuals that no move along the tangents explains.
 
-        With an invertible covariance this is ``r' pinv(V) r``, for V the covariance of the residuals under any
-        weights. With a singular one it keeps to the directions that vary, since the others hold only what the
-        limit neglects. If optimal weights have `minimised` it already, the minimum is the statistic.
+        With an invertible covariance this is ``r' pinv(V) r``, for V the covariance of the residuals under
+        any weights. With a singular one it keeps to the directions that vary, since the others hold only what
+        the limit neglects. If optimal weights have `minimised` it already, the minimum is the statistic.
         """
         variances, directions = principal_axes(noise.covariance, noise.rounding)
         if not len(variances):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -64,13 +64,17 @@ def _descend(
     # SciPy sizes its first step by the start's distance from zero, so keep that near one.
     origin = start - 1 / np.sqrt(len(start))
     shifted = start - origin
+
+    def of_shifted(function: Curve) -> Callable[..., Any]:
+        return lambda moved: function(np.clip(origin + moved, lower, upper))
+
     # The dogleg is twice as quick; the reflective method copes where it stalls, on a Jacobian of low rank.
     for method, most_steps in _ATTEMPTS:
         with np.errstate(divide="ignore", invalid="ignore", under="ignore"):
             found = least_squares(
-                lambda moved: residuals(np.clip(origin + moved, lower, upper)),
+                of_shifted(residuals),
                 shifted,
-                lambda moved: jacobian(np.clip(origin + moved, lower, upper)),
+                of_shifted(jacobian),
                 bounds=(lower - origin, upper - origin),
                 method=method,
                 ftol=tolerance,
@@ -89,7 +93,7 @@ def _descend(
         moved_cost = float(np.sum(residuals(moved) ** 2)) / 2
         if moved_cost <= cost * (1 + 1e-9) + 1e-20 or abs(position[i] - nearest[i]) < 1e-8:
             position, cost = moved, moved_cost
-    boundary = tuple(dict.fromkeys(family.names[i] for i in np.flatnonzero(position == nearest)))
+    boundary = tuple(dict.fromkeys(family.names[i] for i in np.flatnonzero(position == nearest).tolist()))
     slopes = np.asarray(found.jac)
     flat = np.linalg.eigvalsh(slopes.T @ slopes)[0] < 1e-6
     return Solution(position, cost, bool(found.success), boundary), bool(flat)

@@ -39,7 +39,9 @@ def _factorise(limits: FloatArray, correlation: FloatArray) -> list[tuple[FloatA
         column = len(stages)
         # A pivot of almost no variance would blow up the rounding in the other rows.
         usable = waiting[variances[waiting] >= 1e-4 * variances[waiting].max()]
-        pivot = usable[np.argmin(slack[usable] / np.sqrt(variances[usable]))]
+        tightness = slack[usable] / np.sqrt(variances[usable])
+        # If rounding broke the ties among symmetric sites, the result would jitter with the parameters.
+        pivot = usable[np.argmax(tightness <= tightness.min() + 1e-9)]
         deviation = math.sqrt(variances[pivot])
         factor[waiting, column] = (correlation[waiting, pivot] - factor[waiting] @ factor[pivot]) / deviation
         factor[pivot, column] = deviation

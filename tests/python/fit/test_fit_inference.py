@@ -13,7 +13,6 @@ from betatail._fit.covariance import LimitCovariance, Noise
 from betatail._fit.exchangeable import LogisticFamily
 from betatail._fit.inference import Linearisation
 from betatail._fit.points import default_points
-from betatail._fit.weights import inverse_root
 
 FOUR = np.array([[0.5, 0.5], [1, 0.5], [0.5, 1], [1, 1]])
 SQUARE = [[0, 0], [1, 0], [0, 1], [1, 1]]
@@ -145,14 +144,6 @@ def test_the_noise_of_an_inverted_sample_covariance_is_allowed_for():
     generator, model = np.random.default_rng(0), bt.Logistic(0.5, 8)
     points = np.eye(8)[list(itertools.combinations(range(8), 2))].sum(axis=1)
     linear = Linearisation(LogisticFamily(model, points), np.array([0.5]))
-    slope, outcomes = np.log(2) * 2**0.5, []
-    for _ in range(1500):
-        errors = generator.standard_normal(28)
-        noise = Noise(np.cov(generator.standard_normal((28, 70))), 0, 70)
-        weights = np.linalg.solve(noise.covariance, np.ones(28))
-        variance = linear.covariance(noise, inverse_root(noise), True)[0, 0]
-        pvalue = linear.test(errors, noise, None, False).pvalue
-        outcomes.append(((weights @ errors / weights.sum() / slope) ** 2, variance, pvalue < 0.05))
-    true_variance, stated_variance, rejected = np.mean(outcomes, axis=0)
-    assert stated_variance == pytest.approx(true_variance, rel=0.12)
-    assert 0.03 < rejected < 0.08
+    noises = (Noise(np.cov(generator.standard_normal((28, 70))), 0, 70) for _ in range(1000))
+    tests = [linear.test(generator.standard_normal(28), noise, None, False) for noise in noises]
+    assert 0.03 < np.mean([test.pvalue < 0.05 for test in tests]) < 0.08

@@ -118,3 +118,10 @@ def test_anisotropy_is_a_linear_map_of_the_sites():
     model = BrownResnick(sites, 1.3, 0.8, angle=angle, ratio=ratio)
     assert_allclose(model.chi(), expected.chi(), rtol=1e-14)
     assert_allclose(model.stdf([1, 2, 3, 4]), expected.stdf([1, 2, 3, 4]), rtol=1e-14)
+
+
+def test_values_in_many_variables_move_smoothly_on_a_symmetric_grid():
+    """A fit takes differences of them."""
+    sites = np.array(list(itertools.product(range(4), range(2)))) @ TURN
+    rises = np.diff([BrownResnick(sites, 1, 1 + 1e-6 * i).extremal_coefficient() for i in range(4)])
+    assert_allclose(rises, rises[0], rtol=1e-4)
