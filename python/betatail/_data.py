@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import heapq
+import itertools
 import numbers
 import sys
 from collections.abc import Hashable, Sequence
@@ -141,7 +143,8 @@ def _table(
 def _convert(values: NDArray[Any], missing: Mask, label: str) -> tuple[NDArray[Any], Mask]:
     kind, size = values.dtype.kind, values.dtype.itemsize
     if kind == "O":
-        return _from_objects(values, missing, label)
+        floats = _exact_floats(values)
+        return _from_objects(values, missing, label) if floats is None else (floats, missing)
     if kind not in "biuf":
         raise _not_numbers(label, _KIND_NAMES.get(kind, str(values.dtype)))
     if kind == "f" and size > 8:  # extended precision, which float64 would round into ties
@@ -152,6 +155,18 @@ def _convert(values: NDArray[Any], missing: Mask, label: str) -> tuple[NDArray[A
     if kind == "f":
         return values.astype(np.float64 if size == 8 else np.float32, copy=False), missing
     return values.astype(np.uint64 if kind == "u" else np.int64, copy=False), missing
+
+
+def _exact_floats(values: NDArray[Any]) -> NDArray[np.float64] | None:
+    """The common case of objects, far faster than the general one. None becomes NaN."""
+    kinds = set(map(type, values))
+    if not kinds <= {float, np.float64, int, bool, type(None)}:
+        return None
+    try:
+        floats = values.astype(np.float64)
+    except OverflowError:
+        return None
+    return None if int in kinds and (np.isfinite(floats) & (np.abs(floats) >= 2**53)).any() else floats
 
 
 def _from_objects(values: NDArray[Any], missing: Mask, label: str) -> tuple[NDArray[Any], Mask]:
@@ -171,9 +186,13 @@ def _from_objects(values: NDArray[Any], missing: Mask, label: str) -> tuple[NDAr
         number = _exact(value) if isinstance(value, np.generic) else value
         if not (number.is_nan() if isinstance(number, Decimal) else number != number):
             present[i] = number
-    code_of = {number: code for code, number in enumerate(sorted(set(present.values())))}
+    rows, number_in = list(present), present.__getitem__
+    # In pieces, because Ctrl-C cannot stop a sort.
+    pieces = [sorted(rows[i : i + 100_000], key=number_in) for i in range(0, len(rows), 100_000)]
     codes = np.full(len(values), -1, dtype=np.int64)
-    codes[list(present)] = [code_of[number] for number in present.values()]
+    for code, (_, tied) in enumerate(itertools.groupby(heapq.merge(*pieces, key=number_in), number_in)):
+        for i in tied:
+            codes[i] = code
     return codes, codes < 0
 
 

@@ -8,8 +8,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from betatail import _checks, _core
+from betatail import _checks
 from betatail._checks import FloatArray
+from betatail._core import Empirical as Compiled
 from betatail._frozen import Frozen
 from betatail._ranks import ranks
 
@@ -31,15 +32,15 @@ def core_workers(workers: object) -> int:
 
 
 class Empirical(Frozen):
-    _core: _core.Empirical
+    _core: Compiled
     _settings: dict[str, Any]
     _columns: tuple[Hashable, ...]
     _workers: int
 
-    def _adopt(self, core: _core.Empirical, **attributes: Any) -> None:
+    def _adopt(self, core: Compiled, **attributes: Any) -> None:
         self._set(**{**attributes, "_core": core, "_settings": core.settings()})
 
-    def _view(self: _Self, core: _core.Empirical, **changes: Any) -> _Self:
+    def _view(self: _Self, core: Compiled, **changes: Any) -> _Self:
         view = object.__new__(type(self))
         view._adopt(core, **{**self.__dict__, **changes})
         return view
@@ -49,7 +50,7 @@ class Empirical(Frozen):
         return {**state, "_core": self._core.samples()}
 
     def _restore(self, state: dict[str, Any]) -> None:
-        self._adopt(_core.Empirical.restore(state["_settings"], state["_core"]), **state)
+        self._adopt(Compiled.restore(state["_settings"], state["_core"]), **state)
 
     @property
     def n(self) -> int:

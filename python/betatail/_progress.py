@@ -7,6 +7,8 @@ import time
 import warnings
 from typing import Any
 
+import numpy as np
+
 from betatail import _checks
 
 _PATIENCE = 1.0  # seconds before a bar that nobody asked for appears
@@ -23,7 +25,7 @@ class Progress:
     """Call it with the number of replicates done. tqdm is loaded only when there is a bar to draw."""
 
     def __init__(self, wanted: object, total: int) -> None:
-        if wanted is not None and not isinstance(wanted, bool):
+        if wanted is not None and not isinstance(wanted, bool | np.bool_):
             raise TypeError(f"progress must be True, False or None, got {_checks.show(wanted)}")
         has_stream = sys.stderr is not None and not getattr(sys.stderr, "closed", False)
         self._shown = has_stream and (_someone_watches() if wanted is None else wanted)
