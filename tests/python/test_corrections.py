@@ -149,6 +149,18 @@ def test_degenerate_samples_give_values_within_the_bounds(name, smoothing):
 
 
 @quiet
+@pytest.mark.parametrize("name", NAMES[:2])
+def test_extreme_tuning_gives_no_nan(name):
+    # With r so near 1, a jump of the counts between r x and x makes rho hugely negative.
+    data, x = dependent(60, 2, seed=203, levels=4), np.random.default_rng(0).uniform(0, 5, (3000, 2))
+    for k_rho in (2, 5):
+        tail = bt.EmpiricalTail(
+            data, 12, correction=bt.Correction(name, r=0.999, k_rho=k_rho), smoothing="none"
+        )
+        assert np.isfinite(tail.stdf(x)).all()
+
+
+@quiet
 @pytest.mark.parametrize("name", NAMES)
 def test_replicates_follow_the_law_of_corrected_literal_resamples(name):
     data, x = dependent(40, 2), [[1, 1], [0.5, 1]]

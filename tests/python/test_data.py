@@ -153,6 +153,7 @@ def test_vectors(make, values):
         np.array([0, 2**63 - 1, 2**63, 2**64 - 2, 2**64 - 1], np.uint64),
         [-1, 2**63, 2**63 + 1],
         [-np.inf, -(10**400), 10**400, 10**400 + 1, np.inf],
+        [None, 2**53, 2**53 + 1],
         [0.5, 2.0**53, 2**53 + 1, 2.0**53 + 2],
         [np.float32(0.5), np.int64(2**53), np.uint64(2**53 + 1)],
         [np.float32(0.5), np.int32(2**24), np.int32(2**24 + 1)],
@@ -179,6 +180,11 @@ def test_numbers_that_float64_would_tie_rank_exactly(increasing):
 def test_large_integers_beside_a_column_of_floats(make):
     data = make({"id": [2**60 + 1, 2**60, 2**60 + 2], "value": [0.5, 0.7, 0.6]})
     assert bt.ranks(data).tolist() == [[2, 1], [1, 3], [3, 2]]
+
+
+def test_a_long_column_of_large_integers():
+    offsets = np.random.default_rng(0).integers(50_000, size=120_000)
+    assert_array_equal(bt.ranks(offsets.astype(object) + 2**70), stats.rankdata(offsets))
 
 
 def test_the_callers_data_are_left_alone():

@@ -302,6 +302,27 @@ def test_bad_statistics():
     refused(ZeroDivisionError, [], TAIL.bootstrap, lambda t: 1 / (t is TAIL))
 
 
+@pytest.mark.parametrize(
+    ("estimator", "statistic"),
+    [
+        (COPULA, lambda copula: copula.pdf([0.5, 0.5])),
+        (COPULA, lambda copula: copula.sample(1)),
+        (TAIL, lambda tail: tail.bootstrap("chi", n_resamples=2).estimate),
+        (TAIL, lambda tail: tail.diagnostics().eta),
+    ],
+    ids=["pdf", "sample", "bootstrap", "diagnostics"],
+)
+def test_a_multiplier_replicate_refuses_what_needs_a_sample(estimator, statistic):
+    refused(
+        ValueError,
+        ["multiplier", "beta"],
+        estimator.bootstrap,
+        statistic,
+        resampler="multiplier",
+        n_resamples=2,
+    )
+
+
 def test_results_that_cannot_fit_in_memory():
     x = np.ones((10**6, 2))
     refused(MemoryError, ["n_resamples", "GB"], TAIL.bootstrap, "stdf", x, n_resamples=10**7)

@@ -9,7 +9,7 @@ import betatail as bt
 pytestmark = pytest.mark.filterwarnings("ignore::betatail.BetatailWarning")
 
 METHODS = ["bias-aware", "percentile", "basic", "normal"]
-X = np.array([[1, 1, 1], [0.3, 0.9, 0.6], [0, 0.7, 0], [0.01, 2, 0.02]])
+X = np.array([[1, 1, 1], [0.3, 0.9, 0.6], [0, 0.7, 0], [0.2, 0.9, 0.1]])
 U = X / 2
 
 

@@ -3,6 +3,7 @@ import os
 import sys
 import types
 
+import numpy as np
 import pytest
 from oracles import dependent
 
@@ -65,7 +66,7 @@ def test_a_short_run_is_silent_on_a_terminal(monkeypatch):
 
 @STATISTICS
 def test_progress_overrides_the_stream(long_run, statistic):
-    assert written_to("terminal", statistic, progress=False) == ""
+    assert written_to("terminal", statistic, progress=np.False_) == ""
     assert "/123" in written_to("pipe", statistic, progress=True)
 
 

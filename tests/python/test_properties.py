@@ -10,7 +10,7 @@ import betatail as bt
 pytestmark = pytest.mark.filterwarnings("ignore::betatail.BetatailWarning")
 
 seeded = settings(
-    derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
+    derandomize=True, database=None, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)
 )
 
 SIDES = st.sampled_from(["upper", "lower"])

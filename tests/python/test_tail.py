@@ -197,8 +197,9 @@ def test_select_keeps_the_rows_and_the_random_tie_breaks():
     assert tail.tail_copula([0, 1, 1]) == 0 < tail.select([1, 2]).tail_copula([1, 1])
 
 
-def test_integer_names_are_names():
-    frame = pd.DataFrame(dependent(100, 3), columns=[2, 0, 7])
+@pytest.mark.parametrize("integer", [int, np.int64])
+def test_integer_names_are_names(integer):
+    frame = pd.DataFrame(dependent(100, 3), columns=pd.Index(map(integer, [2, 0, 7]), dtype=object))
     view = bt.EmpiricalTail(frame, 10).select([0, 7])
     assert view.columns == (0, 7)
     assert view.stdf([1, 0.5]) == bt.EmpiricalTail(frame[[0, 7]], 10).stdf([1, 0.5])
