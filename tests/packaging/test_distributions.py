@@ -160,9 +160,10 @@ def test_wheel_serves_cpp_projects_that_have_no_eigen(installed, tmp_path):
         find_package(betatail CONFIG REQUIRED)
         add_library(user OBJECT user.cpp)
         target_link_libraries(user PRIVATE betatail::betatail)
+        target_compile_options(user PRIVATE -E -H)
         """
     user = project(tmp_path / "user", cmake, {"user.cpp": "#include <betatail/betatail.hpp>\n"})
-    configure(user, user / "build", options[0], "-DCMAKE_CXX_FLAGS=-H -E")
+    configure(user, user / "build", options[0])
     headers = run("cmake", "--build", "build", cwd=user)
     assert "cmeel.prefix/include/eigen3/Eigen/Core" in headers
     assert f"{include}/Eigen" not in headers
