@@ -47,6 +47,14 @@ def to_table(grid: Grid, delimiter: str | None, options: ReadOptions, warnings: 
             body = body.take(~rows)
     skipped = [int(line) for line in np.setdiff1d(grid.lines, body.lines, True) if line != header_line]
 
+    # Figures under a table, but with no label, may be its summary.
+    gaps = np.flatnonzero(np.diff(body.lines) > 1)
+    if len(body) > 30 and len(gaps) and gaps[0] >= len(body) - 6:
+        warnings.append(
+            f"The rows from {line_word} {body.lines[gaps[0] + 1]} on stand apart, but were read as "
+            "data. If they are totals, remove them."
+        )
+
     rows_found = len(body)
     if not rows_found:
         raise InputError("there are no rows of data in it")
@@ -208,6 +216,6 @@ def _columns(body: Grid, header: list[str], na: Sequence[str], warnings: list[st
     names = unique_names(header, warnings)
     for j, (name, cells) in enumerate(zip(names, body.columns(len(names), na), strict=True)):
         if header[j] or cells.kind.any():
-            is_index = not columns and not header[j] and any(header)
+            is_index = all(column.is_index for column in columns) and not header[j] and any(header)
             columns.append(Column(name, j + 1, cells, named=bool(header[j]), is_index=is_index))
     return columns

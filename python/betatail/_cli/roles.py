@@ -17,9 +17,9 @@ _IDENTIFIER = r"(.*[ _.-])?(id|nr)|id[ _.-].*|(?-i:.*[a-z]I[dD])|#|row|no\.|zip|
 _YEAR = r"(.*[ _.-])?(years?|yr|yyyy|jahr|jaar|année|annee|año|ano|anno)"
 _TIME = r"(.*[ _.-])?(date|datum|fecha|time|datetime|timestamp|epoch|yyyymm(dd)?)([ _.(-].*)?"
 _CALENDAR = {
-    "month|monat|mois|mes": 12,
-    "day|tag|jour|dia": 31,
-    "hour": 24,
+    "month|mon?|(?-i:MM)|monat|mois|mes": 12,
+    "day|dd|tag|jour|dia": 31,
+    "hour|hh": 24,
     "minute": 59,
     "week": 53,
     "doy": 366,
@@ -72,9 +72,20 @@ def not_measurements(column: Column) -> tuple[str, str] | None:
         return "date", "looks like dates or times"
     if whole and (np.abs(steps) == 1).all() and ordered:
         return "counter", "looks like a row counter"
+    if whole and _goes_round(values):
+        return "date", "looks like a month, a day or an hour"
     if whole and (called(_IDENTIFIER) or (low >= _EXACT and _all_digits(column))):
         return "identifier", "looks like an identifier"
     return None
+
+
+def _goes_round(values: FloatArray) -> bool:
+    """Whether whole numbers only stay, go up by one, or start again from the top, as on a calendar."""
+    low, high, steps = values.min(), values.max(), np.diff(values)
+    if len(values) < 30 or low not in (0, 1) or not 5 < high <= 366:
+        return False
+    restarts = (values[1:] == low) & (values[:-1] >= 0.9 * high)
+    return bool(((steps == 0) | (steps == 1) | restarts).all())
 
 
 def _all_digits(column: Column) -> bool:
@@ -109,6 +120,8 @@ def doubts(name: str, values: FloatArray) -> list[str]:
             f"Column {quote(name)} rises on every row, like a counter or a time. "
             f"If it is one, give {leave_out}."
         )
+    elif (low, high) == (0, 1) and whole:
+        found.append(f"Column {quote(name)} holds only 0 and 1. If it is a flag, give {leave_out}.")
     elif whole and low >= 1900 and high <= 2100:
         found.append(f"Column {quote(name)} looks like a year. If it is one, give {leave_out}.")
     if low >= _EXACT and (high < 2.0**64 or high - low < 1e-6 * high):

@@ -6,6 +6,8 @@ import difflib
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from betatail._cli.cells import Kind
 from betatail._cli.errors import InputError, count, listing, quote
 from betatail._cli.options import ReadOptions
@@ -45,6 +47,11 @@ def select(table: Table, options: ReadOptions, warnings: list[str]) -> tuple[lis
             if reason[0] == "text" and (numbers := int((column.cells.kind == Kind.NUMBER).sum())):
                 warnings.append(
                     f"Column {quote(column.name)} was left out as text, but holds {count(numbers, 'number')}."
+                )
+            elif reason[0] == "index" and (np.modf(column.cells.point)[0] > 0).any():
+                warnings.append(
+                    f"Column {column.position} was taken for a row index, but has fractions. "
+                    "To use it, give its position in --columns."
                 )
         elif reason := not_measurements(column):
             warnings.append(

@@ -125,6 +125,7 @@ LAYOUTS = {
     "pandas index": FRAME.to_csv(),
     "shuffled pandas index": FRAME.set_axis([5, 2, 9, 1, 0, 4]).to_csv(),
     "pandas index saved twice": FRAME.reset_index(names="Unnamed: 0").to_csv(),
+    "pandas index of two levels": FRAME.set_axis(pd.MultiIndex.from_product([[4, 9], [1, 5, 7]])).to_csv(),
     "R write.csv": FRAME.set_axis(list("123456")).to_csv(quoting=2),
     "R write.table": FRAME.set_axis(list("135689")).to_csv(sep=" ", quoting=2, index_label=False),
     "date index": FRAME.set_axis(DATES).to_csv(),
@@ -341,6 +342,27 @@ def test_numbers_that_are_not_measurements(read, name, column, reason):
     assert repr(name) in data.warnings[0]
     if reason != "constant":
         assert read(content, columns=[name, "Maas"]).columns == [name, "Maas"]
+
+
+def test_a_calendar_without_names_is_left_out(read):
+    days, noise = pd.date_range("2019-11-01", periods=200), np.random.default_rng(0).random((200, 2))
+    dry_spells = np.where(noise[:, 0] > 0.97, 7, 0)
+    frame = pd.DataFrame(np.column_stack([days.year, days.month, days.day, noise, dry_spells]))
+    assert read(frame.to_csv(header=False, index=False)).columns == ["column 4", "column 5", "column 6"]
+
+
+@pytest.mark.parametrize(
+    ("content", "warning"),
+    [
+        (",b,c\n" + BODY, "Column 1 was taken for a row index"),
+        (HEADER + BODY * 6 + "\n5000,5000,5000\n", "line 39 on stand apart"),
+        ("a,wet\n" + "1.5,0\n2.5,1\n" * 6, "--exclude wet"),
+        ("t,a\n" + "".join(f"{43000 + 7 * i},{i % 5}.5\n" for i in range(12)), "--exclude t"),
+    ],
+    ids=range(4),
+)
+def test_guesses_are_pointed_out(read, content, warning):
+    assert warning in read(content).warnings[0]
 
 
 def test_measurements_with_suspicious_names_are_kept(read):
