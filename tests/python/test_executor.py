@@ -16,6 +16,7 @@ from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -46,7 +47,8 @@ def process_pool(method, workers=2):
 @pytest.fixture(scope="module")
 def client():
     pytest.importorskip("distributed")
-    with runpy.run_path(str(BENCHMARKS / "cluster.py"))["local_dask"](2) as client:
+    local_dask = runpy.run_path(str(BENCHMARKS / "cluster.py"))["local_dask"]
+    with patch.dict(os.environ), local_dask(2) as client:  # Dask sets OMP_NUM_THREADS in its parent too
         yield client
 
 
