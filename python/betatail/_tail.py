@@ -262,7 +262,9 @@ class EmpiricalTail(Empirical, TailDependence):
             raise TypeError(
                 f"columns must hold names or positions, got {column}; for a mask, use np.flatnonzero"
             )
-        named_by_integers = not self._unnamed() and any(isinstance(name, int) for name in self._columns)
+        named_by_integers = not self._unnamed() and any(
+            isinstance(name, numbers.Integral) for name in self._columns
+        )
         if isinstance(column, numbers.Integral) and not named_by_integers:
             if not -self.d <= int(column) < self.d:
                 raise ValueError(f"columns must be positions from 0 to {self.d - 1}, or names, got {column}")

@@ -31,18 +31,23 @@ class BeirlantFormula : public SecondOrderFormula {
     const double at_a = far_mean(a);
     const auto estimated = estimate_rho(difference(at_a / a, far_mean(1)),
                                         difference(far_mean(a * r) / a, r == a ? at_a : far_mean(r)));
-    // Taking -1 for a rho near 0 is part of the published estimator, and no fallback.
-    const double rho = estimated && *estimated <= greatest_rho ? *estimated : -1;
 
-    // 2. The slope of L_{k_rho,t} on t^-rho.
-    const Eigen::ArrayXd regressor = power(far_.t, -rho);
-    const Eigen::ArrayXd centred = regressor - regressor.mean();
-    const double slope = (centred * curve(tail, x, far_, 1, smoothed())).sum() / centred.square().sum();
+    // 2. The bias of the kernel mean at k, from the slope of L_{k_rho,t} on t^-rho.
+    const Eigen::ArrayXd far_curve = curve(tail, x, far_, 1, smoothed());
+    const auto bias_at = [&](double rho) {
+      const Eigen::ArrayXd regressor = power(far_.t, -rho);
+      const Eigen::ArrayXd centred = regressor - regressor.mean();
+      const double slope = (centred * far_curve).sum() / centred.square().sum();
+      return std::pow(far_.k / near_.k, rho) * slope * near_.kernel_mean(power(near_.t, -rho));
+    };
+    // Taking -1 for a rho near 0 is part of the published estimator, and no fallback.
+    double bias = bias_at(estimated && *estimated <= greatest_rho ? *estimated : -1);
+    const bool underflowed = !std::isfinite(bias);  // t^-rho, at a rho in the hundreds
+    if (underflowed) bias = bias_at(-1);
 
     // 3. The kernel mean at k, less its bias.
-    const double bias = std::pow(far_.k / near_.k, rho) * slope * near_.kernel_mean(power(near_.t, -rho));
     const double mean = near_.kernel_mean(curve(tail, x, near_, 1, smoothed()));
-    return {(mean - bias) / near_.kernel.mean(), !estimated};
+    return {(mean - bias) / near_.kernel.mean(), !estimated || underflowed};
   }
 
  private:

@@ -94,6 +94,8 @@ struct Diagnostics {
 };
 
 inline Diagnostics diagnose(const Empirical& empirical, double level) {
+  require(!empirical.is_multiplier_replicate(),
+          R"(a multiplier replicate has no diagnostics; use resampler="beta")");
   require_domain(level > 0 && level < 1, "confidence_level must be between 0 and 1, such as 0.95, got ",
                  level);
   const Ranking& ranking = empirical.sample();
