@@ -11,7 +11,8 @@ import secrets
 import time
 import warnings
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from itertools import product
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,6 +30,7 @@ KINDS = {
     "too few": "too few",
 }
 BURN_IN = 200
+BLOCKS: dict[str, Any] = {"resampler": "multiplier", "block_length": "auto"}
 
 
 class Model(NamedTuple):
@@ -106,6 +108,22 @@ def share(hits: Sequence[bool]) -> str:
     return f"{mean:.3f} ± {math.sqrt(mean * (1 - mean) / len(hits)):.3f}"
 
 
+def coverage(results: Sequence[bt.BootstrapResult], truth: float) -> str:
+    return share([r.confidence_interval.low <= truth <= r.confidence_interval.high for r in results])
+
+
+def ratio(above: Floats, below: Floats) -> str:
+    value = above.mean() / below.mean()
+    return f"{value:.3f} ± {(above - value * below).std() / below.mean() / math.sqrt(len(below)):.3f}"
+
+
+def warnings_of(data: Floats, k: int | None) -> list[str]:
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", bt.BetatailWarning)
+        bt.EmpiricalTail(data, k).bootstrap("extremal_coefficient", n_resamples=2, method="normal")
+    return [str(warning.message) for warning in caught]
+
+
 def header(title: str, *names: str) -> None:
     print(f"\n{title}\n")
     row(*names)
@@ -131,7 +149,7 @@ def study_warnings(samples: int, rng: np.random.Generator) -> None:
         *[(max_autoregressive(memory, logistic(0.7)), 1000, 50) for memory in (0.2, 0.5)],
     ]
     for model, n, k in cases:
-        said = [bt.EmpiricalTail(model.sample(n, rng), k).diagnostics().warnings for _ in range(samples)]
+        said = [warnings_of(model.sample(n, rng), k) for _ in range(samples)]
         kinds = [
             f"{np.mean([any(text.startswith(start) for text in texts) for texts in said]):.3f}"
             for start in KINDS.values()
@@ -140,34 +158,40 @@ def study_warnings(samples: int, rng: np.random.Generator) -> None:
 
 
 def study_blocks(samples: int, rng: np.random.Generator) -> None:
-    names = ("coverage, blocks", "coverage, default", "median block", "width / default's")
-    header("95% intervals for stdf(1, 1)", "series", "n", "k", *names)
+    names = ("with blocks", "median block", "ignoring time")
+    header("Coverage of 95% intervals for stdf(1, 1), from 199 resamples", "series", "n", "k", *names)
     shocks = logistic(0.7)
-    sizes = [(1000, 25), (1000, 50), (1000, None), (3000, None)]
-    series = [shocks, max_autoregressive(0.5, shocks), max_autoregressive(0.8, shocks)]
+    series = [max_autoregressive(memory, shocks) for memory in (0.5, 0.8)]
     others = [
         max_autoregressive(0.7, logistic(0.4)),
         moving_maximum(4, shocks),
         autoregressive(0.6, student(3, 0.5)),
+        max_autoregressive(0.95, shocks),
     ]
-    cases = [(model, *size) for model in series for size in sizes]
-    cases += [(model, *size) for model in others for size in [(2000, 80), (1000, None)]]
-    cases += [(max_autoregressive(0.95, shocks), 1000, k) for k in (50, None)]
-    for model, n, k in cases:
-        limits, lengths = np.empty((2, 2, samples)), []
+    sizes = [(1000, 50), (1000, None), (5000, 100), (5000, None)]
+    for model, (n, k) in [*product(series, sizes), *product(others, sizes[:2])]:
+        blocks, default = [], []
         for i in range(samples):
             tail = bt.EmpiricalTail(model.sample(n, rng), k)
-            blocks = tail.bootstrap(
-                "stdf", [1, 1], n_resamples=199, resampler="multiplier", block_length="auto", rng=rng
-            )
-            default = tail.bootstrap("stdf", [1, 1], n_resamples=199, rng=rng)
-            limits[:, :, i] = blocks.confidence_interval, default.confidence_interval
-            lengths.append(blocks.block_length)
-        coverage = [share((low <= model.truth) & (model.truth <= high)) for low, high in limits]
-        widths = limits[:, 1] - limits[:, 0]
-        ratio = widths[0].mean() / widths[1].mean()
-        error = (widths[0] - ratio * widths[1]).std() / widths[1].mean() / math.sqrt(samples)
-        row(model.name, n, k, *coverage, int(np.median(lengths)), f"{ratio:.2f} ± {error:.2f}")
+            blocks.append(tail.bootstrap("stdf", [1, 1], n_resamples=199, rng=rng, **BLOCKS))
+            if i % 5 == 0:  # slower, and only there for contrast
+                default.append(tail.bootstrap("stdf", [1, 1], n_resamples=199, rng=rng))
+        length = int(np.median([result.block_length for result in blocks]))
+        row(model.name, n, k, coverage(blocks, model.truth), length, coverage(default, model.truth))
+
+
+def study_width(samples: int, rng: np.random.Generator) -> None:
+    names = ("against the default", "against multipliers without blocks")
+    header("Mean width with automatic blocks, on independent rows of logistic 0.7", "n", "k", *names)
+    kinds = [BLOCKS, {}, {"resampler": "multiplier"}]
+    for n, k in [(1000, 25), (1000, 50), (1000, None), (5000, 100)]:
+        widths = np.empty((len(kinds), max(2, samples // 5)))
+        for column in widths.T:
+            tail = bt.EmpiricalTail(logistic(0.7).sample(n, rng), k)
+            column[:] = [
+                np.ptp(tail.bootstrap("stdf", [1, 1], rng=rng, **kind).confidence_interval) for kind in kinds
+            ]
+        row(n, k, *(ratio(widths[0], other) for other in widths[1:]))
 
 
 def study_eta(samples: int, rng: np.random.Generator) -> None:
@@ -198,10 +222,16 @@ def study_cost(_samples: int, rng: np.random.Generator) -> None:
 
 
 def main() -> None:
-    studies = {"warnings": study_warnings, "blocks": study_blocks, "eta": study_eta, "cost": study_cost}
+    studies = {
+        "warnings": study_warnings,
+        "blocks": study_blocks,
+        "width": study_width,
+        "eta": study_eta,
+        "cost": study_cost,
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=studies, help="one table instead of all")
-    parser.add_argument("--samples", type=int, default=1000, help="for each row (default: 1000)")
+    parser.add_argument("--samples", type=int, default=500, help="for each row (default: 500)")
     parser.add_argument("--seed", type=int, default=secrets.randbits(32), help="to repeat a run")
     options = parser.parse_args()
     print(f"{options.samples} samples a row, seed {options.seed}; ± is one Monte Carlo standard error")

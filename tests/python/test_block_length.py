@@ -100,7 +100,7 @@ def test_a_copula_gets_the_spread_of_a_series():
         result = bt.EmpiricalCopula(series).bootstrap("cdf", [0.5, 0.5], n_resamples=49, rng=rng, **AUTO)
         estimates.append(result.estimate)
         errors.append(result.standard_error)
-    # Without blocks the ratio is near 0.65.
+    # Without blocks the ratio is near 0.6.
     assert np.mean(errors) / np.std(estimates) == pytest.approx(1, abs=0.2)
 
 
