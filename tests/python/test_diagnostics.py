@@ -203,11 +203,11 @@ def test_warnings_repeat_follow_views_and_stay_out_of_pickles():
     assert reference() is None
 
 
-@pytest.mark.parametrize("resampler", ["beta", "multiplier"])
-def test_replicates_have_diagnostics_and_do_not_warn(resampler):
+def test_only_beta_replicates_have_diagnostics_and_they_do_not_warn():
     tail = bt.EmpiricalTail(np.round(logistic(40, 19)), 8)
-    heard = said(tail.bootstrap, lambda t: t.diagnostics().drift, n_resamples=5, resampler=resampler, rng=0)
-    assert len(heard) == 1
+    assert len(said(tail.bootstrap, lambda t: t.diagnostics().drift, n_resamples=5, rng=0)) == 1
+    with pytest.raises(ValueError, match="a multiplier replicate has no diagnostics"):
+        tail.bootstrap(lambda t: t.diagnostics().eta, n_resamples=5, resampler="multiplier")
 
 
 @pytest.mark.parametrize("n", [2, 3, 7, 40, 130])
