@@ -23,7 +23,7 @@ def default_points(model: Model) -> FloatArray:
         # Two directions between neighbouring kinks identify them; round coefficients put no kink on these.
         ratios = 2 ** np.linspace(-2.1, 2.2, 4 * model._coefficients.shape[1] + 1)
         patterns = np.column_stack([np.minimum(ratios, 1), np.minimum(1 / ratios, 1)])
-        return _on_pairs(_all_pairs(d) if d <= 4 else _ring(d, 2), patterns, d)
+        return _on_pairs(_all_pairs(d) if d <= 12 else _ring(d, 2), patterns, d)
     if isinstance(model, HuslerReiss):
         return _on_pairs(_all_pairs(d), _FOUR if d <= 4 else _ONES, d)
     if d <= _ALL_PAIRS_UP_TO:
