@@ -35,13 +35,15 @@ class EmpiricalTail(Empirical, TailDependence):
         A row for each observation, and a column for each of at least two variables. It is copied.
     k : float, optional
         How many observations of each variable count as extreme: any real in (0, n]. Without it, the
-        library picks k and the correction.
+        library picks k and the correction. Under "extrapolate", k is the middle of five thresholds, and
+        counts the rows that are extreme in any variable; otherwise points are held to ``x <= n / k``.
     side : {"upper", "lower"}
         Whether large or small values are the extreme ones.
     smoothing : {"beta", "none"}
         The empirical beta estimator, or the classical step function.
     offset : {0, 0.5, 1}
         For ``smoothing="none"``: a row is extreme if its rank exceeds ``n + offset - k * x``.
+        Corrections ignore it.
     correction : {"auto", None, "beirlant", "fougeres", "fougeres-ratio", "extrapolate"} or Correction
         Against the bias of a finite threshold. With k given, "auto" is none.
     ties : {"spread", "average", "min", "max", "ordinal", "random", "raise"}

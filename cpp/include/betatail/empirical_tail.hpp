@@ -40,7 +40,7 @@ class EmpiricalTail {
     return EmpiricalTail(core_.select(columns));
   }
 
-  /// How often at least one variable is extreme. `x` is q x d, within [0, n / k].
+  /// How often at least one variable is extreme. `x` is q x d, within [0, n / k] unless extrapolated.
   [[nodiscard]] Eigen::VectorXd stdf(const Points& x, const Execution& execution = {}) const {
     return evaluate(Statistic::stdf, x, execution);
   }
