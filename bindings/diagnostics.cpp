@@ -1,5 +1,5 @@
 // The numbers behind `diagnostics` and the warnings. Python puts them into words.
-#include <betatail/detail/diagnostics.hpp>
+#include <betatail/detail/result/diagnostics.hpp>
 
 #include "bindings.hpp"
 

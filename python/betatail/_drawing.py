@@ -110,7 +110,8 @@ def _characters(path: str) -> frozenset[int]:
 def label_axes(ax: Axes, x: str, y: str) -> None:
     for set_label, text in ((ax.set_xlabel, x), (ax.set_ylabel, y)):
         long = max(map(len, text.split("\n"))) > 44
-        set_label(text, **verbatim(text), **({"fontsize": "x-small"} if long else {}))
+        style: dict[str, Any] = {"fontsize": "x-small"} if long else {}
+        set_label(text, **verbatim(text), **style)
 
 
 def legend(ax: Axes) -> Legend:

@@ -169,7 +169,8 @@ def ranks(ax: Axes, pair: EmpiricalTail) -> Axes:
             rows = np.random.default_rng(0).choice(rows, _MOST_MARKERS, replace=False)
         places, repeats = np.unique(rows, axis=0, return_counts=True)
         ax.scatter(
-            *(places.T / (n + 1)),
+            places[:, 0] / (n + 1),
+            places[:, 1] / (n + 1),
             s=np.minimum(area * repeats, 300) * (0.7 if marker == "D" else 1),
             color=colour,
             marker=marker,

@@ -21,10 +21,12 @@ def _broadcast(a: ArrayLike, b: ArrayLike, x: ArrayLike, *, complement: bool) ->
     _checks.require_memory(f"a result of shape {shape}", 8 * math.prod(shape))
     out = np.empty(shape)
     # In chunks, which keeps broadcast arguments small and lets Ctrl-C in.
+    # NumPy's stubs lack the documented form of op_flags, a list for each operand.
+    operand_flags: Any = [["readonly", "aligned"]] * 3 + [["writeonly"]]
     with np.nditer(
         [*arrays, out],
         flags=["external_loop", "buffered", "zerosize_ok"],
-        op_flags=[["readonly", "aligned"]] * 3 + [["writeonly"]],
+        op_flags=operand_flags,
         buffersize=16384,
     ) as chunks:
         for chunk in chunks:

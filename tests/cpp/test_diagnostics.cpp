@@ -1,5 +1,5 @@
 // The measures behind Python's diagnostics and warnings, on samples whose answers are known.
-#include <betatail/detail/diagnostics.hpp>
+#include <betatail/detail/result/diagnostics.hpp>
 
 #include "support.hpp"
 

@@ -29,7 +29,9 @@ def awkward_columns(n):
 @pytest.mark.parametrize("n", [1, 2, 3, 33, 700, 20_000])
 def test_ranks_are_those_of_scipy(n, ties):
     data = awkward_columns(n)
-    expected = stats.rankdata(data, "average" if ties == "spread" else ties, axis=0)
+    # SciPy 1.11 takes a column with both infinities for one with a NaN.
+    codes = np.unique(data, return_inverse=True)[1].reshape(data.shape)
+    expected = stats.rankdata(codes, "average" if ties == "spread" else ties, axis=0)
     ranks = bt.ranks(data, ties=ties)
     assert ranks.dtype == np.float64
     assert_array_equal(ranks, expected)

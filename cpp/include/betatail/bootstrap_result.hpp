@@ -2,7 +2,7 @@
 // flattened row by row.
 #pragma once
 
-#include <betatail/detail/intervals.hpp>
+#include <betatail/detail/result/intervals.hpp>
 #include <betatail/execution.hpp>
 
 #include <Eigen/Core>

@@ -4,9 +4,9 @@
 
 #include <betatail/bootstrap_result.hpp>
 #include <betatail/data.hpp>
-#include <betatail/detail/bootstrap.hpp>
-#include <betatail/detail/density.hpp>
-#include <betatail/detail/sample.hpp>
+#include <betatail/detail/estimator/density.hpp>
+#include <betatail/detail/resampler/sample.hpp>
+#include <betatail/detail/result/bootstrap.hpp>
 #include <betatail/execution.hpp>
 
 #include <Eigen/Core>

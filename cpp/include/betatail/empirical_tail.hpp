@@ -3,7 +3,7 @@
 
 #include <betatail/bootstrap_result.hpp>
 #include <betatail/data.hpp>
-#include <betatail/detail/bootstrap.hpp>
+#include <betatail/detail/result/bootstrap.hpp>
 #include <betatail/execution.hpp>
 
 #include <Eigen/Core>

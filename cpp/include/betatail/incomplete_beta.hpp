@@ -1,8 +1,8 @@
 // The regularised incomplete beta function and its complement.
 #pragma once
 
-#include <betatail/detail/beta_density.hpp>
-#include <betatail/detail/beta_tails.hpp>
+#include <betatail/detail/special/beta_density.hpp>
+#include <betatail/detail/special/beta_tails.hpp>
 
 #include <cmath>
 #include <locale>

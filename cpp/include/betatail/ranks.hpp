@@ -2,7 +2,7 @@
 #pragma once
 
 #include <betatail/data.hpp>
-#include <betatail/detail/ranking.hpp>
+#include <betatail/detail/ranks/ranking.hpp>
 #include <betatail/execution.hpp>
 
 #include <Eigen/Core>

@@ -47,7 +47,7 @@ def draw_logs(variogram: FloatArray, factor: FloatArray, n: int, rng: np.random.
         logs = (factor - factor[site]) @ rng.standard_normal((factor.shape[1], len(log_sizes)))
         logs -= variogram[site, :, None] / 2
         logs += log_sizes
-        return logs
+        return np.asarray(logs)
 
     maxima = storms(0, -np.log(rng.standard_exponential(n)))
     for site in range(1, len(variogram)):

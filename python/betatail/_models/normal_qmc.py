@@ -61,6 +61,7 @@ def qmc_probability(limits: FloatArray, correlation: FloatArray) -> float:
     stages = _factorise(limits, correlation)
     uniforms = _sobol(len(limits))
     normals, chance = np.empty_like(uniforms), np.ones(uniforms.shape[1])
+    sign: float | FloatArray
     for column, (rows, tops) in enumerate(stages):
         ends = (tops[:, None] - rows[:, :-1] @ normals[:column]) / rows[:, -1:]
         rising = rows[:, -1] > 0

@@ -84,12 +84,13 @@ class VariogramModel(Model):
 
     def _stdf(self, points: FloatArray) -> FloatArray:
         merged = self._merged(points, np.maximum)
-        return np.maximum((merged * self._slopes(merged, joint=False)).sum(axis=1), merged.max(axis=1))
+        values = (merged * self._slopes(merged, joint=False)).sum(axis=1)
+        return np.asarray(np.maximum(values, merged.max(axis=1)))
 
     def _tail_copula(self, points: FloatArray) -> FloatArray:
         smallest = points.min(axis=1)
         merged = self._merged(points, np.minimum) * (smallest > 0)[:, None]
-        return np.minimum((merged * self._slopes(merged, joint=True)).sum(axis=1), smallest)
+        return np.asarray(np.minimum((merged * self._slopes(merged, joint=True)).sum(axis=1), smallest))
 
     def _gradient(self, points: FloatArray) -> FloatArray:
         slopes = self._slopes(self._merged(points, np.maximum), joint=False)

@@ -1,0 +1,90 @@
+// The correction of Beirlant, Escobar-Bach, Goegebeur and Guillou (2016). L_{k,t}(x) is L_k(t x) / t, and L_k
+// the count of extreme rows over k.
+#pragma once
+
+#include <betatail/detail/estimator/second_order.hpp>
+#include <betatail/detail/kernel/sweep.hpp>
+
+#include <algorithm>
+#include <cmath>
+
+namespace betatail::detail {
+
+class BeirlantFormula : public SecondOrderFormula {
+ public:
+  BeirlantFormula(const Estimator& estimator, const Query& query)
+      : SecondOrderFormula(estimator, query),
+        near_(make_grid(estimator.k)),
+        far_(make_grid(estimator.k_rho())) {}
+
+  [[nodiscard]] double passes() const override {
+    return 30 + (smoothed() ? 100 * std::sqrt(estimator().k) : 0);
+  }
+
+ protected:
+  Corrected corrected(Kernel& kernel, const double* x) const override {
+    const RankedTail& tail = kernel.tail();
+    // 1. rho, from unsmoothed kernel means at four multiples of x.
+    const auto far_mean = [&](double by) { return far_.kernel_mean(curve(tail, x, far_, by, false)); };
+    const double a = tuning().a;
+    const double r = tuning().r;
+    const double at_a = far_mean(a);
+    const auto estimated = estimate_rho(difference(at_a / a, far_mean(1)),
+                                        difference(far_mean(a * r) / a, r == a ? at_a : far_mean(r)));
+
+    // 2. The bias of the kernel mean at k, from the slope of L_{k_rho,t} on t^-rho.
+    const Eigen::ArrayXd far_curve = curve(tail, x, far_, 1, smoothed());
+    const auto bias_at = [&](double rho) {
+      const Eigen::ArrayXd regressor = power(far_.t, -rho);
+      const Eigen::ArrayXd centred = regressor - regressor.mean();
+      const double slope = (centred * far_curve).sum() / centred.square().sum();
+      return std::pow(far_.k / near_.k, rho) * slope * near_.kernel_mean(power(near_.t, -rho));
+    };
+    // Taking -1 for a rho near 0 is part of the published estimator, and no fallback.
+    double bias = bias_at(estimated && *estimated <= greatest_rho ? *estimated : -1);
+    const bool underflowed = !std::isfinite(bias);  // t^-rho, at a rho in the hundreds
+    if (underflowed) bias = bias_at(-1);
+
+    // 3. The kernel mean at k, less its bias.
+    const double mean = near_.kernel_mean(curve(tail, x, near_, 1, smoothed()));
+    return {(mean - bias) / near_.kernel.mean(), !estimated || underflowed};
+  }
+
+ private:
+  /// t_j = j / (m + 1) for j = 1, ..., m, the whole part of k, and the kernel (tau + 1) t^tau on it.
+  struct Grid {
+    double k;
+    Eigen::ArrayXd t;
+    Eigen::ArrayXd kernel;
+
+    [[nodiscard]] double kernel_mean(const Eigen::ArrayXd& values) const { return (kernel * values).mean(); }
+  };
+
+  static Eigen::ArrayXd power(Eigen::ArrayXd base, double exponent) {
+    interruptible_for(base.size(), [&](Index i) { base[i] = std::pow(base[i], exponent); });
+    return base;
+  }
+
+  [[nodiscard]] Grid make_grid(double k) const {
+    Eigen::ArrayXd t(std::max<Index>(1, static_cast<Index>(k * rounding_slack)));
+    for (Index j = 0; j < t.size(); ++j)
+      t[j] = static_cast<double>(j + 1) / static_cast<double>(t.size() + 1);
+    return {k, t, (tuning().tau + 1) * power(t, tuning().tau)};
+  }
+
+  /// L_{grid.k, t}(by x) for each t. The smoother is that of the estimator's own k.
+  Eigen::ArrayXd curve(const RankedTail& tail, const double* x, const Grid& grid, double by,
+                       bool smooth) const {
+    Sweep sweep(tail, x, estimator().k, smooth);
+    const double scale = by * grid.k / estimator().k;
+    Eigen::ArrayXd values(grid.t.size());
+    for (Index j = 0; j < values.size(); ++j)
+      values[j] = sweep.count_at(scale * grid.t[j]) / (grid.k * grid.t[j]);
+    return values;
+  }
+
+  Grid near_;
+  Grid far_;
+};
+
+}  // namespace betatail::detail

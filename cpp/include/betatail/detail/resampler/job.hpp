@@ -1,0 +1,130 @@
+// The replicates of a named statistic. A job holds all that they depend on and no more of the sample than its
+// tail, so any range of them can be computed anywhere.
+#pragma once
+
+#include <betatail/detail/estimator/evaluate.hpp>
+#include <betatail/detail/estimator/make_formula.hpp>
+#include <betatail/detail/resampler/beta_resampler.hpp>
+#include <betatail/detail/resampler/multiplier_resampler.hpp>
+
+#include <algorithm>
+#include <cstdint>
+#include <utility>
+
+namespace betatail::detail {
+
+/// Replicate b depends on these, b and the tail.
+struct Scheme {
+  Resampler resampler = Resampler::beta;
+  Index block_length = 1;
+  std::uint64_t seed = 0;
+
+  [[nodiscard]] Random random(Index replicate) const { return {seed, Purpose::replicate, replicate}; }
+};
+
+struct Job {
+  Estimator estimator;
+  Query query;
+  Scheme scheme;
+  RankedTail source;
+
+  static Job prepare(const Ranking& ranking, const Estimator& estimator, Query query, const Scheme& scheme) {
+    Array<Index> depths = make_formula(estimator, query)->depths();
+    RankedTail source =
+        scheme.resampler == Resampler::beta
+            ? BetaResampler::cut_source(ranking, std::move(depths))
+            : MultiplierResampler::cut_source(ranking, std::move(depths), scheme.block_length);
+    return {estimator, std::move(query), scheme, std::move(source)};
+  }
+
+  /// Writes replicates first, ..., first + count - 1, one after another, each of `query.size()` values.
+  void run(Index first, Index count, double* out) const {
+    const auto formula = make_formula(estimator, query);
+    const Array<Index> depths = formula->depths();
+    const double item_cost = formula->item_nanoseconds(depths);
+    double cost = item_cost * static_cast<double>(query.items());
+    for (const RankedColumn& column : source.columns) cost += 12 * static_cast<double>(column.rows.size());
+
+    Call& call = *Call::current();
+    call.expect(count);
+    const auto each_replicate = [&](const auto& make_drawer) {
+      parallel_for(count, cost, [&] {
+        return [&, draw = make_drawer()](Index b) mutable {
+          double* values = out + b * query.size();
+          draw(scheme.random(first + b), values);
+          formula->finish(values);
+          call.advance(1);
+        };
+      });
+    };
+    if (scheme.resampler == Resampler::beta) {
+      const BetaResampler resampler(source, depths);
+      each_replicate([&] {
+        return
+            [&, kernel = Kernel(true), draw = BetaResampler::Draw()](Random random, double* values) mutable {
+              resampler.draw(random, draw);
+              evaluate_all(*formula, item_cost, kernel, draw.tail, values);
+            };
+      });
+    } else {
+      const Perturbation perturbation(*this, *formula, depths);
+      each_replicate([&] {
+        return [&, state = Perturbation::State()](Random random, double* values) mutable {
+          perturbation.draw(random, item_cost, state, values);
+        };
+      });
+    }
+    call.report();
+  }
+
+ private:
+  static void evaluate_all(const Formula& formula, double item_cost, Kernel& kernel, const RankedTail& tail,
+                           double* values) {
+    kernel.bind(tail);
+    const Query& asked = formula.query();
+    const auto between_checks = static_cast<Index>(1 + 1e6 / item_cost);
+    for (Index item = 0, since = 0; item < asked.items(); ++item) {
+      formula.evaluate(kernel, item, values + item * asked.width());
+      if (++since == between_checks) {
+        since = 0;
+        checkpoint();
+      }
+    }
+  }
+
+  /// A multiplier replicate is the estimate, plus the weighted counts, less the unweighted ones.
+  class Perturbation {
+   public:
+    struct State {
+      Kernel kernel{false};
+      MultiplierResampler::Draw draw;
+      Eigen::VectorXd unweighted;
+    };
+
+    Perturbation(const Job& job, const Formula& formula, const Array<Index>& depths)
+        : resampler_(job.source, job.scheme.block_length),
+          counts_(make_formula(job.estimator.counting(), job.query)),
+          estimate_(evaluate_on(formula, job.source, depths).values),
+          unweighted_(evaluate_on(*counts_, job.source, depths).values) {}
+
+    void draw(Random random, double item_cost, State& state, double* values) const {
+      resampler_.draw(random, state.draw);
+      Eigen::Map<Eigen::VectorXd> replicate(values, estimate_.size());
+      replicate.setZero();  // the half of chi that formulas leave alone
+      evaluate_all(*counts_, item_cost, state.kernel, state.draw.half, values);
+      if (resampler_.breaks_ties()) {
+        state.unweighted.setZero(estimate_.size());
+        evaluate_all(*counts_, item_cost, state.kernel, state.draw.untied, state.unweighted.data());
+      }
+      replicate = estimate_ + (replicate - (resampler_.breaks_ties() ? state.unweighted : unweighted_));
+    }
+
+   private:
+    MultiplierResampler resampler_;
+    std::unique_ptr<Formula> counts_;
+    Eigen::VectorXd estimate_;
+    Eigen::VectorXd unweighted_;
+  };
+};
+
+}  // namespace betatail::detail

@@ -1,0 +1,46 @@
+// Whole replicates, as estimators that a caller's function may ask anything.
+#pragma once
+
+#include <betatail/detail/estimator/empirical.hpp>
+#include <betatail/detail/resampler/job.hpp>
+
+#include <memory>
+#include <optional>
+#include <utility>
+
+namespace betatail::detail {
+
+class Replicator {
+ public:
+  Replicator(Empirical original, const Scheme& scheme) : original_(std::move(original)), scheme_(scheme) {
+    const Array<Index> everything(original_.d(), original_.estimator.n);
+    source_ = std::make_unique<const RankedTail>(original_.sample().cut(everything, scheme.block_length > 1));
+    if (scheme.resampler == Resampler::beta) beta_.emplace(*source_, everything);
+  }
+
+  Empirical operator()(Index replicate) const {
+    const Ranking& sample = original_.sample();
+    Empirical made = original_;
+    if (beta_) {
+      BetaResampler::Draw draw;
+      beta_->draw(scheme_.random(replicate), draw);
+      made.rankings[0] = sample.with_ranks(std::move(draw.tail));
+      return made;
+    }
+    const MultiplierResampler resampler(*source_, scheme_.block_length);
+    MultiplierResampler::Draw draw;
+    resampler.draw(scheme_.random(replicate), draw);
+    made.rankings.push_back(sample.with_ranks(std::move(draw.half)));
+    made.rankings.push_back(resampler.breaks_ties() ? sample.with_ranks(std::move(draw.untied))
+                                                    : Ranking(sample));
+    return made;
+  }
+
+ private:
+  Empirical original_;
+  Scheme scheme_;
+  std::unique_ptr<const RankedTail> source_;  // stays in place when the replicator moves
+  std::optional<BetaResampler> beta_;
+};
+
+}  // namespace betatail::detail
