@@ -16,7 +16,7 @@ from betatail._cli.limits import check_size
 from betatail._cli.options import ReadOptions
 from betatail._cli.table import Column, Table, unique_names
 
-_SUMMARY = (
+SUMMARY = (
     r"(?i:(?:grand |sub-?)?totals?|sum|mean|average|avg|median|min(?:imum)?|max(?:imum)?|std|count"
     r"|summe|gesamt|mittelwert|totaal|totale|moyenne):?"
 )
@@ -125,7 +125,7 @@ def _summaries(body: Grid, sample: Sample, na: Sequence[str]) -> NDArray[np.bool
     """Rows of totals, which would pass for the most extreme event of all."""
     first = int(np.argmax(sample.numeric | sample.dated | sample.textual))
     labels = body.text.take(body.starts + np.minimum(first, body.lengths - 1))
-    found = matches(labels, _SUMMARY).copy()
+    found = matches(labels, SUMMARY).copy()
     if sample.textual[first]:  # Max and Total are names too, so among names only the closing rows count.
         closing = np.logical_and.accumulate(found[::-1])[::-1]
         found &= closing & (found.sum() == closing.sum() <= 10)

@@ -1,7 +1,8 @@
 """From a file to complete rows of numbers, with an account of everything that was left out.
 
 Bytes (`source`, `encoding`) become a grid of cells (`delimited`, `workbook`), then a table (`header` and
-`layout`, or `parquet` directly), then variables (`selection`, `roles`, `decimal_mark`).
+`layout`, or `parquet` directly), then observations (`labelled_rows`) of variables (`selection`, `roles`,
+`decimal_mark`).
 """
 
 from __future__ import annotations
@@ -18,6 +19,7 @@ from betatail._cli.decimal_mark import NumberReader
 from betatail._cli.delimited import read_delimited
 from betatail._cli.encoding import to_utf8
 from betatail._cli.errors import InputError, listing, option, quote, require_extra
+from betatail._cli.labelled_rows import without_labelled_rows
 from betatail._cli.layout import to_table
 from betatail._cli.options import ReadOptions
 from betatail._cli.roles import doubts
@@ -100,6 +102,7 @@ def read_dataset(path: str, options: ReadOptions) -> Dataset:
         table, origin = read_table(path, options, warnings)
         if not len(table.lines):
             raise InputError("there are no rows of data in it")
+        table = without_labelled_rows(table, warnings)
         columns, skipped = select(table, options, warnings)
         reader = NumberReader(table, options.decimal, origin.delimiter, options.na)
         values = np.array([reader.values(column) for column in columns])
