@@ -24,9 +24,8 @@ _CALENDAR = {
     "week": 53,
     "doy": 366,
 }
-_CODES = [
-    sign * code for sign in (-1, 1) for code in (99, 99.9, 99.99, 999, 999.9, 9999, 9999.9, 99999, 999999)
-]
+_NINES = (99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 99999.9, 999999, 9999999)
+_CODES = [sign * code for sign in (-1, 1) for code in (*_NINES, 32767, 32768, 65535, 2**31 - 1, 2**31)]
 _EXACT = 2.0**53
 _HUGE = 1e300  # Differences of larger numbers could overflow.
 
@@ -111,7 +110,10 @@ def doubts(name: str, values: FloatArray) -> list[str]:
             f"Column {quote(name)} has {count(len(values) - len(finite), 'infinite value')}, ranked as the "
             "most extreme. To drop those rows, give --na inf."
         )
-    if len(finite) < 10 or np.abs(finite).max() > _HUGE:
+    if len(finite) < 10:
+        return found
+    found += _fill_values(name, finite)
+    if np.abs(finite).max() > _HUGE:
         return found
     low, high, steps = finite.min(), finite.max(), np.diff(finite)
     whole = bool((finite == np.round(finite)).all())
@@ -129,12 +131,29 @@ def doubts(name: str, values: FloatArray) -> list[str]:
             f"Column {quote(name)} has whole numbers of 16 digits or more, which are rounded. "
             f"If they are identifiers, give {leave_out}."
         )
-    for code in {low, high}.intersection(_CODES):
+    return found
+
+
+def _fill_values(name: str, finite: FloatArray) -> list[str]:
+    """Warnings of a least or greatest value that seems to stand for a missing one."""
+    found = []
+    ends = sorted({float(finite.min()), float(finite.max())})
+    inner = finite[(finite > ends[0]) & (finite < ends[-1])]
+    for code in ends:
         rest = finite[finite != code]
-        # A code lies far from the measurements, or below zero where nothing else does.
-        if len(rest) and (np.abs(rest - code).min() > np.ptp(rest) / 2 or code < 0 <= rest.min()):
+        if not len(rest):
+            continue
+        rows, low, high = len(finite) - len(rest), float(rest.min()), float(rest.max())
+        gap = max(low - code, code - high)
+        # A usual code lies far from the measurements, or below zero where nothing else does.
+        suspect = code in _CODES and (gap > (high - low) / 2 or code < 0 <= low)
+        # Any other must repeat, or be absurd: a heavy tail can put one true value far beyond the rest.
+        if len(inner) and gap > (10 if rows > 2 else 1e9) * (float(inner.max()) - float(inner.min())):
+            suspect |= len(np.unique(inner)) >= 10
+        if suspect:
+            text = repr(code).removesuffix(".0")
             found.append(
-                f"Column {quote(name)} holds {code:g} in {count(len(finite) - len(rest), 'row')}, far from "
-                f"its other values. If that marks a missing value, give --na {code:g}."
+                f"Column {quote(name)} holds {text} in {count(rows, 'row')}, far from its other values. "
+                f"If that marks a missing value, give --na {text}."
             )
     return found
