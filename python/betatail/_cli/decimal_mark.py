@@ -11,7 +11,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from betatail._checks import FloatArray
-from betatail._cli.cells import CURRENCY, Cells, Kind, matches, other_bytes, parse
+from betatail._cli.cells import BOUND, CURRENCY, SUFFIXED, Cells, Kind, matches, other_bytes, parse
 from betatail._cli.errors import InputError, count, option, quote
 from betatail._cli.options import DECIMAL_MARKS
 from betatail._cli.table import UNCALCULATED, Column, Table
@@ -91,9 +91,15 @@ class NumberReader:
                 "open the workbook in a spreadsheet program and save it again"
             )
         more = f" (nor {'is' if others == 1 else 'are'} {count(others, 'later cell')})" if others else ""
+        remedy = f"If it marks a missing value, give {option('--na', word)}"
+        if re.fullmatch(f"{BOUND}.*|{SUFFIXED}", word):
+            remedy = (
+                "It looks like a measurement, so correct the cell to a plain number: "
+                f"{option('--na', word)} would delete its row, which may be one of the extremes"
+            )
         raise InputError(
-            f"{self._cell(words, column)}, which is not a number{more}. If it marks a missing value, give "
-            f"{option('--na', word)}; to leave the column out, give {option('--exclude', column.name)}"
+            f"{self._cell(words, column)}, which is not a number{more}. {remedy}. "
+            f"To leave the column out, give {option('--exclude', column.name)}"
         )
 
     def _mark(self, column: Column) -> str | None:

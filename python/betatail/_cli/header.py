@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from betatail._checks import FloatArray
-from betatail._cli.cells import Kind, matches
+from betatail._cli.cells import BOUND, Kind, matches
 from betatail._cli.errors import InputError, listing, quote
 from betatail._cli.grid import Grid, Indices
 from betatail._cli.options import ReadOptions
@@ -62,6 +62,9 @@ class Sample:
         self.labels = (self.kind[:, self.numeric] >= Kind.DATE).sum(axis=1)
         self.labels += (self.kind[:, self.dated] == Kind.WORD).sum(axis=1)
         self.has_date = (self.kind[:, self.dated] == Kind.DATE).any(axis=1)
+        # >5000 is a measurement, not a unit, unless the row has a label such as "detection limit".
+        self.bounded = matches(cells.text, BOUND).reshape(-1, width)[:, self.numeric].any(axis=1)
+        self.bounded &= ~(self.kind[:, self.dated] == Kind.WORD).any(axis=1)
         self.present = (self.kind[:, self.numeric] != Kind.EMPTY).sum(axis=1)
         if self.textual[0]:  # A label such as #12 begins a row of data.
             spaced = np.array([text[1:2] in ("", " ") for text in self.grid.first_cells.to_pylist()])
@@ -109,7 +112,7 @@ def find_start(sample: Sample, options: ReadOptions, line_word: str) -> Start:
         if header is None or (header < first and _is_set_apart(sample, header)):
             return Start(_commented_header(sample, first), first)
     # Further rows of words, such as units, belong to the header.
-    data = (sample.numbers > 0) | (sample.labels == 0) | sample.has_date
+    data = (sample.numbers > 0) | (sample.labels == 0) | sample.has_date | sample.bounded
     return Start(header, next((row for row in above if row > header and data[row]), anchor))
 
 
@@ -139,11 +142,11 @@ def _fits(sample: Sample, row: int) -> bool:
 def _worded_header(sample: Sample, above: list[int]) -> int | None:
     """The likeliest row of names, and among equals the nearest to the data."""
 
-    def merit(row: int) -> tuple[bool, bool, bool, int]:
+    def merit(row: int) -> tuple[bool, bool, bool, bool, int]:
         cells = sample.grid.row(row)
         names = [cells[j] for j in np.flatnonzero(sample.numeric) if j < len(cells) and cells[j]]
         units = len(set(names)) == 1 < len(names) or any(map(_UNIT.fullmatch, names))
-        return _fits(sample, row), not sample.numbers[row], not units, row
+        return _fits(sample, row), not sample.bounded[row], not sample.numbers[row], not units, row
 
     several_cells = (sample.kind != Kind.EMPTY).sum(axis=1) > 1
     wordy = several_cells & (sample.labels > sample.numbers) & ~sample.has_date

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 
 import numpy as np
 
 from betatail._checks import FloatArray
-from betatail._cli.cells import Kind
+from betatail._cli.cells import SUFFIXED, Kind
 from betatail._cli.decimal_mark import is_numeric
 from betatail._cli.errors import count, option, quote
 from betatail._cli.table import UNCALCULATED, Column
@@ -46,6 +47,13 @@ def not_numbers(column: Column) -> tuple[str, str] | None:
             return None  # Reading it gives the error that says what to do.
         return "text", f"text, such as {quote(example)}"
     return None
+
+
+def unit_in_cells(column: Column) -> str | None:
+    """The unit, if a column of text is many different numbers with the same ending, as in 689.3 m3/s."""
+    words = column.cells.text.take(np.flatnonzero(column.cells.kind == Kind.WORD)[:1000]).unique().to_pylist()
+    units = Counter(found[1] for word in words if (found := re.fullmatch(SUFFIXED, word)))
+    return next((unit for unit, times in units.items() if times >= max(10, 0.9 * len(words))), None)
 
 
 def not_measurements(column: Column) -> tuple[str, str] | None:

@@ -11,7 +11,7 @@ import numpy as np
 from betatail._cli.cells import Kind
 from betatail._cli.errors import InputError, count, listing, quote
 from betatail._cli.options import ReadOptions
-from betatail._cli.roles import not_measurements, not_numbers
+from betatail._cli.roles import not_measurements, not_numbers, unit_in_cells
 from betatail._cli.table import Column, Table, tidy_name
 
 
@@ -47,6 +47,11 @@ def select(table: Table, options: ReadOptions, warnings: list[str]) -> tuple[lis
             if reason[0] == "text" and (numbers := int((column.cells.kind == Kind.NUMBER).sum())):
                 warnings.append(
                     f"Column {quote(column.name)} was left out as text, but holds {count(numbers, 'number')}."
+                )
+            elif reason[0] == "text" and (unit := unit_in_cells(column)):
+                warnings.append(
+                    f"Column {quote(column.name)} was left out as text, but holds numbers followed by "
+                    f"{quote(unit)}. To use it, remove that from its cells."
                 )
             elif reason[0] == "index" and (np.modf(column.cells.point)[0] > 0).any():
                 warnings.append(

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from betatail._cli.errors import InputError
 from betatail._cli.options import ReadOptions
 from betatail._cli.reader import read_dataset
 
@@ -86,3 +87,28 @@ def test_heavy_tails_caps_and_dry_days_are_no_fill_values(read):
         classes=[0, 1, 2, 2, 100, 1] * 10,
     )
     assert read(frame).warnings == []
+
+
+@pytest.mark.parametrize("row", [">5000,>5000,>5000", ">5000,>4000,dry", "1541.9E,700,800", "≥ 5000,700,800"])
+@pytest.mark.parametrize("line", [2, 30, 62])
+def test_a_bound_or_a_flagged_value_is_to_be_corrected(read, row, line):
+    lines = FRAME.to_csv(index=False).splitlines()
+    lines.insert(line - 1, row)
+    with pytest.raises(InputError, match=f"line {line}, column 1.*correct the cell.*one of the extremes"):
+        read("\n".join(lines))
+
+
+def test_bounds_can_be_names_or_detection_limits(read):
+    assert read(FRAME.set_axis([">10", ">20", ">30"], axis=1)).columns == [">10", ">20", ">30"]
+    content = FRAME.set_axis(KEYS["date"]).to_csv().replace("\n", "\nlimit,<0.1,<0.2,<0.1\n", 1)
+    np.testing.assert_array_equal(read(content).values, FRAME)
+
+
+def test_numbers_with_a_unit_are_not_left_out_in_silence(read):
+    frame = FRAME.assign(
+        Q=[f"{value} m3/s" for value in FRAME.Wien],
+        term=["5 years", "10 years"] * 30,
+        seat=[f"{i}{'ABC'[i % 3]}" for i in range(60)],
+    )
+    (warning,) = read(frame).warnings
+    assert re.search("'Q' was left out.*'m3/s'", warning)
