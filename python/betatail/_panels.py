@@ -59,7 +59,8 @@ def against_k(
     if tail.with_k(tail.k).correction == tail.correction:
         ax.plot(tail.k, own, "o", color=VERMILION, label=f"at k = {tail.k:g}: {own:#.3g}")
     else:  # the automatic estimate is not on the curve
-        ax.axhline(own, color=VERMILION, linestyle="--", label=f"automatic estimate: {own:#.3g}")
+        how = "extrapolated" if tail.correction == "extrapolate" else "corrected"
+        ax.axhline(own, color=VERMILION, linestyle="--", label=f"automatic, {how}: {own:#.3g}")
     bottom, top = ax.get_ylim()  # with many variables, the bounds are too far away to be shown
     for bound in (x.max(), x.sum()):
         ax.axhline(bound, **BOUND)

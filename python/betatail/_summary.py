@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import re
+import textwrap
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,6 +19,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _ONE_LINE_NAME = 13
+_MOST_WARNINGS = 4
+_LEAD = re.compile(r"(?:'[^']*'|[^:;.]|[:;.](?=\S))*")  # Up to the first stop that is not within a name.
 
 
 def summary_figure(
@@ -23,6 +28,9 @@ def summary_figure(
     chi_result: BootstrapResult,
     extremal_result: BootstrapResult,
     title: str = "",
+    *,
+    rows_dropped: int = 0,
+    warnings: Sequence[str] = (),
     **bootstrap_options: Any,
 ) -> Figure:
     """A page made without pyplot, so that it needs no display and leaves no state.
@@ -51,8 +59,12 @@ def summary_figure(
         panels = {"chi": top.add_subplot()}
         panels |= middle.subplot_mosaic([["pairs", "k"]]) | bottom.subplot_mosaic([["ranks", "pickands"]])
     figure.set_layout_engine("constrained", w_pad=0.1, h_pad=0.06)
-    heading = _heading(tail, chi_result, extremal_result, title)
+    heading = _heading(tail, chi_result, extremal_result, title, rows_dropped)
     figure.suptitle(heading, fontsize=11, linespacing=1.5, **_drawing.verbatim(heading))
+    if warnings:  # the picture travels without the report
+        leads = _leads(warnings, width=int(13 * figure.get_figwidth()))
+        style = {"fontsize": 8.5, "color": _drawing.VERMILION, **_drawing.verbatim(leads)}
+        figure.supxlabel(leads, x=0.02, ha="left", **style)
 
     first, second = np.triu_indices(tail.d, 1)
     room = 10 if max(map(len, _drawing.labels(tail.columns))) <= _ONE_LINE_NAME else 7
@@ -81,16 +93,30 @@ def summary_figure(
     return figure
 
 
-def _heading(tail: EmpiricalTail, chi: BootstrapResult, extremal: BootstrapResult, title: str) -> str:
+def _leads(warnings: Sequence[str], width: int) -> str:
+    leads = [_drawing.shorten(_LEAD.findall(warning)[0], 100) + "." for warning in warnings[:_MOST_WARNINGS]]
+    if len(warnings) > len(leads):
+        leads.append(f"And {len(warnings) - len(leads):,} more.")
+    return textwrap.fill(f"Warning{'s' * (len(warnings) > 1)}: {' '.join(leads)}", width)
+
+
+def _heading(
+    tail: EmpiricalTail, chi: BootstrapResult, extremal: BootstrapResult, title: str, dropped: int
+) -> str:
     def interval(result: BootstrapResult, *index: int) -> str:
         estimate, low, high = (np.asarray(v)[index] for v in (result.estimate, *result.confidence_interval))
         return f"{estimate:.2f} ({_panels.percent(result)} interval {low:.2f} to {high:.2f})"
 
-    facts = f"{tail.side.capitalize()} tail of {tail.d:,} variables, {tail.n:,} rows, k = {tail.k:g}"
-    if tail._settings["picked_k"]:
-        facts += " (automatic)"
+    facts = f"{tail.side.capitalize()} tail of {tail.d:,} variables, {tail.n:,} rows"
+    if dropped:
+        facts += f" ({dropped:,} more dropped)"
     if extremal.block_length > 1:
         facts += f", resampled in blocks of {extremal.block_length:,}"
+    threshold = f"k = {tail.k:g}" + " (automatic)" * bool(tail._settings["picked_k"])
+    if tail.correction == "extrapolate":
+        facts += f"\nExtrapolated to the far tail from thresholds around {threshold}"
+    else:
+        facts += f", {threshold}"
     findings = f"Extremal coefficient {interval(extremal)}"
     if tail.d == 2:
         findings += f";  χ {interval(chi, 0, 1)}"

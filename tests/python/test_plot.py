@@ -217,6 +217,18 @@ def test_summary_has_the_results_the_names_and_no_pyplot(d):
     assert not pyplot.get_fignums()
 
 
+def test_summary_owns_up_to_extrapolation_dropped_rows_and_warnings():
+    tail = bt.EmpiricalTail(DATA[:, :2])
+    results = (tail.bootstrap(name, **QUICK) for name in ("chi", "extremal_coefficient"))
+    warnings = ["Clustered extremes: why.", "Column 'St. $a$' holds 99.9. Remedy.", "C.", "D.", "E.", "F."]
+    figure = summary_figure(tail, *results, rows_dropped=1200, warnings=warnings, n_resamples=19)
+    text = "\n".join(written_text(figure))
+    assert "Warnings: Clustered extremes. Column 'St. $a$' holds 99.9. C. D. And 2 more." in text
+    assert "400 rows (1,200 more dropped)" in text
+    assert f"Extrapolated to the far tail from thresholds around k = {tail.k:g} (automatic)" in text
+    assert "automatic, extrapolated" in text
+
+
 def test_summary_finds_the_strongest_pair_by_position_and_keeps_the_blocks():
     tail = bt.EmpiricalTail(pd.DataFrame(DATA, columns=[3, 2, 1, 0]), 30)
     figure = summarise(tail, resampler="multiplier", block_length=5)

@@ -68,7 +68,18 @@ def _estimate(arguments: Namespace, data: Dataset, notes: list[str]) -> None:
             with _collecting(notes, arguments.command), console.busy("drawing the picture"):
                 title = os.path.basename(file_label(arguments.file))
                 alike = {**settings, "block_length": chi.block_length if arguments.block_length else None}
-                figure = summary_figure(tail, chi, extremal, title=title, rng=arguments.seed, **alike)
+                # The doubts about the estimate come first, as the page has room for only a few.
+                doubted = notes[len(data.warnings) :] + data.warnings
+                figure = summary_figure(
+                    tail,
+                    chi,
+                    extremal,
+                    title,
+                    rows_dropped=data.rows_dropped,
+                    warnings=doubted,
+                    rng=arguments.seed,
+                    **alike,
+                )
                 picture.save(figure, arguments.plot, notes)
     except InputError:
         _show(arguments, result, data, notes)  # A full disk need not cost the numbers too.

@@ -121,7 +121,7 @@ def _reading(record: Record) -> list[tuple[str, str]]:
     ]
     extreme = "largest" if record["side"] == "upper" else "smallest"
     threshold = (
-        "chosen automatically; extrapolated to the far tail"
+        f"automatic; extrapolated to the far tail from thresholds around it, which --k {k:.10g} does not do"
         if record["correction"] == "extrapolate"
         else f"the {extreme} {100 * k / n:.3g}% of each column"
     )

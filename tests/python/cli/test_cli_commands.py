@@ -78,6 +78,22 @@ def test_no_option_means_the_librarys_defaults(run):
     assert result["chi"]["low"] == tail.bootstrap("chi", rng=0).confidence_interval.low.tolist()
 
 
+def test_the_report_says_that_an_automatic_k_cannot_be_typed_back(run):
+    text = " ".join(run("estimate", "data.csv", "--resamples", 20).out.split())
+    assert re.search(r"k = (\d+) \(automatic; extrapolated .* --k \1 does not", text)
+
+
+def test_the_picture_is_told_of_dropped_rows_and_warnings(run, monkeypatch):
+    told = {}
+    monkeypatch.setattr(
+        "betatail._summary.summary_figure", lambda *a, **options: told.update(options) or Figure()
+    )
+    FRAME.assign(n=range(600)).reindex(range(603)).to_csv("data.csv", index=False, na_rep="NA")
+    result = run(*ESTIMATE, "--plot", "a.svg", "--json")
+    assert (told["rows_dropped"], told["warnings"]) == (3, result["warnings"])
+    assert "row counter" in told["warnings"][0]
+
+
 def test_the_manual_names_every_key_and_option(run):
     manual = (ROOT / "docs" / "command-line.md").read_text("utf-8")
     Path("sites.csv").write_text("0,0\n1,0\n0,2\n")
