@@ -22,7 +22,7 @@ from betatail._cli.errors import InputError, listing, option, quote, require_ext
 from betatail._cli.labelled_rows import without_labelled_rows
 from betatail._cli.layout import to_table
 from betatail._cli.options import ReadOptions
-from betatail._cli.roles import doubts
+from betatail._cli.roles import doubts, totals
 from betatail._cli.selection import Skipped, select
 from betatail._cli.table import Table
 from betatail._table import printable
@@ -132,6 +132,7 @@ def read_dataset(path: str, options: ReadOptions) -> Dataset:
                     f"give {option('--exclude', name)}"
                 )
             warnings += doubts(name, column)
+        warnings += totals(names, values)
     others = {column.name for column in skipped if column.reason != "not-selected"}
     return Dataset(
         values=values.T,

@@ -102,11 +102,34 @@ def _all_digits(column: Column) -> bool:
 
 
 def _are_dates(values: FloatArray) -> bool:
-    """Whether whole numbers all read as YYYYMMDD."""
-    if values.min() < 17000101 or values.max() > 22001231:
+    """Whether whole numbers all read as YYYYMMDD, or all as DDMMYYYY, or all as MMDDYYYY."""
+    if values.min() < 1011700 or values.max() > 31122200:
         return False
-    month, day = values // 100 % 100, values % 100
-    return bool(((month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)).all())
+    first, second, last = values // 10**6, values // 10**4 % 100, values % 10**4
+    orders = [(values // 10**4, last // 100, last % 100)]
+    if np.ptp(values) > 500:  # Or they would be a single day in every year, and more likely a measurement.
+        orders += [(last, second, first), (last, first, second)]
+    return any(
+        ((year >= 1700) & (year <= 2200) & (month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)).all()
+        for year, month, day in orders
+    )
+
+
+def totals(names: list[str], values: FloatArray) -> list[str]:
+    """A warning of a variable that is the sum of the others. `values` has a row for each variable."""
+    sample = values[:, :: 1 + values.shape[1] // 1000]
+    sample = sample[:, (np.abs(sample) < _HUGE).all(axis=0)]
+    if len(names) < 3 or sample.shape[1] < 10:
+        return []
+    misfits = np.abs(2 * sample - sample.sum(axis=0)).mean(axis=1)
+    # Room for rounding, but too little for two large, like columns to hide a small third.
+    room = 0.05 * np.abs(sample - sample.mean(axis=1, keepdims=True)).mean(axis=1).min()
+    return [
+        f"Column {quote(name)} is the sum of the others, so it is bound to be extreme with them. "
+        f"To leave it out, give {option('--exclude', name)}."
+        for name, misfit in zip(names, misfits, strict=True)
+        if misfit < room
+    ]
 
 
 def doubts(name: str, values: FloatArray) -> list[str]:
@@ -130,6 +153,8 @@ def doubts(name: str, values: FloatArray) -> list[str]:
             f"Column {quote(name)} rises on every row, like a counter or a time. "
             f"If it is one, give {leave_out}."
         )
+    elif name == "index" and whole and low >= 0 and len(np.unique(finite)) == len(finite):
+        found.append(f"Column 'index' looks like the row numbers of pandas. If it is, give {leave_out}.")
     elif (low, high) == (0, 1) and whole:
         found.append(f"Column {quote(name)} holds only 0 and 1. If it is a flag, give {leave_out}.")
     elif whole and low >= 1900 and high <= 2100:

@@ -112,3 +112,21 @@ def test_numbers_with_a_unit_are_not_left_out_in_silence(read):
     )
     (warning,) = read(frame).warnings
     assert re.search("'Q' was left out.*'m3/s'", warning)
+
+
+def test_a_shuffled_index_is_pointed_out_but_not_a_price_index(read):
+    assert "--exclude index" in read(FRAME.sample(frac=1, random_state=0).reset_index().to_csv()).warnings[0]
+    assert read(FRAME.rename(columns={"Wien": "index"})).warnings == []
+
+
+def test_a_column_of_totals_is_pointed_out_but_not_a_near_copy(read):
+    (warning,) = read(FRAME.assign(All=FRAME.sum(axis=1).round())).warnings
+    assert re.search("sum of the others.*--exclude All", warning)
+    assert read(FRAME.assign(Linz=FRAME.Wien + 0.1, Krems=FRAME.Krems / 1e4)).warnings == []
+
+
+@pytest.mark.parametrize("form", ["%d%m%Y", "%m%d%Y"])
+def test_dates_without_separators_are_left_out(read, form):
+    data = read(FRAME.assign(t=DAYS.strftime(form), large=(FRAME.Wien * 1e3 + 2e6).round()))
+    assert data.columns == [*NAMES, "large"]
+    assert "'t' was left out (looks like dates" in data.warnings[0]
