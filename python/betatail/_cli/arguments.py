@@ -85,7 +85,7 @@ def _add_shared(parser: argparse.ArgumentParser) -> None:
         choices=("upper", "lower"),
         help="whether large or small values are extreme (default: upper)",
     )
-    add("--k", type=_positive, help="how many values of each column count as extreme (default: automatic)")
+    add("--k", type=_k, help="how many values of each column count as extreme (default: automatic)")
     add(
         "--smoothing",
         choices=("beta", "none"),
@@ -98,10 +98,12 @@ def _add_shared(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_estimate(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--plot", metavar="OUT", help="write a one-page summary to a .png, .svg or .pdf file")
+    parser.add_argument(
+        "--plot", type=_picture, metavar="OUT", help="write a one-page summary to a .png, .svg or .pdf file"
+    )
     add = parser.add_argument_group("intervals").add_argument
     add("--level", type=_level, default=0.95, metavar="P", help="the confidence level (default: 0.95)")
-    add("--resamples", type=_whole(20, 10**7), default=999, metavar="N", help="(default: 999)")
+    add("--resamples", type=_whole(20, 10**7), default=999, metavar="N", help="at least 20 (default: 999)")
     add("--resampler", choices=("beta", "multiplier"), help="(default: beta; multiplier with --block-length)")
     add(
         "--block-length",
@@ -185,10 +187,18 @@ def _real(text: str) -> float:
         return math.nan
 
 
-def _positive(text: str) -> float:
+def _k(text: str) -> float:
+    if 0 < _real(text.removesuffix("%")) < (100 if text.endswith("%") else 1):
+        raise _refusal(text, "a count of rows, not a share (for 5% of 1,000 rows, give 50)")
     if not 0 < _real(text) < math.inf:
         raise _refusal(text, "a positive number, such as 50")
     return float(text)
+
+
+def _picture(text: str) -> str:
+    if not text.lower().endswith((".png", ".svg", ".pdf")):
+        raise argparse.ArgumentTypeError(f"must end in .png, .svg or .pdf, got {quote(text)}")
+    return text
 
 
 def _level(text: str) -> float:

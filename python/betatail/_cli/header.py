@@ -63,7 +63,8 @@ class Sample:
         self.labels += (self.kind[:, self.dated] == Kind.WORD).sum(axis=1)
         self.has_date = (self.kind[:, self.dated] == Kind.DATE).any(axis=1)
         # >5000 is a measurement, not a unit, unless the row has a label such as "detection limit".
-        self.bounded = matches(cells.text, BOUND).reshape(-1, width)[:, self.numeric].any(axis=1)
+        bounds = matches(cells.text, BOUND).reshape(-1, width)
+        self.bounded = np.asarray(bounds[:, self.numeric].any(axis=1))
         self.bounded &= ~(self.kind[:, self.dated] == Kind.WORD).any(axis=1)
         self.present = (self.kind[:, self.numeric] != Kind.EMPTY).sum(axis=1)
         if self.textual[0]:  # A label such as #12 begins a row of data.

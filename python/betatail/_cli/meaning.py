@@ -78,8 +78,10 @@ def of_fit(record: Record) -> list[str]:
 
 def caveat(record: Record) -> str:
     """The doubts so grave that the sentences above would mislead without them."""
-    if any(warning.startswith("Too few") for warning in record["warnings"]):
+    if any(warning.startswith(("Too few extremes", "Too few distinct")) for warning in record["warnings"]):
         return "There are too few extremes for these figures to be trusted. "
+    if any(warning.startswith("Too many extremes") for warning in record["warnings"]):
+        return "With so large a k, these figures describe ordinary values more than extremes. "
     if any(warning.startswith("Dependence fades") for warning in record["warnings"]):
         return "Dependence fades in the far tail, so these figures may overstate it for rarer events. "
     return ""

@@ -15,13 +15,9 @@ from betatail._cli.errors import InputError, quote, require_extra
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_SUFFIXES = (".png", ".svg", ".pdf")
-
 
 def check_destination(name: str, source: str) -> None:
     """Fail now if saving to `name` would fail later, or would destroy the input."""
-    if not name.lower().endswith(_SUFFIXES):
-        raise InputError(f"--plot {quote(name)} must end in .png, .svg or .pdf")
     with contextlib.suppress(OSError):
         if os.path.samestat(os.stat(name), os.stat(0 if source == "-" else source)):
             raise InputError(f"--plot {quote(name)} is the input file; choose another name")

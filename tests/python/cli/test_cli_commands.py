@@ -156,6 +156,13 @@ def test_the_librarys_warnings_speak_of_options_that_work(run, kind, remedy):
     assert not re.search(r'\w="|\(\)', printed.err + fitting)
 
 
+@pytest.mark.parametrize("words", [("estimate", "--resamples", 20), ("fit", "--model", "logistic")])
+def test_too_large_a_k_is_put_as_an_option(run, words):
+    printed = run(*words, "data.csv", "--k", 300)
+    assert re.search("Too many extremes: .* take a smaller --k, or leave --k out", printed.err)
+    assert "so large a k" in printed.out
+
+
 def test_many_columns_show_the_strongest_pairs(run):
     data = np.random.default_rng(0).normal(size=(400, 9))
     data[:, 7] = data[:, 2] + 0.1 * data[:, 7]
@@ -188,6 +195,8 @@ def test_standard_input_in_every_format(run, monkeypatch, form):
         ("estimate .", 1, "folder"),
         ("estimate data.csv --k 601", 1, "--k 601 is more than the 600 rows"),
         ("estimate data.csv --k nan", 2, "--k: must be a positive number"),
+        ("estimate data.csv --k 0.05", 2, "a count of rows, not a share"),
+        ("estimate data.csv --k 5%", 2, "a count of rows, not a share"),
         ("estimate data.csv --level 95", 2, "such as 0.95"),
         ("estimate data.csv --seed -1", 2, "--seed"),
         ("estimate data.csv --block-length 3 --resampler beta", 2, "multiplier"),
@@ -196,7 +205,7 @@ def test_standard_input_in_every_format(run, monkeypatch, form):
         ("estimate data.csv --sheet 2", 1, "not one"),
         ("estimate data.csv --columns Koln 2", 1, "nearest is 'Köln'"),
         ("estimate --columns 1 2 data.csv", 2, "put it before --columns"),
-        ("estimate absent.csv --plot out.gif", 1, "must end in .png"),
+        ("estimate absent.csv --plot out.gif", 2, "must end in .png"),
         ("estimate absent.csv --plot nowhere/out.png", 1, "folder does not exist"),
         ("fit data.csv --model brown-resnick", 2, "needs --locations"),
         ("fit data.csv --model logistic --factors 3", 2, "max-linear only"),
