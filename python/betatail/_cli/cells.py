@@ -55,7 +55,7 @@ _DECORATED = "|".join(
 _DECORATION = "".join(sorted(set(" +-()%'=\"HK" + CURRENCY_SIGNS + _CURRENCY_CODES)))
 # Measurements that are not plain numbers: >5000, and 1541.9E or 689.3 m3/s.
 BOUND = rf"[<>≤≥]=? *[+-]?{_DIGITS}"
-SUFFIXED = rf"[+-]?{_DIGITS} ?([^\d\s.,]\S{{0,9}})"
+SUFFIXED = rf"(?!\d+\.\d\d?\.)[+-]?{_DIGITS} ?((?:[^\W\d_]|[°‰*])\S{{0,9}})"  # For `re`. Not a date.
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 _DAY = (
     "|".join(rf"\d{{1,4}}{mark}\d\d?{mark}\d{{1,4}}" for mark in ("-", "/", r"\. ?", " "))

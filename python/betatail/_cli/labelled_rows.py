@@ -28,8 +28,8 @@ def without_labelled_rows(table: Table, warnings: list[str]) -> Table:
     for j in range(len(table.columns)):
         column = table.columns[j]
         rows = _labelled(column, leading=column.is_index or first is None or column.name == first.name)
-        # A heading with no figures is a row of missing values, and does no harm.
-        rows = rows[np.any([other.cells.kind[rows] == Kind.NUMBER for other in table.columns], axis=0)]
+        if len(rows):  # A heading with no figures is a row of missing values, and does no harm.
+            rows = rows[np.any([other.cells.kind[rows] == Kind.NUMBER for other in table.columns], axis=0)]
         if not len(rows):
             continue
         lines, label = table.lines[rows].tolist(), column.cells[rows[0]]
@@ -59,7 +59,7 @@ def _labelled(column: Column, *, leading: bool) -> Indices:
     if numbers > dates and (not_measurements(column) or ("",))[0] not in ("counter", "year", "date"):
         return words[:0]
     text = column.cells.text.take(words)
-    labels = matches(text, _TOTAL) & ~matches(text, r".*\d:\d\d.*")  # 12:00 Greenwich Mean Time
+    labels = matches(text, _TOTAL) & ~matches(text, r".*\d(?::\d\d| ?min).*")  # Times, mean or not.
     if leading:  # Further right, a column such as the date of settlement may well say "open".
         labels |= matches(text, _SPAN) | ~matches(text, _MAYBE_DATE)
     return words[labels]

@@ -107,6 +107,8 @@ def test_bounds_can_be_names_or_detection_limits(read):
 def test_numbers_with_a_unit_are_not_left_out_in_silence(read):
     frame = FRAME.assign(
         Q=[f"{value} m3/s" for value in FRAME.Wien],
+        hour=[f"{i % 24}:00h" for i in range(60)],
+        day=DAYS.strftime("%d.%m.%Yr."),
         term=["5 years", "10 years"] * 30,
         seat=[f"{i}{'ABC'[i % 3]}" for i in range(60)],
     )
