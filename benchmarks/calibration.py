@@ -38,6 +38,7 @@ TRUE_MODELS: dict[str, Model] = {
 }
 # The logistic model makes all pairs alike; here chi runs from 0.16 to 0.62.
 UNEQUAL_PAIRS = bt.BrownResnick([0, 0.5, 4], alpha=1, rho=1)
+SITES = np.random.default_rng(0).uniform(0, 2.2, (22, 2))
 
 
 class SharedBootstrap(bt.EmpiricalTail):
@@ -92,11 +93,26 @@ def calibration(estimators: Sequence[str], samples: int) -> None:
             row(estimator, n, count, weights, *cells, f"({rejected(wrong[i])})")
 
 
+def many_points(samples: int) -> None:
+    """The test with 88 points on a short series, where the bootstrap's covariance is noisy."""
+    print("\nRejections at 5%, with automatic k on 672 rows at 22 sites\n")
+    row("truth", "fitted", "samples", "rejected")
+    row(*["---"] * 4)
+    spatial, exchangeable = bt.BrownResnick(SITES, alpha=0.55, rho=0.6), bt.Logistic(0.7, d=22)
+    apart = bt.BrownResnick(SITES, alpha=1.2, rho=0.6)
+    for truth, start, count in (
+        (spatial, spatial, samples),
+        (exchangeable, exchangeable, samples),
+        (apart, exchangeable, max(1, samples // 5)),
+    ):
+        fits = [bt.fit(bt.EmpiricalTail(truth.sample(672, rng=i)), start, rng=i) for i in range(count)]
+        row(type(truth).__name__, type(start).__name__, count, rejected(fits))
+
+
 def timing() -> None:
     """Brown-Resnick fits of the size of the Dutch wind gusts: 672 days at 22 stations."""
-    sites = np.random.default_rng(0).uniform(0, 2.2, (22, 2))
-    data = bt.BrownResnick(sites, alpha=0.55, rho=0.6).sample(672, rng=0)
-    pairs = sorted(itertools.combinations(range(22), 2), key=lambda p: np.hypot(*(sites[p[0]] - sites[p[1]])))
+    data = bt.BrownResnick(SITES, alpha=0.55, rho=0.6).sample(672, rng=0)
+    pairs = sorted(itertools.combinations(range(22), 2), key=lambda p: np.hypot(*(SITES[p[0]] - SITES[p[1]])))
     print("\nSeconds for a fit with standard errors, best of three\n")
     row("pairs", *WEIGHTS)
     row(*["---"] * 3)
@@ -105,7 +121,7 @@ def timing() -> None:
         seconds = dict.fromkeys(WEIGHTS, np.inf)
         for weights in WEIGHTS * 3:
             started = time.perf_counter()
-            bt.fit(bt.EmpiricalTail(data, k=60), bt.BrownResnick(sites, 1, 1), points, weights=weights)
+            bt.fit(bt.EmpiricalTail(data, k=60), bt.BrownResnick(SITES, 1, 1), points, weights=weights)
             seconds[weights] = min(seconds[weights], time.perf_counter() - started)
         row(count, *(f"{value:.3f}" for value in seconds.values()))
 
@@ -113,14 +129,15 @@ def timing() -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--samples", type=int, default=200)
-    parser.add_argument(
-        "--parts", nargs="+", choices=["calibration", "time"], default=["calibration", "time"]
-    )
+    parts = ["calibration", "many-points", "time"]
+    parser.add_argument("--parts", nargs="+", choices=parts, default=parts)
     parser.add_argument("--estimators", nargs="+", choices=list(ESTIMATORS), default=list(ESTIMATORS))
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", bt.BetatailWarning)  # doubtful fits stay in the study
     if "calibration" in arguments.parts:
         calibration(arguments.estimators, arguments.samples)
+    if "many-points" in arguments.parts:
+        many_points(arguments.samples // 2)
     if "time" in arguments.parts:
         timing()
 

@@ -14,7 +14,7 @@ py::dict screen_tail(const detail::Empirical& empirical, int workers) {
       py::make_tuple(clearest.first, clearest.second, clearest.near_chi, clearest.far_chi);
   py::object oversmoothed = py::none();
   if (const auto& pair = found.oversmoothed) {
-    oversmoothed = py::make_tuple(pair->first, pair->second, pair->chi, pair->bias);
+    oversmoothed = py::make_tuple(pair->first, pair->second, pair->depth, pair->chi, pair->bias);
   }
   using py::literals::operator""_a;
   return py::dict("near_depth"_a = found.near_depth, "far_depth"_a = found.far_depth,

@@ -138,6 +138,11 @@ def bootstrap(
         estimate = estimator._core.evaluate(statistic.core_name, core_points, threads)
         work, expected = _core.prepare(estimator._core, statistic.core_name, core_points, scheme, threads)
     else:
+        if getattr(statistic, "__self__", None) is estimator:
+            raise TypeError(
+                f"statistic is this estimator's own method {statistic.__name__}, which no replicate would "
+                f"change; pass the name {statistic.__name__!r}, or a function of the replicate"
+            )
         values = _call(statistic, estimator, "the sample")
         name, shape, points, expected = "statistic", values.shape, None, None
         estimate = values.flatten()

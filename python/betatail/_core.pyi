@@ -69,7 +69,7 @@ class _Screening(TypedDict):
     far_depth: int
     fading_pairs: int
     fading: tuple[int, int, float, float]
-    oversmoothed: tuple[int, int, float, float] | None
+    oversmoothed: tuple[int, int, int, float, float] | None
     tied: list[int]
     clustered: list[int]
     sorted_by: int

@@ -33,7 +33,8 @@ class Diagnostics(Frozen):
     confidence_level : float
     eta : ndarray, shape (d, d)
         The coefficient of tail dependence: 1 for a pair whose dependence lasts into the far tail, below 1
-        if it fades, and 1/2 for an independent pair. It does not depend on k.
+        if it fades, and 1/2 for an independent pair. Only its interval, through the allowance for
+        clusters, depends on k.
     chi : ndarray, shape (d, d)
         The estimate itself.
     drift : ndarray, shape (d, d)

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 _FEWEST_ROWS = 100
 _FEWEST_EXTREMES = 10
 _FEWEST_CLUSTERS = 3
+_FEWEST_BLOCKS = 8
 
 # Outside the objects, so that neither their views nor their pickles carry it.
 _screenings: WeakKeyDictionary[Empirical, _Screening] = WeakKeyDictionary()
@@ -40,7 +41,7 @@ def doubts(tail: Empirical, block_length: int | None = None) -> list[str]:
             f"interval can be trusted; use at least {_FEWEST_ROWS} rows, and better a thousand"
         ]
     found = screening(tail)
-    messages = [_few(tail), _tied(tail, found), _fading(tail, found), _oversmoothed(tail, found)]
+    messages = [_few_or_many(tail), _tied(tail, found), _fading(tail, found), _oversmoothed(tail, found)]
     if block_length is not None:
         messages.append(_in_time(tail, found, block_length))
     return [message for message in messages if message is not None]
@@ -58,8 +59,13 @@ def _columns(tail: Empirical, positions: Sequence[int]) -> str:
     return f"columns {', '.join(names[:-1])} and {last}"
 
 
-def _few(tail: Empirical) -> str | None:
+def _few_or_many(tail: Empirical) -> str | None:
     k = tail._settings["k"]
+    if k > tail.n / 4:
+        return (
+            f"too many extremes: k = {k:g} of {tail.n} rows reaches into the body of the data, where even "
+            "independent variables are often extreme together; take a smaller k, or leave k out"
+        )
     if k >= _FEWEST_EXTREMES:
         return None
     return (
@@ -97,11 +103,12 @@ def _fading(tail: Empirical, found: _Screening) -> str | None:
 def _oversmoothed(tail: Empirical, found: _Screening) -> str | None:
     if found["oversmoothed"] is None or tail._settings["k"] < _FEWEST_EXTREMES:
         return None
-    first, second, chi, bias = found["oversmoothed"]
+    first, second, depth, chi, bias = found["oversmoothed"]
     return (
         f"smoothing bias under very strong dependence: {_columns(tail, (first, second))} are nearly always "
-        f"extreme together (chi about {chi:.2f}), and smoothing takes about {bias:.2g} off their chi, which "
-        'rivals its standard error; use smoothing="none" or a larger k'
+        f"extreme together (chi about {chi:.2f} among the {depth} most extreme rows), and smoothing takes "
+        f'about {bias:.2g} off such a chi, which rivals its standard error; use smoothing="none" or a '
+        "larger k"
     )
 
 
@@ -112,6 +119,11 @@ def _in_time(tail: Empirical, found: _Screening, block_length: int) -> str | Non
             "time cannot be checked, and blocks of rows mean nothing. For independent observations the "
             "interval without blocks stands; for a time series, put the rows in order of time and remove "
             "any trend"
+        )
+    if tail.n < _FEWEST_BLOCKS * block_length:
+        return (
+            f"too few blocks: {tail.n} rows make only {tail.n // block_length} blocks of {block_length}, too "
+            'few for the interval to be trusted; use shorter ones, or block_length="auto"'
         )
     if not found["clustered"]:
         return None

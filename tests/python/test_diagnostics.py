@@ -274,3 +274,16 @@ def test_real_data(shared, name, expected):
     assert np.isfinite(checks.to_frame()).all(axis=None)
     assert expected in " ".join(checks.warnings) if expected else checks.tie_share.min() > 0.9
     assert tail.bootstrap("extremal_coefficient", n_resamples=19, rng=0, **BLOCKS).standard_error > 0
+
+
+def test_a_k_in_the_body_of_the_data_is_too_many():
+    data = np.random.default_rng(0).random((1000, 2))
+    assert not any("too many" in text for text in bt.EmpiricalTail(data, 250).diagnostics().warnings)
+    with pytest.warns(bt.BetatailWarning, match="too many extremes: k = 950 of 1000"):
+        bt.EmpiricalTail(data, 950).bootstrap("chi", n_resamples=9, rng=0)
+
+
+def test_a_handful_of_blocks_is_too_few():
+    tail = bt.EmpiricalTail(logistic(1000, 0), 50)
+    with pytest.warns(bt.BetatailWarning, match="only 2 blocks of 500"):
+        tail.bootstrap("chi", n_resamples=9, resampler="multiplier", block_length=500, rng=0)

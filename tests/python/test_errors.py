@@ -328,3 +328,9 @@ def test_results_that_cannot_fit_in_memory():
     refused(MemoryError, ["n_resamples", "GB"], TAIL.bootstrap, "stdf", x, n_resamples=10**7)
     result = TAIL.bootstrap(lambda t: x[:, 0], n_resamples=2)
     refused(MemoryError, ["covariance", "GB"], lambda: result.covariance)
+
+
+def test_a_bound_method_is_no_statistic():
+    tail = bt.EmpiricalTail(np.random.default_rng(0).random((200, 2)), 20)
+    with pytest.raises(TypeError, match="pass the name 'chi'"):
+        tail.bootstrap(tail.chi)

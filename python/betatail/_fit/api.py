@@ -120,6 +120,7 @@ def fit(
         _test=None if test is None else tuple(test),
         _doubts=tuple(doubts),
         _title=f"{type(fitted).__name__} fit to the {tail.side} tail: n = {tail.n}, k = {tail.k:g}, "
+        f"{'' if tail.correction is None else f'correction {tail.correction}, '}"
         f"{len(points)} point{'s' * (len(points) > 1)}, {kind} weights",
         **_uncertainty(fitted.params, entries, covariance, linear),
     )

@@ -21,7 +21,7 @@ class Noise(NamedTuple):
 
     covariance: FloatArray
     rounding: float  # a variance below this is zero
-    resamples: int | None = None  # how many it was estimated from, or None if it is exact
+    worth: float | None = None  # the independent draws that would estimate it as well, or None if it is exact
 
 
 class LimitCovariance:
@@ -67,7 +67,9 @@ def bootstrap_noise(tail: EmpiricalTail, points: FloatArray, seed: int) -> Noise
     """The covariance of a corrected estimator, for which the limit formula is too small."""
     resamples = max(500, 5 * len(points))
     covariance = np.atleast_2d(np.cov(tail._replicates(points, resamples, seed)))
-    return Noise(covariance, 1e-20 * float(points.max()) ** 2, resamples)
+    # However many resamples there are, they all come from one tail. Its inverse covariance was measured to be
+    # as inflated as that of 2 k to 3 k draws.
+    return Noise(covariance, 1e-20 * float(points.max()) ** 2, 1 / (1 / resamples + 1 / (2 * tail.k)))
 
 
 def principal_axes(covariance: FloatArray, rounding: float) -> tuple[FloatArray, FloatArray]:

@@ -71,13 +71,14 @@ class Linearisation:
         if not minimised:
             whitened -= explained @ (whitened @ explained)
         df = len(variances) - explained.shape[1]
-        return _chi_square(float(whitened @ whitened), df, noise.resamples) if df > 0 else None
+        return _chi_square(float(whitened @ whitened), df, noise.worth) if df > 0 else None
 
 
-def _chi_square(statistic: float, df: int, resamples: int | None) -> GoodnessOfFit:
+def _chi_square(statistic: float, df: int, worth: float | None) -> GoodnessOfFit:
     from scipy.special import chdtrc
 
-    if resamples:
+    if worth:
         # With an estimated covariance the statistic is Hotelling's. Bartlett's transform makes it chi-square.
-        statistic = (resamples - 1 - df / 2) * math.log1p(statistic / (resamples - 1))
+        freedom = max(worth - 1, df + 1)
+        statistic = (freedom - df / 2) * math.log1p(statistic / freedom)
     return GoodnessOfFit(statistic, df, float(chdtrc(df, statistic)))

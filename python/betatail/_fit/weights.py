@@ -50,7 +50,7 @@ def _matrix_root(name: str, value: object, q: int) -> FloatArray:
 def inverse_root(noise: Noise, k: float) -> FloatArray:
     """The root of the inverse covariance, with a row for each direction that varies."""
     variances, directions = principal_axes(noise.covariance, noise.rounding)
-    if noise.resamples and len(variances):
+    if noise.worth and len(variances):
         # The bootstrap's covariance errs along with the estimate, by about 1 / sqrt(k). Its plain inverse
         # trusts those errors: the fit is no more precise, and its standard errors come out too small.
         variances = variances + variances.mean() * 15 / np.sqrt(k)

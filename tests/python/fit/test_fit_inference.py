@@ -147,3 +147,13 @@ def test_the_noise_of_an_inverted_sample_covariance_is_allowed_for():
     noises = (Noise(np.cov(generator.standard_normal((28, 70))), 0, 70) for _ in range(1000))
     tests = [linear.test(generator.standard_normal(28), noise, None, False) for noise in noises]
     assert 0.03 < np.mean([test.pvalue < 0.05 for test in tests]) < 0.08
+
+
+@pytest.mark.filterwarnings("ignore::betatail.BetatailWarning")
+def test_many_points_on_a_short_sample_do_not_inflate_the_statistic():
+    model = bt.Logistic(0.7, d=22)
+    tests = [
+        bt.fit(bt.EmpiricalTail(model.sample(300, rng=i)), model, rng=i).goodness_of_fit for i in range(5)
+    ]
+    # A chi-square over its 87 degrees of freedom has mean 1, and the mean of five a spread of 0.07.
+    assert np.mean([test.statistic / test.df for test in tests]) < 1.15

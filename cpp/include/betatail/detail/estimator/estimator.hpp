@@ -75,7 +75,8 @@ inline void check_options(const TailOptions& options) {
 inline void check_k(const Estimator& estimator) {
   const auto n = static_cast<double>(estimator.n);
   require_domain(estimator.k > 0 && estimator.k <= n, "k must be in (0, n] = (0, ", estimator.n, "], got ",
-                 estimator.k, "; it is the number of observations that count as extreme, such as n / 20");
+                 estimator.k, "; it is the number of observations that count as extreme, such as n / 20",
+                 "; each row of data is one observation");
   require_domain(estimator.k >= 1e-100, "k must be at least 1e-100, got ", estimator.k);
   const Correction correction = estimator.options.correction;
   if (correction == Correction::none || correction == Correction::extrapolate) return;

@@ -22,6 +22,7 @@ struct FadingPair {
 struct StrongPair {
   Index first = 0;
   Index second = 0;
+  Index depth = 0;  // at which chi was counted
   double chi = 0;
   double bias = 0;  // of the smoothed chi
 };
@@ -82,7 +83,7 @@ class PairScreen {
           const FadingPair pair = test_fading(place, i, j, std::max(inflation[i], inflation[j]));
           if (pair.p_value < level) fading[i].push_back(pair);
           const double chi = both(place, i, j, own_level) / larger(i, j, own_level);
-          if (chi > strongest[i].chi) strongest[i] = {pair.first, pair.second, chi, 0};
+          if (chi > strongest[i].chi) strongest[i] = {pair.first, pair.second, depths_[own_level], chi, 0};
         }
         interruptible_for(rows.size(), [&](Index p) { place[rows[p]] = absent; });
       };
