@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,9 +39,18 @@ def threads() -> None:
                 return Task(lambda: tail.bootstrap("stdf", x, n_resamples=replicates, rng=0))
             return Task(lambda: tail.stdf(x))
 
-        compare(label, task(2), task(1), rounds=9)
+        compare(label, task(2), task(1), rounds=25)
 
     both("999 replicates, n = 100,000, d = 4, k = 1,000", sample(100_000, 4), 1000, 999)
+    # What the cores can give at best: the same work as two calls that share nothing.
+    tail, x = bt.EmpiricalTail(sample(100_000, 4), 1000, workers=1), three_points(4)
+
+    def half(seed: int) -> object:
+        return tail.bootstrap("stdf", x, n_resamples=500, rng=seed)
+
+    with ThreadPoolExecutor(2) as pool:
+        together, in_turn = (Task(lambda run=run: list(run(half, (0, 1)))) for run in (pool.map, map))
+        compare("the same, as two separate calls", together, in_turn, rounds=25)
     both("20 replicates, n = 1,000, d = 2, k = 50", sample(1000, 2), 50, 20)
     both("stdf at 3 points, n = 1,000, d = 2, k = 50", sample(1000, 2), 50, 0)
 

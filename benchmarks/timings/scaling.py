@@ -54,6 +54,8 @@ def run(picture: Path) -> None:
         cells.append(f"{memory[0] / 1e6:.1f} to {memory[1] / 1e6:.1f} MB")
         print(f"| {name} | {sizes[tenth]:,} | {' | '.join(cells)} |", flush=True)
         ax.set_xlabel(name)
+        ax.set_xticks(sizes, [f"{size:,}" for size in sizes], fontsize="small")
+        ax.set_xticks([], minor=True)
         ax.grid(alpha=0.3)
     panels[0].set_ylabel("seconds per call")
     panels[0].legend()
