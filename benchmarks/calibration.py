@@ -29,6 +29,8 @@ ESTIMATORS: dict[str, tuple[int, float, dict[str, Any]]] = {
     "automatic": (1000, 1, {}),
     "fougeres": (1000, 1, {"k": 200, "correction": "fougeres"}),
     "fougeres-ratio": (1000, 1, {"k": 200, "correction": "fougeres-ratio"}),
+    "fougeres-large": (5000, 0.5, {"k": 600, "correction": "fougeres"}),
+    "fougeres-ratio-large": (5000, 0.5, {"k": 600, "correction": "fougeres-ratio"}),
     "beirlant-unsmoothed": (1000, 0.5, {"k": 200, "correction": "beirlant", "smoothing": "none"}),
 }
 TRUE_MODELS: dict[str, Model] = {

@@ -27,7 +27,8 @@ print(bt.EmpiricalTail(data, 40).bootstrap("chi", n_resamples=50, rng=1).bootstr
 """
 
 BESIDE_SCIKIT_LEARN = """
-import {}, {}, numpy as np, threadpoolctl
+import {}, {}, numpy as np, threadpoolctl, warnings
+warnings.filterwarnings("ignore", "Could not find the number of physical cores")  # joblib needs a PATH
 data = np.random.default_rng(0).random((20000, 2))
 draws = []
 for threads in (2, 1):

@@ -61,10 +61,10 @@ class BetaResampler {
                                                           : Horizon());
     }
     require_memory(200 * static_cast<double>(deepest), "resampling ", deepest, " rows");
-    laws_.resize(deepest * laws_per_depth_);
-    interruptible_for(laws_.size(), [&](Index i) {
+    laws_.reserve(static_cast<std::size_t>(deepest * laws_per_depth_));  // a resize could not be interrupted
+    interruptible_for(deepest * laws_per_depth_, [&](Index i) {
       const auto n = static_cast<double>(source.n);
-      laws_[i] = OrderStatistic(std::min(n, 1 + static_cast<double>(i) / laws_per_depth_), n);
+      laws_.emplace_back(std::min(n, 1 + static_cast<double>(i) / laws_per_depth_), n);
     });
   }
 
