@@ -65,7 +65,8 @@ auto run_released(int workers, const Work& work, const py::object& progress = py
     const detail::Call call(execution);
     return work(execution);
   }();
-  for (const std::string& message : warnings) py::module_::import("betatail._warning").attr("warn")(message);
+  for (const std::string& message : warnings)
+    py::module_::import("betatail._base.warning").attr("warn")(message);
   return result;
 }
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 import betatail as bt
-from betatail._warning import silenced
+from betatail._base.warning import silenced
 from paper.design import Array, Measured, N, Results, mean_of
 
 THETA, K, REPLICATES = 0.5, 50, 500

@@ -5,18 +5,18 @@ bias corrections and model fitting. Start from `EmpiricalTail`.
 """
 
 from betatail import _core, plot
-from betatail._copula import EmpiricalCopula
-from betatail._correction import Correction
-from betatail._diagnostics import Diagnostics
+from betatail._base.warning import BetatailWarning
+from betatail._estimator.correction import Correction
 from betatail._fit import FitResult, fit
+from betatail._interface.copula import EmpiricalCopula
+from betatail._interface.tail import EmpiricalTail
+from betatail._kernel.incomplete_beta import betainc, betaincc
+from betatail._kernel.smooth import beta_smooth
 from betatail._models import BrownResnick, Clayton, HuslerReiss, Logistic, MaxLinear
 from betatail._paths import get_cmake_dir, get_include
-from betatail._ranks import pseudo_observations, ranks
-from betatail._result import BootstrapResult, Interval
-from betatail._smooth import beta_smooth
-from betatail._special import betainc, betaincc
-from betatail._tail import EmpiricalTail
-from betatail._warning import BetatailWarning
+from betatail._ranks.ranks import pseudo_observations, ranks
+from betatail._result.bootstrap_result import BootstrapResult, Interval
+from betatail._result.diagnostics import Diagnostics
 
 __version__ = _core.version
 

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 from betatail._cli import console
 from betatail._cli.arguments import parse_arguments
-from betatail._cli.errors import InputError, require_extra
 from betatail._cli.messages import in_options
+from betatail._files.errors import InputError, require_extra
 
 
 def main(argv: Sequence[str] | None = None) -> int:

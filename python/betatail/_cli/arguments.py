@@ -9,8 +9,8 @@ import sys
 from collections.abc import Callable, Sequence
 
 import betatail
-from betatail._cli.errors import quote
-from betatail._cli.options import DECIMAL_MARKS, DELIMITERS
+from betatail._files.errors import quote
+from betatail._files.options import DECIMAL_MARKS, DELIMITERS
 
 MODELS = ("logistic", "max-linear", "brown-resnick", "husler-reiss", "clayton")
 _EXAMPLES = """examples:

@@ -14,15 +14,15 @@ from typing import Any
 import pandas as pd
 
 import betatail as bt
+from betatail._base.warning import BetatailWarning, warn
 from betatail._cli import console, picture, record, report
-from betatail._cli.errors import InputError
-from betatail._cli.locations import read_locations
 from betatail._cli.messages import in_options, sentence
-from betatail._cli.options import ReadOptions
-from betatail._cli.reader import Dataset, file_label, read_dataset
 from betatail._cli.starting_values import starting_model
-from betatail._diagnostics_warnings import doubts
-from betatail._warning import BetatailWarning, warn
+from betatail._files.errors import InputError
+from betatail._files.locations import read_locations
+from betatail._files.options import ReadOptions
+from betatail._files.reader import Dataset, file_label, read_dataset
+from betatail._result.doubts import doubts
 
 
 def run(arguments: Namespace) -> None:
@@ -63,7 +63,7 @@ def _estimate(arguments: Namespace, data: Dataset, notes: list[str]) -> None:
     }
     try:
         if arguments.plot is not None:
-            from betatail._summary import summary_figure
+            from betatail.plot._summary import summary_figure
 
             with _collecting(notes, arguments.command), console.busy("drawing the picture"):
                 title = os.path.basename(file_label(arguments.file))

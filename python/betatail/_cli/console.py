@@ -10,8 +10,8 @@ import threading
 from collections.abc import Iterator
 from typing import TextIO
 
-from betatail._cli.errors import InputError
-from betatail._table import printable
+from betatail._base.text import printable
+from betatail._files.errors import InputError
 
 _PATIENCE = 3.0  # seconds
 

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from betatail._cli.errors import InputError, quote, require_extra
+from betatail._files.errors import InputError, quote, require_extra
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

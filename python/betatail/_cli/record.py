@@ -10,8 +10,8 @@ import numpy as np
 
 if TYPE_CHECKING:
     from betatail import BootstrapResult, EmpiricalTail, FitResult
-    from betatail._cli.locations import Locations
-    from betatail._cli.reader import Dataset
+    from betatail._files.locations import Locations
+    from betatail._files.reader import Dataset
 
 Record: TypeAlias = dict[str, Any]
 

@@ -9,12 +9,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from betatail._base.text import format_table, printable
 from betatail._cli import meaning
-from betatail._cli.errors import count, listing
-from betatail._cli.options import DECIMAL_MARKS, DELIMITERS
-from betatail._cli.reader import file_label
 from betatail._cli.record import Record
-from betatail._table import format_table, printable
+from betatail._files.errors import count, listing
+from betatail._files.options import DECIMAL_MARKS, DELIMITERS
+from betatail._files.reader import file_label
 
 _WIDTH = 100
 _ALL_ROWS, _SOME_ROWS = 21, 10

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from scipy.special import erfcinv
 
-from betatail._checks import FloatArray
-from betatail._cli.errors import InputError
+from betatail._base.checks import FloatArray
+from betatail._files.errors import InputError
 from betatail._models import BrownResnick, Clayton, HuslerReiss, Logistic, MaxLinear, Model
 
 

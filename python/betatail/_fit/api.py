@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from betatail import _checks, _warning
-from betatail._checks import FloatArray, Rng
+from betatail._base import checks, warning
+from betatail._base.checks import FloatArray, Rng
+from betatail._base.text import printable
 from betatail._fit.brown_resnick import BrownResnickFamily
 from betatail._fit.covariance import LimitCovariance, bootstrap_noise
 from betatail._fit.exchangeable import ClaytonFamily, LogisticFamily
@@ -22,7 +23,6 @@ from betatail._fit.result import FitResult
 from betatail._fit.search import search
 from betatail._fit.weights import given_root, inverse_root, updating_root
 from betatail._models import BrownResnick, Clayton, HuslerReiss, Logistic, MaxLinear, Model
-from betatail._table import printable
 
 if TYPE_CHECKING:
     from betatail import EmpiricalTail
@@ -85,7 +85,7 @@ def fit(
     3
     """
     points = _checked_points(tail, model, x)
-    family, seed = _family(model, points), _checks.seed(rng)
+    family, seed = _family(model, points), checks.seed(rng)
     root = given_root(weights, len(points))
     observed = tail.stdf(points)
     limit = LimitCovariance(points, tail.k) if tail.correction is None else None
@@ -125,7 +125,7 @@ def fit(
         **_uncertainty(fitted.params, entries, covariance, linear),
     )
     for doubt in doubts:
-        _warning.warn(printable(doubt))
+        warning.warn(printable(doubt))
     return result
 
 
@@ -153,7 +153,7 @@ def _checked_points(tail: object, model: object, x: object) -> FloatArray:
     if not isinstance(model, Model):
         raise TypeError(
             f"model must be a model with starting values, such as Logistic(0.5, d={tail.d}), "
-            f"got {_checks.show(model)}"
+            f"got {checks.show(model)}"
         )
     if model.d != tail.d:
         raise ValueError(
@@ -165,10 +165,10 @@ def _checked_points(tail: object, model: object, x: object) -> FloatArray:
             f"model is Clayton, which describes a lower tail, but tail has side={tail.side!r}; "
             "pass EmpiricalTail(data, k, side='lower')"
         )
-    points = default_points(model) if x is None else _checks.points("x", x, tail.d)[0]
+    points = default_points(model) if x is None else checks.points("x", x, tail.d)[0]
     if not len(points):
         raise ValueError("x must hold at least one point, got none; omit it for the default points")
-    _checks.require_memory(
+    checks.require_memory(
         f"a fit at {len(points)} points", 64 * (len(points) + int(np.count_nonzero(points))) ** 2
     )
     return points

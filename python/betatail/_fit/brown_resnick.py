@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from betatail._checks import FloatArray
+from betatail._base.checks import FloatArray
 from betatail._fit.family import Family, differentiate
 from betatail._fit.pairs import PairPoints
 from betatail._models import BrownResnick

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from betatail._checks import FloatArray
+from betatail._base.checks import FloatArray
 from betatail._models import Model
 from betatail._models.arrays import IndexArray
 

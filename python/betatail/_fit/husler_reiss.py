@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from betatail import _checks
-from betatail._checks import FloatArray
+from betatail._base import checks
+from betatail._base.checks import FloatArray
 from betatail._fit.family import Curve, Entry, Family, Solution
 from betatail._fit.pairs import PairPoints
 from betatail._models import HuslerReiss
@@ -29,7 +29,7 @@ class HuslerReissFamily(Family):
         self.start, self.points, self._pairs = start, points, PairPoints.of(points)
         self._above = np.triu_indices(start.d, 1)
         p = len(self._above[0])
-        _checks.require_memory(f"a fit of {p} parameters", 64 * p * max(p, len(points)))
+        checks.require_memory(f"a fit of {p} parameters", 64 * p * max(p, len(points)))
         self.names = [f"variogram[{i}, {j}]" for i, j in zip(*self._above, strict=True)]
         self.lower, self.upper = np.full(p, _MARGIN), np.full(p, 1 - _MARGIN)
         if self._pairs:

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from betatail._checks import FloatArray
+from betatail._base.checks import FloatArray
 from betatail._fit.covariance import Noise, principal_axes
 from betatail._fit.family import Family
 from betatail._fit.result import GoodnessOfFit

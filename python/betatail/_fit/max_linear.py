@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from betatail._checks import FloatArray
+from betatail._base.checks import FloatArray
 from betatail._fit.family import Entry, Family
 from betatail._models import MaxLinear
 from betatail._models.max_linear import share_of_maximum

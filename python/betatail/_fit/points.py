@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from betatail import _checks
-from betatail._checks import FloatArray
+from betatail._base import checks
+from betatail._base.checks import FloatArray
 from betatail._models import BrownResnick, HuslerReiss, MaxLinear, Model
 from betatail._models.arrays import IndexArray
 
@@ -49,7 +49,7 @@ def _near_pairs(locations: FloatArray) -> IndexArray:
 
 
 def _on_pairs(pairs: IndexArray, patterns: FloatArray, d: int) -> FloatArray:
-    _checks.require_memory(f"a fit to {d} variables", 8 * len(pairs) * len(patterns) * d)
+    checks.require_memory(f"a fit to {d} variables", 8 * len(pairs) * len(patterns) * d)
     points = np.zeros((len(pairs), len(patterns), d))
     for side in range(2):
         points[np.arange(len(pairs)), :, pairs[:, side]] = patterns[:, side]

@@ -6,10 +6,10 @@ import copy
 import textwrap
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from betatail._checks import FloatArray
-from betatail._frozen import Frozen, public
+from betatail._base.checks import FloatArray
+from betatail._base.frozen import Frozen, public
+from betatail._base.text import format_table, make_frame, printable
 from betatail._models import Model
-from betatail._table import format_table, make_frame, printable
 
 if TYPE_CHECKING:
     import pandas as pd

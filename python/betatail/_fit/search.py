@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from betatail._checks import FloatArray
+from betatail._base.checks import FloatArray
 from betatail._fit.family import Curve, Family, Solution, differentiate
 from betatail._models import Model
 

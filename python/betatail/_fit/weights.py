@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from betatail import _checks
-from betatail._checks import FloatArray
+from betatail._base import checks
+from betatail._base.checks import FloatArray
 from betatail._fit.covariance import LimitCovariance, Noise, principal_axes
 from betatail._fit.search import Root
 from betatail._models import Model
@@ -17,7 +17,7 @@ from betatail._models.arrays import require_entries
 def given_root(weights: object, q: int) -> Root:
     """The root of the user's weights. "optimal" begins with the identity."""
     if isinstance(weights, str):
-        _checks.choice("weights", weights, ("identity", "optimal"))
+        checks.choice("weights", weights, ("identity", "optimal"))
         return None
     if callable(weights):
         return lambda model: _matrix_root("weights(model)", weights(model), q)
@@ -29,7 +29,7 @@ def given_root(weights: object, q: int) -> Root:
 
 
 def _matrix_root(name: str, value: object, q: int) -> FloatArray:
-    matrix = _checks.real_array(name, value)
+    matrix = checks.real_array(name, value)
     if matrix.shape != (q, q):
         hint = "; for one weight a point, pass np.diag(weights)" if matrix.shape == (q,) else ""
         raise ValueError(f"{name} must have shape ({q}, {q}) for {q} points, got shape {matrix.shape}{hint}")

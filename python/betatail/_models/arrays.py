@@ -8,8 +8,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from betatail import _checks
-from betatail._checks import FloatArray
+from betatail._base import checks
+from betatail._base.checks import FloatArray
 
 IndexArray: TypeAlias = NDArray[np.intp]
 
@@ -42,7 +42,7 @@ def log_ratio(top: FloatArray, bottom: FloatArray) -> FloatArray:
 
 def finite_matrix(name: str, value: object, layout: str) -> FloatArray:
     """A private copy of a finite matrix with a row for each of two or more variables."""
-    matrix = _checks.real_array(name, value)
+    matrix = checks.real_array(name, value)
     if matrix.ndim != 2 or matrix.shape[0] < 2 or matrix.shape[1] < 1:
         raise ValueError(f"{name} must have shape {layout} with d at least 2, got shape {matrix.shape}")
     require_entries(name, matrix, np.isfinite(matrix), "finite")

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from betatail import _checks
-from betatail._checks import FloatArray, Rng
+from betatail._base import checks
+from betatail._base.checks import FloatArray, Rng
+from betatail._estimator.vocabulary import TailDependence
 from betatail._models.arrays import blocks
-from betatail._vocabulary import TailDependence
 
 
 class Model(TailDependence):
@@ -49,9 +49,9 @@ class Model(TailDependence):
             Rows of the max-stable law ``exp(-stdf(1 / z))``, which has unit Frechet margins.
             For `Clayton`, rows of the copula, which has uniform margins.
         """
-        n = _checks.integer("n", n, minimum=0)
-        _checks.require_memory(f"a sample of n={n} rows", 8 * n * self.d)
-        generator = np.random.default_rng(_checks.seed(rng))
+        n = checks.integer("n", n, minimum=0)
+        checks.require_memory(f"a sample of n={n} rows", 8 * n * self.d)
+        generator = np.random.default_rng(checks.seed(rng))
         rows = np.empty((n, self.d))
         for block in blocks(n, min(self.d, 64)):
             rows[block] = self._draw(block.stop - block.start, generator).T

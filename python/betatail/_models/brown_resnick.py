@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from betatail import _checks
-from betatail._checks import FloatArray
-from betatail._frozen import public
+from betatail._base import checks
+from betatail._base.checks import FloatArray
+from betatail._base.frozen import public
 from betatail._models.arrays import finite_matrix
 from betatail._models.variogram_model import VariogramModel
 
@@ -54,24 +54,24 @@ class BrownResnick(VariogramModel):
         angle: float | None = None,
         ratio: float | None = None,
     ) -> None:
-        sites = _checks.real_array("locations", locations)
+        sites = checks.real_array("locations", locations)
         sites = finite_matrix("locations", sites[:, None] if sites.ndim == 1 else sites, "(d, dimensions)")
-        params = {"alpha": _checks.real("alpha", alpha), "rho": _checks.real("rho", rho)}
+        params = {"alpha": checks.real("alpha", alpha), "rho": checks.real("rho", rho)}
         if not 0 < params["alpha"] <= 2:
             raise ValueError(f"alpha must be in (0, 2], got {params['alpha']}")
         if (angle is None) != (ratio is None):
             raise ValueError(
-                f"angle and ratio must come together, got angle={_checks.show(angle)} and "
-                f"ratio={_checks.show(ratio)}; give both, or neither for an isotropic model"
+                f"angle and ratio must come together, got angle={checks.show(angle)} and "
+                f"ratio={checks.show(ratio)}; give both, or neither for an isotropic model"
             )
         if angle is not None:
-            params |= {"angle": _checks.real("angle", angle), "ratio": _checks.real("ratio", ratio)}
+            params |= {"angle": checks.real("angle", angle), "ratio": checks.real("ratio", ratio)}
             if sites.shape[1] != 2:
                 raise ValueError(f"angle and ratio need locations of shape (d, 2), got shape {sites.shape}")
         for name in ("rho", "ratio"):
             if params.get(name, 1) <= 0:
                 raise ValueError(f"{name} must be positive, got {params[name]}")
-        _checks.require_memory(
+        checks.require_memory(
             f"a model of {len(sites)} locations", 8 * (sites.shape[1] + 3) * len(sites) ** 2
         )
         if np.abs(sites).max() > 1e300:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from betatail._checks import FloatArray
+from betatail._base.checks import FloatArray
 from betatail._models.arrays import IndexArray
 
 # Beyond this variogram, chi underflows to zero.

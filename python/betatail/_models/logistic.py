@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from betatail import _checks
-from betatail._checks import FloatArray
-from betatail._frozen import public
+from betatail._base import checks
+from betatail._base.checks import FloatArray
+from betatail._base.frozen import public
 from betatail._models.arrays import blocks, log_ratio
 from betatail._models.base import Model, exchangeable_chi
 
@@ -40,12 +40,12 @@ class Logistic(Model):
     _d: int
 
     def __init__(self, theta: float, d: int = 2) -> None:
-        theta = _checks.real("theta", theta)
+        theta = checks.real("theta", theta)
         if not 0 < theta <= 1:
             hint = "; for a Gumbel copula with that parameter, pass its reciprocal" if theta > 1 else ""
             raise ValueError(f"theta must be in (0, 1], got {theta}{hint}")
-        d = _checks.integer("d", d, minimum=2)
-        _checks.require_memory(f"d={d}", 8 * d)
+        d = checks.integer("d", d, minimum=2)
+        checks.require_memory(f"d={d}", 8 * d)
         self._set(_theta=theta, _d=d)
 
     @property

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from betatail._checks import FloatArray
-from betatail._frozen import public
+from betatail._base.checks import FloatArray
+from betatail._base.frozen import public
 from betatail._models.arrays import finite_matrix, require_entries
 from betatail._models.base import Model
 

@@ -10,7 +10,7 @@ import itertools
 
 import numpy as np
 
-from betatail._checks import FloatArray
+from betatail._base.checks import FloatArray
 from betatail._models.arrays import IndexArray, blocks
 from betatail._models.normal_qmc import qmc_probability
 from betatail._models.quadrature import NODES, integrate

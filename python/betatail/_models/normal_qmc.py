@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from betatail._checks import FloatArray
+from betatail._base.checks import FloatArray
 
 _LOG2_POINTS = 14
 _NO_VARIANCE = 1e-12

@@ -11,7 +11,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from betatail._checks import FloatArray
+from betatail._base.checks import FloatArray
 from betatail._models.arrays import IndexArray
 
 NODES = 24

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from betatail._checks import FloatArray
+from betatail._base.checks import FloatArray
 from betatail._models.arrays import IndexArray, blocks, by_support, log_ratio
 from betatail._models.base import Model
 from betatail._models.extremal_functions import draw_logs, independent_groups

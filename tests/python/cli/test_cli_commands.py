@@ -86,7 +86,7 @@ def test_the_report_says_that_an_automatic_k_cannot_be_typed_back(run):
 def test_the_picture_is_told_of_dropped_rows_and_warnings(run, monkeypatch):
     told = {}
     monkeypatch.setattr(
-        "betatail._summary.summary_figure", lambda *a, **options: told.update(options) or Figure()
+        "betatail.plot._summary.summary_figure", lambda *a, **options: told.update(options) or Figure()
     )
     FRAME.assign(n=range(600)).reindex(range(603)).to_csv("data.csv", index=False, na_rep="NA")
     result = run(*ESTIMATE, "--plot", "a.svg", "--json")
@@ -230,7 +230,7 @@ def test_a_missing_extra(run, monkeypatch, module, words, extra):
 @pytest.mark.parametrize(("name", "mark"), [("a.png", b"\x89PNG"), ("a.SVG", b"<svg"), ("a.pdf", b"%PDF")])
 def test_pictures(run, monkeypatch, name, mark):
     if name != "a.png":  # The page itself is the same, and slow to draw.
-        monkeypatch.setattr("betatail._summary.summary_figure", lambda *args, **options: Figure())
+        monkeypatch.setattr("betatail.plot._summary.summary_figure", lambda *args, **options: Figure())
     run(*ESTIMATE, "--columns", "1", "3", "--plot", name)
     assert mark in Path(name).read_bytes()[:400]
     assert set(os.listdir()) == {name, "data.csv"}
@@ -245,7 +245,7 @@ def test_a_failed_picture_leaves_the_old_one(run, monkeypatch, failure, status):
             file.write(b"half")
             raise failure
 
-    monkeypatch.setattr("betatail._summary.summary_figure", lambda *args, **options: Failing())
+    monkeypatch.setattr("betatail.plot._summary.summary_figure", lambda *args, **options: Failing())
     Path("a.png").write_text("old")
     printed = run(*ESTIMATE, "--plot", "a.png", status=status)
     assert (Path("a.png").read_text(), set(os.listdir())) == ("old", {"a.png", "data.csv"})

@@ -8,10 +8,10 @@ import pytest
 
 import betatail as bt
 from betatail._cli import main
-from betatail._cli.errors import InputError
-from betatail._cli.locations import read_locations
-from betatail._cli.options import ReadOptions
-from betatail._cli.reader import read_dataset
+from betatail._files.errors import InputError
+from betatail._files.locations import read_locations
+from betatail._files.options import ReadOptions
+from betatail._files.reader import read_dataset
 
 SITES = np.array([[0, 0], [30, 5], [10, 60], [95, 70], [45, 30]])
 MODELS = {

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 import betatail as bt
-from betatail._frozen import FORMAT_VERSION
+from betatail._base.frozen import FORMAT_VERSION
 
 
 def objects():

@@ -1,0 +1,1 @@
+"""What every step uses: argument checks, immutable objects, warnings and text."""

@@ -1,0 +1,188 @@
+"""What each cell holds: a number, a missing value, a date or a word.
+
+A number is read twice, once for each decimal mark, and `decimal_mark.py` chooses between the readings.
+"""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from betatail._base.checks import FloatArray
+
+
+class Kind(IntEnum):
+    EMPTY = 0
+    MISSING = 1
+    NUMBER = 2
+    DATE = 3
+    WORD = 4
+
+
+MISSING_WORDS = ("na", "nan", "-nan", "n/a", "#n/a", "#na", "<na>", "null")
+CURRENCY_SIGNS = "".join(c for c in map(chr, range(0x20D0)) if unicodedata.category(c) == "Sc") + "￥＄￡元円"
+_CURRENCY_CODES = "USD|EUR|GBP|CHF|JPY|CNY|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|INR|BRL|kr|zł|Kč|Ft"
+CURRENCY = rf"(?:(?:US|CA|AU|NZ|HK|[ACRS])?[{CURRENCY_SIGNS}]|{_CURRENCY_CODES})"
+
+_PADDING = " \t\n\v\f\xa0\u2007\u2009\u200b\u200e\u200f\u202a\u202c\u202f\u3000"
+_RESPELLINGS = {
+    **dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\uff0d", "-"),
+    **dict.fromkeys("\xa0\u2009\u202f", " "),
+    **{chr(ord(c) + 0xFEE0): c for c in "0123456789.,%+"},  # Full-width forms.
+    "\u2019": "'",
+}
+_DIGITS = r"[.,]?\d(?:[\d.,' ]*\d)?(?:[eE][+-]?\d+)?"
+# A code before the digits needs a space, or labels such as EUR1 would be amounts.
+_BEFORE = rf"(?:(?:US|CA|AU|NZ|HK|[ACRS])?[{CURRENCY_SIGNS}] *|(?:{_CURRENCY_CODES}) +)"
+_AFTER = rf"(?: *(?:{CURRENCY}|%))"
+_DECORATED = "|".join(
+    (
+        rf"[+-]? *{_BEFORE}?{_DIGITS}{_AFTER}?",
+        rf"{_BEFORE}[+-]{_DIGITS}",
+        rf"{_BEFORE}?{_DIGITS}-{_AFTER}?",
+        rf"{_BEFORE}?\( *{_BEFORE}?{_DIGITS}{_AFTER}? *\){_AFTER}?",
+        rf"'[+-]?{_DIGITS}|=\"[+-]?{_DIGITS}\"",  # Two ways to make Excel keep a number as text.
+    )
+)
+_DECORATION = "".join(sorted(set(" +-()%'=\"HK" + CURRENCY_SIGNS + _CURRENCY_CODES)))
+# Measurements that are not plain numbers: >5000, and 1541.9E or 689.3 m3/s.
+BOUND = rf"[<>≤≥]=? *[+-]?{_DIGITS}"
+SUFFIXED = rf"(?!\d+\.\d\d?\.)[+-]?{_DIGITS} ?((?:[^\W\d_]|[°‰*])\S{{0,9}})"  # For `re`. Not a date.
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+_DAY = (
+    "|".join(rf"\d{{1,4}}{mark}\d\d?{mark}\d{{1,4}}" for mark in ("-", "/", r"\. ?", " "))
+    + r"|\d{4}[-/]\d\d|\d\d?/\d{4}|\d{4}[- ]?[qwm]\d\d?|\d{4}年.*[月日]"
+    rf"|(?:\d{{1,4}}[-/. ]*)?{_MONTH}[-/ ]*\d{{1,4}}(?:,? \d{{4}})?|\d\d?[-/. ]*{_MONTH}"
+)
+_TIME = r"\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)? ?(?:z|utc|gmt|[+-]\d\d:?(?:\d\d)?)?"
+_DATE = rf"(?i:(?:{_DAY})(?:[t ]+{_TIME})?|{_TIME})"
+
+
+@dataclass(frozen=True)
+class Cells:
+    """A run of cells. `point` and `comma` are their values under that decimal mark, or NaN."""
+
+    text: pa.Array
+    kind: NDArray[np.int8]
+    point: FloatArray
+    comma: FloatArray
+
+    def __getitem__(self, index: int | np.integer[Any]) -> str:
+        return str(self.text[int(index)].as_py())
+
+    def take(self, rows: NDArray[np.intp]) -> Cells:
+        return Cells(self.text.take(rows), self.kind[rows], self.point[rows], self.comma[rows])
+
+
+def trim(text: pa.Array) -> pa.Array:
+    """Cells without the visible or invisible space around them."""
+    return pc.utf8_trim(text, _PADDING)
+
+
+def matches(text: pa.Array, pattern: str) -> NDArray[np.bool_]:
+    """Which cells are `pattern` from end to end."""
+    return np.asarray(pc.match_substring_regex(text, f"^(?:{pattern})$").to_numpy(zero_copy_only=False))
+
+
+def parse(text: pa.Array, na: Sequence[str] = (), stored: FloatArray | None = None) -> Cells:
+    """Classify and read trimmed cells. `stored` holds those that the file keeps as numbers, NaN elsewhere."""
+    lengths = pc.binary_length(text).to_numpy()
+    kind = np.where(lengths == 0, Kind.EMPTY, Kind.WORD).astype(np.int8)
+    point = np.full(len(text), np.nan) if stored is None else stored.copy()
+    comma = point.copy()
+    kind[~np.isnan(point)] = Kind.NUMBER
+
+    def unread() -> tuple[NDArray[np.intp], pa.Array]:
+        rows = np.flatnonzero(kind == Kind.WORD)
+        return rows, text if len(rows) == len(text) else text.take(rows)
+
+    markers = [*MISSING_WORDS, *(word.strip().lower() for word in na)]
+    rows = np.flatnonzero((lengths > 0) & (lengths <= max(len(word.encode()) for word in markers)))
+    found = pc.is_in(pc.utf8_lower(text.take(rows)), pa.array(markers, text.type))
+    missing = rows[found.to_numpy(zero_copy_only=False)]
+    kind[missing], point[missing], comma[missing] = Kind.MISSING, np.nan, np.nan
+
+    # Each step sees only what the earlier and cheaper ones left.
+    for read in (_read_bare, _read_decorated):
+        rows, rest = unread()
+        if len(rows):
+            point[rows], comma[rows] = read(rest)
+            kind[~(np.isnan(point) & np.isnan(comma))] = Kind.NUMBER
+    rows, rest = unread()
+    if len(rows):
+        kind[rows[matches(rest, _DATE)]] = Kind.DATE
+    return Cells(text, kind, point, comma)
+
+
+def other_bytes(text: pa.Array, usual: bytes) -> bytes:
+    """The bytes of all cells but the usual ones: far cheaper to search than the cells, one by one."""
+    return bytes(text.buffers()[2].to_pybytes().translate(None, usual))
+
+
+def _read_bare(text: pa.Array) -> tuple[FloatArray, FloatArray]:
+    marks = other_bytes(text, b"0123456789+-eE")
+    for mark, other in (".,", ",."):
+        if not marks.strip(mark.encode()) and (own := _read_plain(text, mark)) is not None:
+            # Under the other mark, a cell with this one can only be as short as -123.456.
+            marked = pc.match_substring(text, mark).to_numpy(zero_copy_only=False)
+            short = marked & (pc.binary_length(text).to_numpy() <= 8)
+            second = np.where(marked, np.nan, own)
+            if short.any():
+                second[short] = _read(text.filter(pa.array(short)), other, mark)
+            return (own, second) if mark == "." else (second, own)
+    return _read(text, ".", ","), _read(text, ",", ".")
+
+
+def _read_plain(text: pa.Array, mark: str) -> FloatArray | None:
+    """The usual case, without patterns: None unless every cell is a number with no separators."""
+    if mark == ",":
+        if pc.any(pc.ends_with(text, ",")).as_py():
+            return None
+        text = pc.replace_substring(text, ",", ".")
+    try:
+        pc.cast(text.slice(0, 100), pa.float64())  # A cast that fails still visits every cell, and slowly.
+        return np.asarray(pc.cast(text, pa.float64()).to_numpy())
+    except pa.ArrowInvalid:
+        return None
+
+
+def _read(text: pa.Array, mark: str, group: str) -> FloatArray:
+    thousands = "|".join(rf"[1-9]\d{{0,2}}(?:[{g}]\d{{3}})+" for g in (group, " ", "'"))
+    lakhs = r"|[1-9]\d?(?:,\d\d)+,\d{3}" if group == "," else ""
+    fraction = r"(?:\.\d*)?" if mark == "." else r"(?:,\d+)?"
+    plain = rf"(?:\d+{fraction}|[{mark}]\d+)(?:[eE][+-]?\d+|[dD][+-]\d\d)?"
+    valid = matches(text, rf"[+-]?(?:{plain}|(?:{thousands}{lakhs}){fraction}|(?i:inf|infinity))")
+    values = np.full(len(text), np.nan)
+    if valid.any():
+        text = text if valid.all() else text.filter(pa.array(valid))
+        changes = {group: "", " ": "", "'": "", "D": "e", "d": "e"} | ({",": "."} if mark == "," else {})
+        values[valid] = pc.cast(_replace(text, changes), pa.float64()).to_numpy()
+    return values
+
+
+def _read_decorated(text: pa.Array) -> tuple[FloatArray, FloatArray]:
+    text = _replace(text, _RESPELLINGS)
+    point, comma = np.full((2, len(text)), np.nan)
+    valid = matches(text, _DECORATED)
+    if valid.any():
+        text = text.filter(pa.array(valid))
+        sign = np.where(matches(text, r"[^\d]*[-(].*|.*\d-[^\d]*"), -1.0, 1.0)
+        scale = np.where(matches(text, ".*%.*"), 100.0, 1.0)
+        point[valid], comma[valid] = (sign * v / scale for v in _read_bare(pc.utf8_trim(text, _DECORATION)))
+    return point, comma
+
+
+def _replace(text: pa.Array, changes: dict[str, str]) -> pa.Array:
+    present = other_bytes(text, b"0123456789")
+    for old, new in changes.items():
+        if old.encode() in present:
+            text = pc.replace_substring(text, old, new)
+    return text

@@ -1,0 +1,151 @@
+"""The values of a numeric column: which decimal mark it uses, and whether every cell agrees."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from betatail._base.checks import FloatArray
+from betatail._files.cells import BOUND, CURRENCY, SUFFIXED, Cells, Kind, matches, other_bytes, parse
+from betatail._files.errors import InputError, count, option, quote
+from betatail._files.options import DECIMAL_MARKS
+from betatail._files.table import UNCALCULATED, Column, Table
+
+_NAMES = {mark: name for name, mark in DECIMAL_MARKS.items()}
+
+
+def is_numeric(cells: Cells) -> bool:
+    """Whether a column is numbers with perhaps stray words, rather than words with perhaps stray numbers."""
+    numbers, others = cells.kind == Kind.NUMBER, cells.kind > Kind.NUMBER
+    if not numbers.any() or numbers.sum() >= others.sum():
+        return bool(numbers.any())
+    # Mostly "dry" or "<0.1", but with measurements between.
+    return len(cells.text.filter(pa.array(numbers)).unique()) > len(
+        cells.text.filter(pa.array(others)).unique()
+    )
+
+
+def _needs(cells: Cells, mark: str) -> NDArray[np.bool_]:
+    """The cells that are numbers under this decimal mark only."""
+    own, other = (cells.point, cells.comma) if mark == "." else (cells.comma, cells.point)
+    return ~np.isnan(own) & np.isnan(other)
+
+
+class NumberReader:
+    """Settles a cell such as 1,234 by the option, else by its column, else by the rest of the file."""
+
+    def __init__(
+        self,
+        table: Table,
+        decimal: str | None,
+        delimiter: str | None,
+        na: Sequence[str],
+        fallback: str | None = None,
+    ) -> None:
+        self._table, self._decimal, self._delimiter, self._fallback = table, decimal, delimiter, fallback
+        self._markers = parse(pa.array([word.strip() for word in na], pa.large_string()))
+        self.marks_used: set[str] = set()
+
+    @cached_property
+    def _marks_in_file(self) -> list[str]:
+        columns = [column.cells for column in self._table.columns if is_numeric(column.cells)]
+        return [mark for mark in _NAMES if any(_needs(cells, mark).any() for cells in columns)]
+
+    def values(self, column: Column) -> FloatArray:
+        """The numbers, with NaN for missing values only."""
+        cells = column.cells
+        self._refuse_words(column)
+        mark = self._decimal or self._mark(column)
+        values = cells.comma if mark == "," else cells.point
+        wrong = (cells.kind == Kind.NUMBER) & np.isnan(values)
+        if wrong.any():
+            raise InputError(
+                f"{self._cell(wrong, column)}, which is not a number with a decimal {_NAMES[mark or '.']}; "
+                "correct the cell, or change --decimal"
+            )
+        if mark and not np.array_equal(cells.point, cells.comma, equal_nan=True):
+            self.marks_used.add(mark)
+        # --na -999 covers -999.0 too.
+        own, other = (self._markers.point, self._markers.comma)[:: -1 if mark == "," else 1]
+        values = np.where(np.isin(values, np.where(np.isnan(own), other, own)), np.nan, values)
+        self._refuse_mixed_units(column, values)
+        return values
+
+    def _cell(self, rows: NDArray[np.bool_], column: Column) -> str:
+        row = int(rows.argmax())
+        return f"{self._table.place(row, column)} holds {quote(column.cells[row])}"
+
+    def _refuse_words(self, column: Column) -> None:
+        words = column.cells.kind > Kind.NUMBER
+        if not words.any():
+            return
+        word, others = column.cells[int(words.argmax())], int(words.sum()) - 1
+        if word == UNCALCULATED:
+            raise InputError(
+                f"{self._table.place(int(words.argmax()), column)} holds a formula with no saved result; "
+                "open the workbook in a spreadsheet program and save it again"
+            )
+        more = f" (nor {'is' if others == 1 else 'are'} {count(others, 'later cell')})" if others else ""
+        remedy = f"If it marks a missing value, give {option('--na', word)}"
+        if re.fullmatch(f"{BOUND}.*|{SUFFIXED}", word):
+            remedy = (
+                "It looks like a measurement, so correct the cell to a plain number: "
+                f"{option('--na', word)} would delete its row, which may be one of the extremes"
+            )
+        raise InputError(
+            f"{self._cell(words, column)}, which is not a number{more}. {remedy}. "
+            f"To leave the column out, give {option('--exclude', column.name)}"
+        )
+
+    def _mark(self, column: Column) -> str | None:
+        cells = column.cells
+        point, comma = _needs(cells, "."), _needs(cells, ",")
+        if point.any() and comma.any():
+            rare, usual = sorted((point, comma), key=np.count_nonzero)
+            raise InputError(
+                f"{self._cell(rare, column)}, but {self._cell(usual, column)}: the column mixes decimal "
+                f"points and commas. Correct it, or drop the row with {option('--na', cells[rare.argmax()])}"
+            )
+        if point.any() or comma.any():
+            return "." if point.any() else ","
+        doubtful = (cells.kind == Kind.NUMBER) & (cells.point != cells.comma)
+        if not doubtful.any():
+            return None
+        if len(self._marks_in_file) == 1:
+            return self._marks_in_file[0]
+        if (np.abs(cells.point[doubtful]) < np.abs(cells.comma[doubtful])).all():  # All are like 1.234.
+            if doubtful[(cells.kind == Kind.NUMBER) & (cells.point != 0)].all():
+                return "."  # The other reading would only rescale the column, which leaves its ranks alone.
+            # Between commas a point is a decimal point, unless 1.230 stands beside a bare 987.
+            padded = matches(cells.text.filter(pa.array(doubtful)), r".*\.\d\d0\D*").any()
+            if self._delimiter == "," and not self._marks_in_file and not padded:
+                return "."
+        if self._fallback:
+            return self._fallback
+        row = int(doubtful.argmax())
+        raise InputError(
+            f"{self._cell(doubtful, column)}, and nothing in the file shows whether that is "
+            f"{cells.point[row]:g} (give --decimal point) or {cells.comma[row]:g} (give --decimal comma)"
+        )
+
+    def _refuse_mixed_units(self, column: Column, values: FloatArray) -> None:
+        """5% beside 7, or $5 beside €7, cannot be put in order."""
+        text = column.cells.text
+        if not other_bytes(text, b"0123456789+-eE.,NAan"):
+            return
+        counted = ~np.isnan(values) & (values != 0)
+        marked = counted & matches(text, f".*(?:[%％]|{CURRENCY}).*")
+        if not marked.any():
+            return
+        unit = re.findall(f"[%％]|{CURRENCY}", column.cells[int(marked.argmax())])[0]
+        other = (counted if unit in "%％" else marked) & ~matches(text, rf"(?:.*[^A-Z])?\Q{unit}\E.*")
+        if other.any():
+            raise InputError(
+                f"{self._cell(marked, column)}, but {self._cell(other, column)}: the column mixes units. "
+                f"Write them alike, or give {option('--exclude', column.name)}"
+            )

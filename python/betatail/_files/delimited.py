@@ -1,0 +1,121 @@
+"""Delimited text as a grid: which character separates the cells, and the splitting itself."""
+
+from __future__ import annotations
+
+import csv
+import itertools
+import re
+from collections.abc import Iterator
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from betatail._base.checks import require_memory
+from betatail._files import limits
+from betatail._files.cells import Kind, parse, trim
+from betatail._files.errors import InputError
+from betatail._files.grid import ROWS_OF_TEXT, Grid
+from betatail._files.limits import check_size
+from betatail._files.options import DELIMITERS
+
+_BATCH = 2_000
+_END = "\ufffe"  # Not a character, so no file has it.
+
+
+def read_delimited(text: bytes, delimiter: str | None, skip: int) -> tuple[Grid, str]:
+    """The cells of UTF-8 text below its first `skip` lines, and the delimiter."""
+    require_memory("reading the file", 7 * len(text))
+    if re.match(rb"\s*(<(!doctype|html|\?xml|table)|\{\s*\"|\[\s*[\[{])", text[:1000], re.IGNORECASE):
+        raise InputError("the file is a web page, XML or JSON, not a table; save the table as CSV")
+    if declared := re.match(rb'"?sep=([^\n"\x80-\xff])"?[,; \t]*\n', text[:1000], re.IGNORECASE):
+        delimiter, skip = delimiter or declared[1].decode(), max(skip, 1)
+    check_size(rows=text.count(b"\n"))
+    lines = pc.split_pattern(pa.array([text], pa.large_string()), "\n").flatten()
+    skip = min(skip, len(lines))
+    lines = lines.slice(skip)
+    delimiter = delimiter or _detect(lines)
+    if delimiter == " ":
+        lines = pc.utf8_trim(pc.replace_substring(lines, "\t", " "), " ")
+    if len(text) > limits.MAX_CELLS:  # Runs of spaces are one delimiter; anything else counts each time.
+        runs = delimiter == " " and pc.sum(pc.count_substring_regex(lines, " +")).as_py()
+        check_size(cells=len(lines) + (runs or text.count(delimiter.encode())))
+
+    numbers = np.arange(len(lines)) + skip + 1
+    if b'"' in text:
+        rows, starts = _split_quoted(lines, delimiter, skip)
+        numbers = numbers[starts]
+    else:
+        rows = pc.ascii_split_whitespace(lines) if delimiter == " " else pc.split_pattern(lines, delimiter)
+    return Grid.from_rows(rows, numbers), delimiter
+
+
+def _detect(lines: pa.Array) -> str:
+    """The delimiter that splits most lines and leaves the most digits in cells that read as data."""
+    spread = np.unique(np.linspace(0, len(lines) - 1, min(len(lines), 300)).astype(np.intp))
+    sample = [line[:2000].strip(" ") for line in lines.take(spread).to_pylist() if re.search(r"\d", line)]
+    sample = [line for line in sample if not line.startswith("# ")] or sample
+    figures = [line for line in sample if sum(map(str.isdigit, line)) > sum(map(str.isalpha, line))]
+    sample = figures if len(figures) > 4 else sample  # A preamble may outnumber the rows.
+    scores = {}
+    for delimiter in DELIMITERS.values():
+        rows = [next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) for line in sample]
+        if sum(len(row) > 1 for row in rows) * 2 > len(rows):
+            cells = parse(trim(pa.array(itertools.chain(*rows), pa.large_string())))
+            digits = pc.count_substring_regex(cells.text, r"\d").to_numpy()
+            scores[delimiter] = int(digits[cells.kind != Kind.WORD].sum())
+    # Spaces inside a label can set a number free, as in "Gauge 12"; that is no reason to split at them.
+    padded = sum(", " in line for line in sample) * 2 > len(sample)
+    rivals = [score for mark, score in scores.items() if mark != " " and (mark != "," or padded)]
+    if max(rivals, default=0) * 2 > scores.get(" ", 0):
+        scores.pop(" ", None)
+    return max(scores, key=scores.__getitem__, default=";")
+
+
+def _split_quoted(lines: pa.Array, delimiter: str, skip: int) -> tuple[pa.Array, list[int]]:
+    """The rows, and the index of the line on which each starts."""
+
+    def each_line() -> Iterator[str]:
+        for start in range(0, len(lines), _BATCH):
+            for line in lines.slice(start, _BATCH).to_pylist():
+                if line[:1] == "#" and (line[1:2] == " " or line.count('"') % 2):
+                    line = line.replace('"', "")  # A quote in a comment opens nothing.
+                yield line + "\n"
+        yield _END
+
+    def unclosed() -> InputError:
+        return InputError(
+            f'line {skip + starts[-1] + 1} opens a quote (") that runs on over the rows below it; '
+            "close or remove the quote, or pass over a title with --skip-lines"
+        )
+
+    reader = csv.reader(each_line(), delimiter=delimiter, skipinitialspace=True)
+    batches, batch, starts = [], [], [0]
+    try:
+        for row in reader:
+            if row == [_END]:
+                break
+            if reader.line_num > starts[-1] + 1 and _swallows_rows(row, delimiter):
+                raise unclosed()
+            starts.append(reader.line_num)
+            batch.append(row)
+            if len(batch) == _BATCH:
+                batches.append(pa.array(batch, ROWS_OF_TEXT))
+                batch = []
+    except csv.Error:  # A cell beyond the module's size limit.
+        if reader.line_num > starts[-1] + 1:
+            raise unclosed() from None
+        raise InputError(f"line {skip + reader.line_num} has a cell too long to be part of a table") from None
+    return pa.concat_arrays([*batches, pa.array(batch, ROWS_OF_TEXT)]), starts[:-1]
+
+
+def _swallows_rows(row: list[str], delimiter: str) -> bool:
+    """Whether a cell with line breaks holds rows of the table, and not just a note of several lines."""
+    for cell in row:
+        if cell.endswith(_END):
+            return True
+        for line in cell.split("\n") if "\n" in cell else ():
+            numbers = sum(bool(re.fullmatch(r"[-+ ]*\d[\d.,eE+ -]*", part)) for part in line.split(delimiter))
+            if numbers > 1:
+                return True
+    return False

@@ -1,0 +1,47 @@
+"""The error that the command line shows in place of a traceback, and the words it is made of."""
+
+from __future__ import annotations
+
+import importlib
+import shlex
+from collections.abc import Iterable
+
+from betatail._base.text import printable
+
+
+class InputError(ValueError):
+    """The file or an option cannot be used; the message says where, and what settles it."""
+
+
+def quote(text: object) -> str:
+    """A user's text in quotes, on one line and of bounded length."""
+    text = str(text)
+    return f"'{printable(text if len(text) <= 60 else text[:57] + '...')}'"
+
+
+def option(flag: str, value: str) -> str:
+    """An option as it would be typed in a shell."""
+    return f"{flag}{'=' if value.startswith('-') else ' '}{shlex.quote(printable(value[:60]))}"
+
+
+def listing(items: Iterable[str], most: int = 12) -> str:
+    """Items between commas, cut short after `most`."""
+    items = list(items)
+    return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")
+
+
+def count(number: int, noun: str) -> str:
+    """'1 row', '2 rows'."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def require_extra(extra: str, purpose: str, *modules: str) -> None:
+    """Say what to install if a module of an optional extra is absent."""
+    for module in modules:
+        try:
+            importlib.import_module(module)
+        except ImportError as error:
+            raise InputError(
+                f"{purpose} needs {module}, which cannot be imported ({error}). "
+                f'In a clone of betatail, run: pip install ".[{extra}]"'
+            ) from None

@@ -1,0 +1,221 @@
+"""From a grid to a table: titles, comments, totals and rows of the wrong length are set aside."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from betatail._files.cells import Kind, matches
+from betatail._files.errors import InputError, count, quote
+from betatail._files.grid import Grid
+from betatail._files.header import Sample, find_start, is_comment
+from betatail._files.limits import check_size
+from betatail._files.options import ReadOptions
+from betatail._files.table import Column, Table, unique_names
+
+SUMMARY = (
+    r"(?i:(?:grand |sub-?)?totals?|sum|mean|average|avg|median|min(?:imum)?|max(?:imum)?|std|count"
+    r"|summe|gesamt|mittelwert|totaal|totale|moyenne):?"
+)
+
+
+def to_table(grid: Grid, delimiter: str | None, options: ReadOptions, warnings: list[str]) -> Table:
+    """The table in a grid. `delimiter` is None for a worksheet, whose cells cannot slip sideways."""
+    if not len(grid):
+        raise InputError("there is nothing in it" + (" below --skip-lines" if options.skip_lines else ""))
+    line_word = "line" if delimiter else "row"
+    sample = Sample(grid, options.na)
+    start = find_start(sample, options, line_word)
+    header = [] if start.header is None else _names(sample, start.header)
+    header_line = None if start.header is None else int(grid.lines[start.header])
+
+    body = grid.take(slice(start.first, None))
+    body = body.take(~_comments(body, sample, options.na))
+    body = body.take(slice(len(body) - _footer_length(body, sample, options.na)))
+    if not len(body):
+        raise InputError(f"there are no rows of data below {line_word} {header_line or grid.lines[0]}")
+    for rows, what in (
+        (_repeated_headers(body, header), "the header again"),
+        (_summaries(body, sample, options.na), "a total or an average"),
+    ):
+        if rows.any():
+            where = f"{line_word} {body.lines[rows][0]}"
+            warnings.append(f"Left out {count(int(rows.sum()), 'row')} with {what}, from {where}.")
+            body = body.take(~rows)
+    skipped = [int(line) for line in np.setdiff1d(grid.lines, body.lines, True) if line != header_line]
+
+    # Figures under a table, but with no label, may be its summary.
+    gaps = np.flatnonzero(np.diff(body.lines) > 1)
+    if len(body) > 30 and len(gaps) and gaps[0] >= len(body) - 6:
+        warnings.append(
+            f"The rows from {line_word} {body.lines[gaps[0] + 1]} on stand apart, but were read as "
+            "data. If they are totals, remove them."
+        )
+
+    rows_found = len(body)
+    if not rows_found:
+        raise InputError("there are no rows of data in it")
+    if delimiter:
+        if delimiter == "," and not header and not options.delimiter:
+            _refuse_split_decimals(sample, start.first)
+        if header and _has_row_names(body, header, sample, options.na):
+            header = ["", *header]
+            if sample.numeric[0] and not (np.diff(body.cells([0], ()).point) > 0).all():
+                warnings.append("The header lacks one name, so the first column was taken for R's row names.")
+        width = len(header) or sample.length or int(body.lengths[0])
+        body = _even_rows(body, header, width, delimiter, options.drop_ragged, warnings)
+    else:
+        width = max(len(header), int(body.filled.max(initial=0)))
+    check_size(cells=width * len(body))
+    columns = _columns(body, header + [""] * (width - len(header)), options.na, warnings)
+    return Table(columns, body.lines, line_word, header_line, skipped, rows_found - len(body))
+
+
+def _names(sample: Sample, row: int) -> list[str]:
+    names = sample.grid.row(row)
+    if sample.comment[row]:
+        if names[0] == "#" and sample.grid.filled[row] > sample.filled:
+            return names[1:]
+        names[0] = names[0].lstrip("#/ ") or names[0]
+    return names
+
+
+def _comments(body: Grid, sample: Sample, na: Sequence[str]) -> NDArray[np.bool_]:
+    comments = matches(body.first_cells, "(?s:[#/`].*)").copy()
+    rows = np.flatnonzero(comments)
+    comments[rows] = [is_comment(cell) for cell in body.first_cells.take(rows).to_pylist()]
+    if sample.textual[0] and len(rows):  # A label such as #12 begins a row of data.
+        marked = body.take(rows)
+        numbers = _kinds(marked, sample.numeric, na) == Kind.NUMBER
+        comments[rows] &= matches(marked.first_cells, "(?s:# .*)") | ~numbers.any(axis=1)
+    return comments
+
+
+def _kinds(rows: Grid, columns: NDArray[np.bool_], na: Sequence[str]) -> NDArray[np.int8]:
+    return rows.cells(np.flatnonzero(columns).tolist(), na).kind.reshape(len(rows), int(columns.sum()))
+
+
+def _footer_length(body: Grid, sample: Sample, na: Sequence[str]) -> int:
+    """How many of the last rows are notes: they begin with words, hold no number, and are unlike a row."""
+    if not sample.numeric.any():
+        return 0
+    end = body.take(slice(-50, None))
+    kind = _kinds(end, np.ones_like(sample.numeric), na)
+    leading = kind[np.arange(len(end)), (kind != Kind.EMPTY).argmax(axis=1)]
+    is_note = (leading == Kind.WORD) & ~np.isin(kind, (Kind.NUMBER, Kind.MISSING)).any(axis=1)
+    is_note &= (end.filled != sample.filled) | matches(end.first_cells, ".*:")
+    if sample.textual[0]:  # A label beside empty cells is a row of missing values, unless it is a sentence.
+        is_note &= (end.lengths != sample.length) | matches(end.first_cells, r".*(:| .* ).*")
+    return len(end) - 1 - int(np.flatnonzero(~is_note).max(initial=-1))
+
+
+def _repeated_headers(body: Grid, header: list[str]) -> NDArray[np.bool_]:
+    """Copies of the header, as left by joining files."""
+    repeated = np.zeros(len(body), dtype=bool)
+    if any(name[:1].isalpha() for name in header):
+        rows = np.flatnonzero(pc.equal(body.first_cells, header[0]).to_numpy(zero_copy_only=False))
+        repeated[rows] = [body.row(row) == header for row in rows.tolist()]
+    return repeated
+
+
+def _summaries(body: Grid, sample: Sample, na: Sequence[str]) -> NDArray[np.bool_]:
+    """Rows of totals, which would pass for the most extreme event of all."""
+    first = int(np.argmax(sample.numeric | sample.dated | sample.textual))
+    labels = body.text.take(body.starts + np.minimum(first, body.lengths - 1))
+    found = matches(labels, SUMMARY).copy()
+    if sample.textual[first]:  # Max and Total are names too, so among names only the closing rows count.
+        closing = np.logical_and.accumulate(found[::-1])[::-1]
+        found &= closing & (found.sum() == closing.sum() <= 10)
+    if not found.any() and len(body) > 5:
+        found[-1] = _last_row_is_sum(body, sample, na)
+    return found
+
+
+def _last_row_is_sum(body: Grid, sample: Sample, na: Sequence[str]) -> bool:
+    sums = 0
+    for column in np.flatnonzero(sample.numeric)[::-1][:3]:
+        # Only a row that stands out from its neighbours is worth a pass over the whole column.
+        for rows in (body.take(slice(-6, None)), body):
+            cells = rows.cells([column], na)
+            values = np.where(np.isnan(cells.point), cells.comma, cells.point)
+            others = values[:-1][np.isfinite(values[:-1])]
+            if not abs(values[-1]) > np.abs(others).max(initial=0):
+                break
+        else:
+            with np.errstate(over="ignore", invalid="ignore"):
+                sums += bool(np.count_nonzero(others) > 4 and abs(others.sum() / values[-1] - 1) < 1e-6)
+    return sums > 1
+
+
+def _refuse_split_decimals(sample: Sample, first: int) -> None:
+    """One name over rows such as 1,5 is more likely one column than a title over two."""
+    values = sample.values[first:]
+    titled = first > 0 and sample.grid.lengths[first - 1] == 1 and not sample.comment[first - 1]
+    if titled and sample.length == 2 and (values == np.round(values)).all() and (values[:, 1] >= 0).all():
+        raise InputError(
+            f"line {sample.grid.lines[first]} ({quote(','.join(sample.grid.row(first)))}) could be one "
+            "number with a decimal comma; if it is two columns, give --delimiter comma"
+        )
+
+
+def _has_row_names(body: Grid, header: list[str], sample: Sample, na: Sequence[str]) -> bool:
+    """Whether the header lacks a cell for the row names, as in R's write.table."""
+    if not (len(header) + 1 == sample.length and sample.filled > len(header) and header[0]):
+        return False
+    if sample.dated[:2].all():  # A space between date and time.
+        return True
+    names = body.cells([0], na)
+    measured = (names.kind == Kind.NUMBER) & ~matches(names.text, r"\d+")
+    return not measured.any() and len(names.text.unique()) == len(body)
+
+
+def _even_rows(
+    body: Grid, header: list[str], width: int, delimiter: str, drop: bool, warnings: list[str]
+) -> Grid:
+    """The rows whose cells are surely under the right names."""
+    named = max((j for j, name in enumerate(header, 1) if name), default=width)
+    long, short = (body.lengths > width) & (body.filled > named), body.lengths < named
+    if delimiter == " " and short.mean() > 0.9:
+        raise InputError(
+            f"line {body.lines[short][0]} has {count(int(body.lengths[short][0]), 'cell')} where the "
+            f"header has {named}. Put quotes round names with spaces, or give --no-header to pass over them"
+        )
+    if drop:
+        return body.take(~(long | short))
+    if long.any():
+        row = int(long.argmax())
+        extra = min(width, int(body.filled[row]) - 1)
+        raise InputError(
+            f"line {body.lines[row]} has {body.lengths[row]} cells where "
+            f"{'the header has' if header else 'most rows have'} {width}: column {extra + 1} holds "
+            f"{quote(body.row(row)[extra])}. Put quotes round cells that contain the delimiter, or give "
+            + (
+                "the right --delimiter, or --no-header if the line above the data is a title"
+                if long.mean() > 0.9
+                else "--drop-ragged to drop such rows"
+            )
+        )
+    if short.any():
+        warnings.append(
+            f"Fewer than {named} cells were found in {count(int(short.sum()), 'row')}, from line "
+            f"{body.lines[short][0]}. "
+            + (
+                "Spaces do not show which are missing, so those rows were dropped."
+                if delimiter == " "
+                else "The last ones were taken as missing; --drop-ragged drops such rows."
+            )
+        )
+    return body.take(~short) if delimiter == " " else body
+
+
+def _columns(body: Grid, header: list[str], na: Sequence[str], warnings: list[str]) -> list[Column]:
+    columns: list[Column] = []
+    names = unique_names(header, warnings)
+    for j, (name, cells) in enumerate(zip(names, body.columns(len(names), na), strict=True)):
+        if header[j] or cells.kind.any():
+            is_index = all(column.is_index for column in columns) and not header[j] and any(header)
+            columns.append(Column(name, j + 1, cells, named=bool(header[j]), is_index=is_index))
+    return columns

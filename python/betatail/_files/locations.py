@@ -1,0 +1,149 @@
+"""The sites of the variables, from the file that --locations names."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from betatail._base.checks import FloatArray
+from betatail._files.cells import Kind
+from betatail._files.decimal_mark import NumberReader, is_numeric
+from betatail._files.errors import InputError, count, listing, quote
+from betatail._files.options import ReadOptions
+from betatail._files.reader import Dataset, naming, read_table
+from betatail._files.selection import nearest
+from betatail._files.table import Column, Table, tidy_name
+
+_PLANE = (
+    r"(?:.*[ _.-])?(?:x|east|easting)(?:[ _.(\[-].*)?",
+    r"(?:.*[ _.-])?(?:y|north|northing)(?:[ _.(\[-].*)?",
+)
+_GLOBE = (
+    r"(?:.*[ _.-])?(?:lon|long|lng|longitude)(?:[ _.(\[-].*)?",
+    r"(?:.*[ _.-])?(?:lat|latitude)(?:[ _.(\[-].*)?",
+)
+_EARTH_RADIUS = 6371.0088  # The mean, in km.
+
+
+@dataclass(frozen=True)
+class Locations:
+    file: str
+    coordinates: FloatArray  # A row for each variable.
+    columns: list[str]
+    matched_by: str | None  # The column of names, if there is one.
+    projected: bool  # From degrees to km.
+
+
+def read_locations(path: str, data: Dataset, options: ReadOptions, warnings: list[str]) -> Locations:
+    with naming(path):
+        try:
+            # A spreadsheet that needed --decimal or --encoding will have saved this file alike.
+            own = ReadOptions(encoding=options.encoding, ask_about_header=False)
+            table, origin = read_table(path, own, warnings)
+            names = _name_column(table, data)
+            axes, degrees = _axes([c for c in table.columns if c is not names and not c.is_index])
+            reader = NumberReader(table, None, origin.delimiter, options.na, fallback=options.decimal)
+            values = np.column_stack([reader.values(axis) for axis in axes])
+        except InputError as error:
+            if re.search(r"--(?!decimal|encoding|na\b)\w", str(error)):
+                raise InputError(
+                    f"{error}. (Most options apply to the data only: correct this file.)"
+                ) from None
+            raise
+        rows = _by_name(table, names, data) if names else _by_order(table, data)
+        values = values[rows]
+        valid = np.abs(values) <= ([360, 90] if degrees else 1e150)
+        if not valid.all():
+            row, axis = np.argwhere(~valid)[0]
+            wanted = ("longitude in degrees", "latitude in degrees")[axis] if degrees else "coordinate"
+            raise InputError(
+                f"{table.place(rows[row], axes[axis])} holds {quote(axes[axis].cells[rows[row]])}, "
+                f"but must hold a {wanted}"
+            )
+        if (values == values[0]).all():
+            raise InputError("all the sites are at the same place")
+    sites = _project(values, warnings) if degrees else values
+    return Locations(path, sites, [axis.name for axis in axes], names.name if names else None, degrees)
+
+
+def _labels(column: Column) -> list[str]:
+    return [tidy_name(text) for text in column.cells.text.to_pylist()]
+
+
+def _name_column(table: Table, data: Dataset) -> Column | None:
+    """The column that names the most variables. Numbers can be names too, but not those of a coordinate."""
+    if data.header_line is None and data.origin.format != "parquet":
+        return None
+    texts = [c for c in table.columns if not is_numeric(c.cells) and (c.cells.kind > Kind.NUMBER).any()]
+    others = [c for c in table.columns if is_numeric(c.cells) and not _called(c, *_PLANE, *_GLOBE)]
+    candidates = texts + (others if len(table.columns) > 2 else [])
+    shared = [len(set(_labels(column)) & set(data.columns)) for column in candidates]
+    if any(shared):
+        return candidates[int(np.argmax(shared))]
+    return (
+        texts[0] if texts else None
+    )  # Names that match nothing are a mistake, not a licence to go by order.
+
+
+def _called(column: Column, *patterns: str) -> bool:
+    return any(re.fullmatch(pattern, column.name, re.IGNORECASE) for pattern in patterns)
+
+
+def _axes(columns: list[Column]) -> tuple[list[Column], bool]:
+    """The columns of coordinates, and whether they are longitude and latitude."""
+    numeric = [column for column in columns if is_numeric(column.cells)]
+    globe, plane = ([[c for c in columns if _called(c, axis)] for axis in pair] for pair in (_GLOBE, _PLANE))
+    for found in (globe, plane):
+        if len(found[0]) == len(found[1]) == 1:
+            return found[0] + found[1], found is globe
+    # A lone column of numbers is a position along a line, unless its partner failed to read as numbers.
+    if not (len(numeric) == 2 or len(numeric) == len(columns) == 1):
+        raise InputError(
+            f"cannot tell the coordinates among {listing(quote(column.name) for column in columns)}; "
+            "call them x and y, or lon and lat"
+        )
+    return numeric, False
+
+
+def _by_name(table: Table, column: Column, data: Dataset) -> list[int]:
+    labels = _labels(column)
+    for name in data.columns:
+        if name not in labels:
+            close = nearest(name, [label for label in labels if label not in data.columns])
+            raise InputError(
+                f"column {quote(column.name)} has no site {quote(name)}"
+                + (f" (the nearest: {listing(map(quote, close))})" if close else "")
+                + "; give the sites the names of the data's columns, or leave that one out with --exclude"
+            )
+        if labels.count(name) > 1:
+            again = labels.index(name, labels.index(name) + 1)
+            raise InputError(f"{table.place(again, column)} has the site {quote(name)} a second time")
+    return [labels.index(name) for name in data.columns]
+
+
+def _by_order(table: Table, data: Dataset) -> list[int]:
+    """Rows in the order of the data file's columns, whatever order --columns gave."""
+    for order in (data.variables, [name for name in data.variables if name in data.columns]):
+        if len(order) == len(table.lines):
+            return [order.index(name) for name in data.columns]
+    raise InputError(
+        f"there {'is' if len(table.lines) == 1 else 'are'} {count(len(table.lines), 'site')} for "
+        f"{len(data.columns)} variables; give one row for each, or add a column with their names"
+    )
+
+
+def _project(degrees: FloatArray, warnings: list[str]) -> FloatArray:
+    """Kilometres east and north of the sites' centre, in the azimuthal equidistant projection."""
+    lon, lat = np.radians(degrees).T
+    sites = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    x, y, z = sites.mean(axis=0)
+    lon0, lat0 = np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))
+    up = np.array([np.cos(lat0) * np.cos(lon0), np.cos(lat0) * np.sin(lon0), np.sin(lat0)])
+    east = np.array([-np.sin(lon0), np.cos(lon0), 0])
+    plane = sites @ np.column_stack([east, np.cross(up, east)])
+    angle = np.arctan2(np.hypot(*plane.T), sites @ up)
+    if angle.max() > 0.35:  # Where angle / sin(angle) passes 1.02.
+        warnings.append("The sites are so far apart that a flat map may stretch their distances by over 2%.")
+    return np.asarray(_EARTH_RADIUS * plane / np.sinc(angle / np.pi)[:, None])

@@ -1,0 +1,192 @@
+"""Columns that are not measurements, and measurements that deserve a second look."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+
+import numpy as np
+
+from betatail._base.checks import FloatArray
+from betatail._files.cells import SUFFIXED, Kind
+from betatail._files.decimal_mark import is_numeric
+from betatail._files.errors import count, option, quote
+from betatail._files.table import UNCALCULATED, Column
+
+_INDEX = r"unnamed: \d+(\.\d+)?|\.\.\.1|level_0|row\.?names"
+_IDENTIFIER = r"(.*[ _.-])?(id|nr)|id[ _.-].*|(?-i:.*[a-z]I[dD])|#|row|no\.|zip|postcode"
+_YEAR = r"(.*[ _.-])?(years?|yr|yyyy|jahr|jaar|année|annee|año|ano|anno)"
+_TIME = r"(.*[ _.-])?(date|datum|fecha|time|datetime|timestamp|epoch|yyyymm(dd)?)([ _.(-].*)?"
+_CALENDAR = {
+    "month|mon?|(?-i:MM)|monat|mois|mes": 12,
+    "day|dd|tag|jour|dia": 31,
+    "hour|hh": 24,
+    "minute": 59,
+    "week": 53,
+    "doy": 366,
+}
+_NINES = (99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 99999.9, 999999, 9999999)
+_CODES = [sign * code for sign in (-1, 1) for code in (*_NINES, 32767, 32768, 65535, 2**31 - 1, 2**31)]
+_EXACT = 2.0**53
+_HUGE = 1e300  # Differences of larger numbers could overflow.
+
+
+def not_numbers(column: Column) -> tuple[str, str] | None:
+    """Why a column cannot be a variable, as a code and in words; None if it holds numbers."""
+    kind = column.cells.kind
+    numbers, dates, words = (np.count_nonzero(kind == k) for k in (Kind.NUMBER, Kind.DATE, Kind.WORD))
+    if not numbers + dates + words:
+        return "empty", "empty"
+    if column.is_index or (re.fullmatch(_INDEX, column.name, re.IGNORECASE) and column.position <= 2):
+        return "index", "row index"
+    if not is_numeric(column.cells):
+        if dates > words:
+            return "date", "dates or times"
+        example = column.cells[int(np.argmax(kind == Kind.WORD))]
+        if example == UNCALCULATED:
+            return None  # Reading it gives the error that says what to do.
+        return "text", f"text, such as {quote(example)}"
+    return None
+
+
+def unit_in_cells(column: Column) -> str | None:
+    """The unit, if a column of text is many different numbers with the same ending, as in 689.3 m3/s."""
+    words = column.cells.text.take(np.flatnonzero(column.cells.kind == Kind.WORD)[:1000]).unique().to_pylist()
+    units = Counter(found[1] for word in words if (found := re.fullmatch(SUFFIXED, word)))
+    return next((unit for unit, times in units.items() if times >= max(10, 0.9 * len(words))), None)
+
+
+def not_measurements(column: Column) -> tuple[str, str] | None:
+    """What a numeric column seems to be, if not a variable. The user can overrule this with --columns."""
+    cells = column.cells
+    values = np.where(np.isnan(cells.point), cells.comma, cells.point)[cells.kind == Kind.NUMBER]
+    if len(values) < 3 or np.abs(values).max() > _HUGE:
+        return None
+    low, high = values.min(), values.max()
+    steps = np.diff(values)
+    whole = bool((values == np.round(values)).all())
+    ordered = bool((steps >= 0).all() or (steps <= 0).all())
+
+    def called(pattern: str) -> bool:
+        return bool(re.fullmatch(pattern, column.name, re.IGNORECASE))
+
+    if low == high:
+        return "constant", "the same value in every row"
+    if low >= 1500 and high <= 2200 and called(_YEAR) + whole + ordered >= 2:
+        return "year", "looks like a year"
+    calendar = whole and low >= 0 and any(called(name) and high <= most for name, most in _CALENDAR.items())
+    if calendar or (called(_TIME) and ordered) or (whole and _are_dates(values)):
+        return "date", "looks like dates or times"
+    if whole and (np.abs(steps) == 1).all() and ordered:
+        return "counter", "looks like a row counter"
+    if whole and _goes_round(values):
+        return "date", "looks like a month, a day or an hour"
+    if whole and (called(_IDENTIFIER) or (low >= _EXACT and _all_digits(column))):
+        return "identifier", "looks like an identifier"
+    return None
+
+
+def _goes_round(values: FloatArray) -> bool:
+    """Whether whole numbers only stay, go up by one, or start again from the top, as on a calendar."""
+    low, high, steps = values.min(), values.max(), np.diff(values)
+    if len(values) < 30 or low not in (0, 1) or not 5 < high <= 366:
+        return False
+    restarts = (values[1:] == low) & (values[:-1] >= 0.9 * high)
+    return bool(((steps == 0) | (steps == 1) | restarts).all())
+
+
+def _all_digits(column: Column) -> bool:
+    """6.02e23 is a measurement; twenty digits written out are a label."""
+    text = column.cells[int(np.argmax(column.cells.kind == Kind.NUMBER))]
+    return text.isdigit()
+
+
+def _are_dates(values: FloatArray) -> bool:
+    """Whether whole numbers all read as YYYYMMDD, or all as DDMMYYYY, or all as MMDDYYYY."""
+    if values.min() < 1011700 or values.max() > 31122200:
+        return False
+    first, second, last = values // 10**6, values // 10**4 % 100, values % 10**4
+    orders = [(values // 10**4, last // 100, last % 100)]
+    if np.ptp(values) > 500:  # Or they would be a single day in every year, and more likely a measurement.
+        orders += [(last, second, first), (last, first, second)]
+    return any(
+        ((year >= 1700) & (year <= 2200) & (month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)).all()
+        for year, month, day in orders
+    )
+
+
+def totals(names: list[str], values: FloatArray) -> list[str]:
+    """A warning of a variable that is the sum of the others. `values` has a row for each variable."""
+    sample = values[:, :: 1 + values.shape[1] // 1000]
+    sample = sample[:, (np.abs(sample) < _HUGE).all(axis=0)]
+    if len(names) < 3 or sample.shape[1] < 10:
+        return []
+    misfits = np.abs(2 * sample - sample.sum(axis=0)).mean(axis=1)
+    # Room for rounding, but too little for two large, like columns to hide a small third.
+    room = 0.05 * np.abs(sample - sample.mean(axis=1, keepdims=True)).mean(axis=1).min()
+    return [
+        f"Column {quote(name)} is the sum of the others, so it is bound to be extreme with them. "
+        f"To leave it out, give {option('--exclude', name)}."
+        for name, misfit in zip(names, misfits, strict=True)
+        if misfit < room
+    ]
+
+
+def doubts(name: str, values: FloatArray) -> list[str]:
+    """Warnings about a column that is used. `values` has no NaN."""
+    found, leave_out = [], option("--exclude", name)
+    finite = values[np.isfinite(values)]
+    if len(finite) < len(values):
+        found.append(
+            f"Column {quote(name)} has {count(len(values) - len(finite), 'infinite value')}, ranked as the "
+            "most extreme. To drop those rows, give --na inf."
+        )
+    if len(finite) < 10:
+        return found
+    found += _fill_values(name, finite)
+    if np.abs(finite).max() > _HUGE:
+        return found
+    low, high, steps = finite.min(), finite.max(), np.diff(finite)
+    whole = bool((finite == np.round(finite)).all())
+    if (steps > 0).all() and (whole or np.ptp(steps) < 0.2 * steps.mean()):
+        found.append(
+            f"Column {quote(name)} rises on every row, like a counter or a time. "
+            f"If it is one, give {leave_out}."
+        )
+    elif name == "index" and whole and low >= 0 and len(np.unique(finite)) == len(finite):
+        found.append(f"Column 'index' looks like the row numbers of pandas. If it is, give {leave_out}.")
+    elif (low, high) == (0, 1) and whole:
+        found.append(f"Column {quote(name)} holds only 0 and 1. If it is a flag, give {leave_out}.")
+    elif whole and low >= 1900 and high <= 2100:
+        found.append(f"Column {quote(name)} looks like a year. If it is one, give {leave_out}.")
+    if low >= _EXACT and (high < 2.0**64 or high - low < 1e-6 * high):
+        found.append(
+            f"Column {quote(name)} has whole numbers of 16 digits or more, which are rounded. "
+            f"If they are identifiers, give {leave_out}."
+        )
+    return found
+
+
+def _fill_values(name: str, finite: FloatArray) -> list[str]:
+    """Warnings of a least or greatest value that seems to stand for a missing one."""
+    found = []
+    ends = sorted({float(finite.min()), float(finite.max())})
+    inner = finite[(finite > ends[0]) & (finite < ends[-1])]
+    for code in ends:
+        rest = finite[finite != code]
+        if not len(rest):
+            continue
+        rows, low, high = len(finite) - len(rest), float(rest.min()), float(rest.max())
+        gap = max(low - code, code - high)
+        # A usual code lies far from the measurements, or below zero where nothing else does.
+        suspect = code in _CODES and (gap > (high - low) / 2 or code < 0 <= low)
+        # Any other must repeat, or be absurd: a heavy tail can put one true value far beyond the rest.
+        if len(inner) and gap > (10 if rows > 2 else 1e9) * (float(inner.max()) - float(inner.min())):
+            suspect |= len(np.unique(inner)) >= 10
+        if suspect:
+            text = repr(code).removesuffix(".0")
+            found.append(
+                f"Column {quote(name)} holds {text} in {count(rows, 'row')}, far from its other values. "
+                f"If that marks a missing value, give --na {text}."
+            )
+    return found

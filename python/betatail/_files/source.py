@@ -1,0 +1,75 @@
+"""The bytes of a file or of standard input, unpacked, and the format that they are in."""
+
+from __future__ import annotations
+
+import gzip
+import io
+import os
+import sys
+import zlib
+from collections.abc import Callable
+
+from betatail._files.errors import InputError
+from betatail._files.limits import check_size
+
+_GZIP = b"\x1f\x8b"
+_UNSUPPORTED = {
+    b"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected workbook; save it as plain .xlsx or as CSV",
+    b"BZh91AY": "compressed with bzip2; unpack it first",
+    b"\xfd7zXZ": "compressed with xz; unpack it first",
+    b"\x28\xb5\x2f\xfd": "compressed with zstd; unpack it first",
+    _GZIP: "compressed with gzip more than twice; unpack it first",
+    b"%PDF-": "a PDF document; save the table as CSV",
+    b"ARROW1": "an Arrow (Feather) file; save it as Parquet or CSV",
+}
+
+
+def load(path: str) -> bytes:
+    """All the bytes of `path`, or of standard input for "-", with gzip undone."""
+    try:
+        if path == "-":
+            if sys.stdin is None or sys.stdin.isatty():
+                raise InputError("nothing is piped in; give a file name in place of -")
+            data = _drain(sys.stdin.buffer.read)
+        elif os.path.isdir(path):
+            raise InputError("this is a folder; name a file in it")
+        else:
+            with open(path, "rb") as file:
+                check_size(size=os.fstat(file.fileno()).st_size)
+                data = _drain(file.read)
+    except OSError as error:
+        raise InputError(f"cannot read it: {error.strerror or error}") from None
+    for _ in range(2):  # Browsers sometimes compress a .gz again.
+        if data.startswith(_GZIP):
+            try:
+                data = _drain(gzip.GzipFile(fileobj=io.BytesIO(data)).read)
+            except (OSError, EOFError, zlib.error) as error:
+                raise InputError(f"the gzip file is damaged or cut short ({error})") from None
+    return data
+
+
+def _drain(read: Callable[[int], bytes]) -> bytes:
+    # In pieces, so that an endless stream or a gzip bomb stops at the first limit.
+    buffer, lines, is_text = io.BytesIO(), 0, True
+    while piece := read(1 << 22):
+        if not buffer.tell():
+            is_text = not piece.startswith((_GZIP, b"PK", b"PAR1"))
+        buffer.write(piece)
+        check_size(size=buffer.tell())
+        if is_text:
+            lines += piece.count(b"\n") or piece.count(b"\r")
+            check_size(rows=lines, line=0 if lines else buffer.tell())
+    return buffer.getvalue()
+
+
+def detect_format(data: bytes) -> str:
+    """One of "xlsx", "parquet" and "text", from the content: file names mislead, and pipes have none."""
+    if data.startswith(b"PK\x03\x04"):
+        return "xlsx"
+    # A header may begin with a column called PAR1; Parquet goes on with a page or its footer.
+    if data.startswith(b"PAR1") and (data.endswith(b"PAR1") or data[4:5] == b"\x15"):
+        return "parquet"
+    for signature, what in _UNSUPPORTED.items():
+        if data.startswith(signature):
+            raise InputError(f"the file is {what}")
+    return "text"

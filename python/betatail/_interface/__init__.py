@@ -1,0 +1,1 @@
+"""The classes that users hold. Each joins the steps before it."""

@@ -1,0 +1,298 @@
+"""The estimator of tail dependence."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Callable, Hashable, Iterable
+from concurrent.futures import Executor
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from betatail import _core
+from betatail._base import checks
+from betatail._base.checks import FloatArray, Rng
+from betatail._base.frozen import public
+from betatail._base.warning import warn
+from betatail._estimator.correction import Correction, correction_settings
+from betatail._estimator.empirical import Empirical, core_workers
+from betatail._estimator.vocabulary import TailDependence, simplex_points
+from betatail._result.bootstrap import Named, bootstrap, bootstrap_settings, refuse_points
+from betatail._result.bootstrap_result import BootstrapResult
+from betatail._result.diagnostics import Diagnostics, diagnose
+from betatail._result.doubts import doubts, screening
+from betatail._tables.columns import rank_settings, read_table
+
+_STATISTICS = ("stdf", "tail_copula", "pickands", "extremal_coefficient", "chi")
+
+
+@public
+class EmpiricalTail(Empirical, TailDependence):
+    """How the extremes of several variables go together, estimated from their ranks.
+
+    Parameters
+    ----------
+    data : array_like or DataFrame, shape (n, d)
+        A row for each observation, and a column for each of at least two variables. It is copied.
+    k : float, optional
+        How many observations of each variable count as extreme: any real in (0, n]. Without it, the
+        library picks k and the correction. Under "extrapolate", k is the middle of five thresholds, and
+        counts the rows that are extreme in any variable; otherwise points are held to ``x <= n / k``.
+    side : {"upper", "lower"}
+        Whether large or small values are the extreme ones.
+    smoothing : {"beta", "none"}
+        The empirical beta estimator, or the classical step function.
+    offset : {0, 0.5, 1}
+        For ``smoothing="none"``: a row is extreme if its rank exceeds ``n + offset - k * x``.
+        Corrections ignore it.
+    correction : {"auto", None, "beirlant", "fougeres", "fougeres-ratio", "extrapolate"} or Correction
+        Against the bias of a finite threshold. With k given, "auto" is none.
+    ties : {"spread", "average", "min", "max", "ordinal", "random", "raise"}
+        "spread" is the exact mean over random tie-breaks, and keeps the margins exact. The others rank as
+        `ranks` does, on the data as given, whichever the side.
+    nan_policy : {"raise", "omit"}
+        "omit" drops each row that has a NaN, an NA or a masked entry.
+    rng : int or numpy.random.Generator, optional
+        For ``ties="random"``.
+    workers : int, optional
+        The number of threads: by default OpenMP's setting, and -1 for all cores. It changes no result.
+
+    Examples
+    --------
+    >>> import betatail as bt
+    >>> data = bt.Logistic(0.5).sample(20_000, rng=1)
+    >>> tail = bt.EmpiricalTail(data, k=500)
+    >>> round(tail.stdf([1, 1]), 1)  # the true value is the square root of 2
+    1.4
+    >>> tail.stdf([0.3, 0])
+    0.3
+    """
+
+    _correction: Correction | None
+
+    def __init__(
+        self,
+        data: Any,
+        k: float | None = None,
+        *,
+        side: str = "upper",
+        smoothing: str = "beta",
+        offset: float = 0.5,
+        correction: str | Correction | None = "auto",
+        ties: str = "spread",
+        nan_policy: str = "raise",
+        rng: Rng = None,
+        workers: int | None = None,
+    ) -> None:
+        settings = {
+            "side": checks.choice("side", side, ("upper", "lower")),
+            "smoothing": checks.choice("smoothing", smoothing, ("beta", "none")),
+            "offset": checks.real("offset", offset),
+            **correction_settings(correction),
+            **rank_settings(ties, nan_policy, rng),
+        }
+        k = None if k is None else checks.real("k", k)
+        threads = core_workers(workers)
+        table = read_table(data)
+        self._adopt(
+            _core.Empirical.tail(table.columns, k, settings, threads),
+            _columns=table.names or tuple(range(len(table.columns))),
+            _workers=threads,
+            _correction=correction if isinstance(correction, Correction) else None,
+        )
+        for doubt in doubts(self) if k is None else ():
+            warn(doubt)
+
+    @property
+    def k(self) -> float:
+        """How many observations of each variable count as extreme, as given or as picked."""
+        return float(self._settings["k"])
+
+    @property
+    def side(self) -> str:
+        """Which tail is described: "upper" or "lower"."""
+        return str(self._settings["side"])
+
+    @property
+    def correction(self) -> str | Correction | None:
+        """The bias correction, as given or as picked. It is never "auto"."""
+        name = self._settings["correction"]
+        return self._correction or (None if name == "none" else str(name))
+
+    def with_k(self, k: float) -> EmpiricalTail:
+        """A view on the same data with another k.
+
+        It keeps a correction that was asked for by name, and drops one that the library picked.
+        """
+        return self._view(self._core.with_k(checks.real("k", k)))
+
+    def select(self, columns: Iterable[Hashable]) -> EmpiricalTail:
+        """A view on some of the variables, with the same rows, k and correction.
+
+        Parameters
+        ----------
+        columns : sequence
+            At least two names or positions. Where the names are integers, integers are names.
+        """
+        if isinstance(columns, str | bytes | set | frozenset) or not isinstance(columns, Iterable):
+            raise TypeError(f"columns must be a list of names or positions, got {checks.show(columns)}")
+        positions = [self._position(column) for column in columns]
+        names = (
+            tuple(range(len(positions))) if self._unnamed() else tuple(self._columns[j] for j in positions)
+        )
+        return self._view(self._core.select(positions), _columns=names)
+
+    def bootstrap(
+        self,
+        statistic: str | Callable[[EmpiricalTail], ArrayLike],
+        x: ArrayLike | None = None,
+        *,
+        n_resamples: int = 999,
+        resampler: str = "beta",
+        block_length: int | str | None = None,
+        confidence_level: float = 0.95,
+        method: str = "bias-aware",
+        rng: Rng = None,
+        workers: int | None = None,
+        progress: bool | None = None,
+        executor: Executor | None = None,
+    ) -> BootstrapResult:
+        """A statistic with its standard error, confidence interval and simultaneous band.
+
+        Parameters
+        ----------
+        statistic : {"stdf", "tail_copula", "pickands", "extremal_coefficient", "chi"} or callable
+            A name is fastest: only the tail is resampled. A callable takes each replicate's estimator,
+            may ask it anything, and returns a number or an array.
+        x : array_like, shape (..., d)
+            The points, for the first three names.
+        n_resamples : int
+        resampler : {"beta", "multiplier"}
+            Sampling from the empirical beta copula, or the direct multiplier bootstrap.
+        block_length : int or "auto", optional
+            For a time series, with the multiplier: how many consecutive rows are kept or dropped together.
+        confidence_level : float
+        method : {"bias-aware", "percentile", "basic", "normal"}
+            "bias-aware" widens the normal interval by an estimate of the bias, and cuts it to the range of
+            a named statistic. The others are as in `scipy.stats.bootstrap`, and can miss badly here.
+        rng : int or numpy.random.Generator, optional
+            An integer gives the same bits for any `workers` and `executor`, and in C++, C and R.
+        workers : int, optional
+            The number of threads: by default the estimator's, or one in each task of an executor.
+        progress : bool, optional
+            By default, a run of over a second shows a bar on a terminal or in a notebook.
+        executor : concurrent.futures.Executor, optional
+            Computes the replicates, such as a process pool or Dask's ``client.get_executor()``.
+
+        Returns
+        -------
+        BootstrapResult
+
+        Warns
+        -----
+        BetatailWarning
+            If extremes are too few, dependence fades in the far tail, extremes cluster in time beyond what
+            the resampler allows for, or smoothing is biased by very strong dependence.
+
+        Examples
+        --------
+        >>> import betatail as bt
+        >>> tail = bt.EmpiricalTail(bt.Logistic(0.5).sample(5000, rng=1), k=100)
+        >>> result = tail.bootstrap("stdf", [[1, 1], [0.5, 1]], rng=0)
+        >>> result.bootstrap_distribution.shape
+        (2, 999)
+        >>> bool((result.confidence_interval.low < result.estimate).all())
+        True
+        """
+        settings = bootstrap_settings(n_resamples, resampler, block_length, confidence_level, method, rng)
+        if callable(statistic):
+            refuse_points("a callable statistic", x)
+        asked = statistic if callable(statistic) else self._named(statistic, x)
+        screening(self, workers)  # first, so that one pass over the data ranks deep enough for both
+        result = bootstrap(self, asked, settings, self._describe(), workers, progress, executor)
+        for doubt in doubts(self, result.block_length):
+            warn(doubt)
+        return result
+
+    def diagnostics(self, *, confidence_level: float = 0.95) -> Diagnostics:
+        """Whether dependence lasts into the far tail, extremes cluster in time, or ties and k matter.
+
+        Parameters
+        ----------
+        confidence_level : float
+            Of the intervals for eta and chi-bar.
+
+        Returns
+        -------
+        Diagnostics
+            Print it. It lists the warnings, and issues none.
+
+        Examples
+        --------
+        >>> import betatail as bt
+        >>> checks = bt.EmpiricalTail(bt.Logistic(0.5).sample(5000, rng=1)).diagnostics()
+        >>> bool(checks.eta[0, 1] > 0.9), checks.warnings
+        (True, ())
+        """
+        return diagnose(self, self._describe(), confidence_level)
+
+    def __repr__(self) -> str:
+        return f"<EmpiricalTail: {self._describe()}, columns {checks.show(self._columns)}>"
+
+    def _describe(self) -> str:
+        smoothing = "beta smoothing" if self.smoothing == "beta" else f"offset {self._settings['offset']:g}"
+        correction = "" if self.correction is None else f", correction {self.correction}"
+        return f"{self.side} tail, n = {self.n}, k = {self.k:g}, {smoothing}{correction}"
+
+    def _named(self, statistic: object, x: object) -> Named:
+        name = checks.choice("statistic", statistic, _STATISTICS)
+        if name in ("chi", "extremal_coefficient"):
+            refuse_points(name, x)
+            return Named(name, name, None, (self.d, self.d) if name == "chi" else ())
+        if x is None:
+            raise ValueError(
+                f"{name} needs points, got x=None; pass x with {self.d} coordinates on its last axis"
+            )
+        return Named(
+            name, name, *(simplex_points(x, self.d) if name == "pickands" else checks.points("x", x, self.d))
+        )
+
+    def _unnamed(self) -> bool:
+        return self._columns == tuple(range(self.d))
+
+    def _position(self, column: Any) -> int:
+        if isinstance(column, bool) or getattr(column, "dtype", None) == "bool":
+            raise TypeError(
+                f"columns must hold names or positions, got {column}; for a mask, use np.flatnonzero"
+            )
+        named_by_integers = not self._unnamed() and any(
+            isinstance(name, numbers.Integral) for name in self._columns
+        )
+        if isinstance(column, numbers.Integral) and not named_by_integers:
+            if not -self.d <= int(column) < self.d:
+                raise ValueError(f"columns must be positions from 0 to {self.d - 1}, or names, got {column}")
+            return int(column) % self.d
+        count = self._columns.count(column) if isinstance(column, Hashable) else 0
+        if count != 1:
+            raise ValueError(
+                f"columns has {checks.show(column)}, which names {count} of the variables "
+                f"{checks.show(self._columns)}; pass a name that occurs once, or a position"
+            )
+        return self._columns.index(column)
+
+    def _stdf(self, points: FloatArray) -> FloatArray:
+        return self._evaluate("stdf", points)
+
+    def _tail_copula(self, points: FloatArray) -> FloatArray:
+        return self._evaluate("tail_copula", points)
+
+    def _chi(self) -> FloatArray:
+        return self._evaluate("chi").reshape(self.d, self.d)
+
+    def _replicates(self, points: FloatArray, n_resamples: int, seed: int) -> FloatArray:
+        """The q x B replicates of `stdf` under the beta resampler, without intervals or warnings."""
+        scheme = _core.plan(
+            self._core, {"n_resamples": n_resamples, "seed": seed}, len(points), self._workers
+        )
+        job, _ = _core.prepare(self._core, "stdf", points, scheme, self._workers)
+        return job.run(0, n_resamples, self._workers, None).T

@@ -1,0 +1,1 @@
+"""The beta kernel, for those who want it alone."""

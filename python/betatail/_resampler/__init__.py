@@ -1,0 +1,1 @@
+"""Where replicates run, and how their progress shows."""

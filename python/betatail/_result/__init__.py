@@ -1,0 +1,1 @@
+"""Estimates with their uncertainty, and the doubts about them."""

@@ -1,0 +1,1 @@
+"""From users' arrays and frames to columns that the core can read."""

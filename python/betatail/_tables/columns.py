@@ -1,0 +1,209 @@
+"""Users' tables as columns that the core can read, in the exact order of their values."""
+
+from __future__ import annotations
+
+import heapq
+import itertools
+import numbers
+import sys
+from collections.abc import Hashable, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from betatail._base import checks
+from betatail._base.checks import Rng
+from betatail._base.text import printable
+
+Mask: TypeAlias = NDArray[np.bool_] | None
+
+_TIES = ("spread", "average", "min", "max", "ordinal", "random", "raise")
+_MAX_COLUMNS = 1_000_000  # the core's limit, checked here before a list that long is built
+_KIND_NAMES = {"M": "dates", "m": "durations", "c": "complex numbers", "U": "text", "S": "text", "T": "text"}
+
+
+class Table(NamedTuple):
+    columns: list[tuple[NDArray[Any], Mask, str]]  # values, missing, and the name for messages
+    names: tuple[Hashable, ...] | None
+    is_vector: bool
+
+
+def rank_settings(ties: object, nan_policy: object, rng: Rng) -> dict[str, Any]:
+    """The options that everything which ranks shares."""
+    ties = checks.choice("ties", ties, _TIES)
+    return {
+        "ties": ties,
+        "nan_policy": checks.choice("nan_policy", nan_policy, ("raise", "omit")),
+        "seed": checks.seed(rng) if ties == "random" or rng is not None else 0,
+    }
+
+
+def read_table(data: Any) -> Table:
+    """Columns of one of the core's four types. Those that already are, are not copied."""
+    if _is_instance(data, "pandas", "DataFrame"):
+        return _table([_from_pandas(*item) for item in data.items()], tuple(data.columns))
+    if _is_instance(data, "polars", "DataFrame"):
+        return _table([_from_polars(series) for series in data.get_columns()], tuple(data.columns))
+    if _is_instance(data, "pandas", "Index") or _is_instance(data, "pandas.api.extensions", "ExtensionArray"):
+        data = sys.modules["pandas"].Series(data)
+    if _is_instance(data, "pandas", "Series"):
+        return _table([_from_pandas(0, data)], None, is_vector=True)
+    if _is_instance(data, "polars", "Series"):
+        return _table([_from_polars(data)], None, is_vector=True)
+
+    array = _as_array(data)
+    if array.dtype.names and array.ndim == 1:
+        return _table([_unmask(array[name]) for name in array.dtype.names], array.dtype.names)
+    if array.ndim == 0:
+        raise TypeError(f"data must be an array, a list of rows or a data frame, got {checks.show(data)}")
+    if array.ndim > 2:
+        raise ValueError(
+            f"data must have observations in rows and variables in columns, got shape {array.shape}"
+        )
+    matrix = array[:, np.newaxis] if array.ndim == 1 else array
+    if matrix.shape[1] > _MAX_COLUMNS:
+        raise ValueError(
+            f"data has {matrix.shape[1]} columns, and the limit is {_MAX_COLUMNS}; "
+            "observations go in rows and variables in columns"
+        )
+    checks.require_memory(f"data of shape {array.shape}", 8 * array.size)
+    return _table([_unmask(column) for column in matrix.T], None, is_vector=array.ndim == 1)
+
+
+def _is_instance(value: object, module: str, name: str) -> bool:
+    """Without importing the module: if nobody has, the value cannot be of its types."""
+    return isinstance(value, getattr(sys.modules.get(module), name, ()))
+
+
+def _as_array(data: Any) -> NDArray[Any]:
+    if isinstance(data, np.ma.MaskedArray):
+        return np.ma.masked_array(np.asarray(data.data), data.mask)  # np.matrix has no 1-D columns
+    if not isinstance(data, list | tuple):
+        return np.asarray(data)
+    try:
+        masked = checks.masked_parts(data)
+        if any(part.ndim for part in masked):
+            return np.ma.stack(data)
+        if masked:  # single entries, which NumPy would turn into NaN with a warning
+            return np.array(data, dtype=object)
+        array = np.asarray(data)
+    except ValueError:
+        raise ValueError(f"data must have rows of equal length, got {checks.show(data)}") from None
+    # NumPy rounds large integers that stand beside floats, and turns numbers beside text into text.
+    if array.dtype.kind in "US" or (array.dtype.kind == "f" and (np.abs(array) >= np.float64(2**53)).any()):
+        return np.array(data, dtype=object)
+    return array
+
+
+def _unmask(column: NDArray[Any]) -> tuple[NDArray[Any], Mask]:
+    if isinstance(column, np.ma.MaskedArray):
+        return column.data, np.ma.getmaskarray(column)
+    return column, None
+
+
+def _from_pandas(name: Hashable, series: Any) -> tuple[NDArray[Any], Mask]:
+    if isinstance(series.dtype, np.dtype):
+        return series.to_numpy(), None
+    if series.dtype.name == "category" and series.cat.ordered:
+        return series.cat.codes.to_numpy(), series.isna().to_numpy()
+    if series.dtype.name == "category":
+        raise _not_numbers(repr(name), "unordered categories")
+    # Through float64, which is pandas' default for a column with NA, large integers would be rounded.
+    storage = getattr(series.dtype, "numpy_dtype", np.dtype(object))
+    if storage.kind in "biuf":
+        return series.to_numpy(dtype=storage, na_value=storage.type(0)), series.isna().to_numpy()
+    return series.to_numpy(dtype=object), series.isna().to_numpy()
+
+
+def _from_polars(series: Any) -> tuple[NDArray[Any], Mask]:
+    missing = series.is_null().to_numpy() if series.null_count() else None
+    if series.dtype.is_float() or (series.dtype.is_integer() and "128" not in str(series.dtype)):
+        return series.fill_null(0).to_numpy(), missing
+    return np.fromiter(series.to_list(), dtype=object, count=len(series)), missing
+
+
+def _table(
+    columns: Sequence[tuple[NDArray[Any], Mask]],
+    names: tuple[Hashable, ...] | None,
+    *,
+    is_vector: bool = False,
+) -> Table:
+    converted = []
+    for j, (values, missing) in enumerate(columns):
+        # The core takes UTF-8 up to the first NUL, and a name may hold anything.
+        name = "" if names is None else printable(names[j])
+        values, missing = _convert(values, missing, f"'{name}'" if name else str(j))
+        converted.append((values, None if missing is None else np.ascontiguousarray(missing), name))
+    return Table(converted, names, is_vector)
+
+
+def _convert(values: NDArray[Any], missing: Mask, label: str) -> tuple[NDArray[Any], Mask]:
+    kind, size = values.dtype.kind, values.dtype.itemsize
+    if kind == "O":
+        floats = _exact_floats(values)
+        return _from_objects(values, missing, label) if floats is None else (floats, missing)
+    if kind not in "biuf":
+        raise _not_numbers(label, _KIND_NAMES.get(kind, str(values.dtype)))
+    if kind == "f" and size > 8:  # extended precision, which float64 would round into ties
+        nan = np.isnan(values)
+        return np.unique(values, return_inverse=True)[1].astype(
+            np.int64
+        ), nan if missing is None else nan | missing
+    if kind == "f":
+        return values.astype(np.float64 if size == 8 else np.float32, copy=False), missing
+    return values.astype(np.uint64 if kind == "u" else np.int64, copy=False), missing
+
+
+def _exact_floats(values: NDArray[Any]) -> NDArray[np.float64] | None:
+    """The common case of objects, far faster than the general one. None becomes NaN."""
+    kinds = set(map(type, values))
+    if not kinds <= {float, np.float64, int, bool, type(None)}:
+        return None
+    try:
+        floats = values.astype(np.float64)
+    except OverflowError:
+        return None
+    return None if int in kinds and (np.isfinite(floats) & (np.abs(floats) >= 2**53)).any() else floats
+
+
+def _from_objects(values: NDArray[Any], missing: Mask, label: str) -> tuple[NDArray[Any], Mask]:
+    """Codes in the order of the values. Python compares int, float, Fraction and Decimal exactly."""
+    pandas_na = getattr(sys.modules.get("pandas"), "NA", None)
+    present: dict[int, Any] = {}
+    for i, value in enumerate(values):
+        if (
+            value is None
+            or value is pandas_na
+            or value is np.ma.masked
+            or (missing is not None and missing[i])
+        ):
+            continue
+        if isinstance(value, np.timedelta64) or not isinstance(value, numbers.Real | Decimal | np.bool_):
+            raise _not_numbers(label, f"{checks.show(value)} ({type(value).__name__}) in row {i}")
+        number = _exact(value) if isinstance(value, np.generic) else value
+        if not (number.is_nan() if isinstance(number, Decimal) else number != number):
+            present[i] = number
+    rows, number_in = list(present), present.__getitem__
+    # In pieces, because Ctrl-C cannot stop a sort.
+    pieces = [sorted(rows[i : i + 100_000], key=number_in) for i in range(0, len(rows), 100_000)]
+    codes = np.full(len(values), -1, dtype=np.int64)
+    for code, (_, tied) in enumerate(itertools.groupby(heapq.merge(*pieces, key=number_in), number_in)):
+        for i in tied:
+            codes[i] = code
+    return codes, codes < 0
+
+
+def _exact(value: Any) -> Any:
+    """A NumPy scalar as one of Python's numbers, which have no extended precision."""
+    if isinstance(value, np.longdouble):
+        return Fraction(*value.as_integer_ratio()) if np.isfinite(value) else float(value)
+    return value.item()
+
+
+def _not_numbers(label: str, found: str) -> TypeError:
+    return TypeError(
+        f"data must hold real numbers, but column {label} holds {found}; drop or convert that column"
+    )
