@@ -34,7 +34,7 @@ def warn(message: str) -> None:
     """Issue a `BetatailWarning` that points at the first caller outside the package."""
     if _silent.get():
         return
-    package = os.path.dirname(__file__) + os.sep
+    package = os.path.dirname(os.path.dirname(__file__)) + os.sep
     frame: FrameType | None = sys._getframe()
     level = 1
     while frame is not None and frame.f_code.co_filename.startswith(package):

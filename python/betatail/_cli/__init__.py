@@ -1,12 +1,15 @@
-"""The command line: `betatail estimate` and `betatail fit`."""
+"""The command line."""
 
 from __future__ import annotations
 
+import importlib
+from argparse import Namespace
 from collections.abc import Sequence
 
 from betatail._cli import console
-from betatail._cli.arguments import parse_arguments
 from betatail._cli.messages import in_options
+from betatail._cli.notes import Notes
+from betatail._cli.parser import parse_arguments
 from betatail._files.errors import InputError, require_extra
 
 
@@ -16,10 +19,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         arguments = parse_arguments(argv)
         require_extra("cli", "reading files", "pandas", "pyarrow")
-        # Only now, so that --help needs no extra.
-        from betatail._cli.commands import run
-
-        run(arguments)
+        _run(arguments)
     except KeyboardInterrupt:
         console.tell("interrupted")
         return 130
@@ -36,3 +36,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     else:
         return 0
     return 1
+
+
+def _run(arguments: Namespace) -> None:
+    notes = Notes(arguments.command)
+    try:
+        importlib.import_module(f"betatail._cli.{arguments.command}.work").run(arguments, notes)
+    finally:  # Last, so that they are on the screen when the command ends, however it ends.
+        for text in notes.texts:
+            console.tell(f"warning: {text}")

@@ -1,71 +1,31 @@
-"""The parts of the object that --json prints. Programs rely on these keys: add to them, never change them."""
+"""The one record that a command makes, printed as JSON or as a report.
+
+Programs rely on its keys: add to them, never change them.
+"""
 
 from __future__ import annotations
 
-import dataclasses
+import json
 import math
-from typing import TYPE_CHECKING, Any, TypeAlias
+from argparse import Namespace
+from collections.abc import Callable
+from typing import Any, TypeAlias
 
 import numpy as np
 
-if TYPE_CHECKING:
-    from betatail import BootstrapResult, EmpiricalTail, FitResult
-    from betatail._files.locations import Locations
-    from betatail._files.reader import Dataset
+import betatail
+from betatail._cli import console
+from betatail._cli.notes import Notes
 
 Record: TypeAlias = dict[str, Any]
 
 
-def of_tail(tail: EmpiricalTail, data: Dataset, smoothing: str, seed: int) -> Record:
-    return {
-        "n": tail.n,
-        "k": int(tail.k) if float(tail.k).is_integer() else tail.k,
-        "columns": data.columns,
-        "side": tail.side,
-        "smoothing": smoothing,
-        "correction": tail.correction,
-        "seed": seed,
-    }
-
-
-def of_bootstrap(result: BootstrapResult) -> Record:
-    low, high = result.confidence_interval
-    return {"estimate": result.estimate, "low": low, "high": high, "standard_error": result.standard_error}
-
-
-def of_fit(result: FitResult, tail: EmpiricalTail) -> Record:
-    test = result.goodness_of_fit
-    return {
-        "params": result.params,
-        "standard_error": result.standard_error,
-        "goodness_of_fit": test and {"statistic": test.statistic, "df": test.df, "pvalue": test.pvalue},
-        "converged": result.converged,
-        "at_boundary": result.at_boundary,
-        "chi": {"estimate": tail.chi(), "model": result.model.chi()},
-    }
-
-
-def of_locations(sites: Locations) -> Record:
-    return {
-        "file": sites.file,
-        "columns": sites.columns,
-        "matched_by": sites.matched_by,
-        "projected": sites.projected,
-        "coordinates": sites.coordinates,
-    }
-
-
-def of_input(data: Dataset) -> Record:
-    return {
-        **dataclasses.asdict(data.origin),
-        "decimal": data.decimal,
-        "header_line": data.header_line,
-        "skipped_lines": data.skipped_lines,
-        "skipped_columns": [dataclasses.asdict(column) for column in data.skipped_columns],
-        "rows_dropped": data.rows_dropped,
-        "ragged_rows": data.ragged_rows,
-        "missing": data.missing,
-    }
+def show(
+    arguments: Namespace, result: Record, source: Record, notes: Notes, report: Callable[[Record], str]
+) -> None:
+    """Complete a command's `result` with the warnings and the account of its input, and print it."""
+    record = {**result, "warnings": notes.texts, "input": source, "version": betatail.__version__}
+    console.show(json.dumps(plain(record), allow_nan=False) if arguments.json else report(record))
 
 
 def plain(value: Any) -> Any:

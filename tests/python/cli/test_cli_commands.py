@@ -15,7 +15,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import betatail as bt
-from betatail._cli import commands, main
+from betatail._cli import main
 
 ROOT = Path(__file__).resolve().parents[3]
 NAMES = ["Köln", "淀川", "$x_1$"]
@@ -258,7 +258,7 @@ def test_the_input_is_never_overwritten(run):
 
 
 def test_a_fault_shows_no_traceback(monkeypatch, capsys):
-    monkeypatch.setattr(commands, "read_dataset", lambda *args: 1 / 0)
+    monkeypatch.setattr("betatail._cli.reading.work.read_dataset", lambda *args: 1 / 0)
     assert main(ESTIMATE) == 1
     assert capsys.readouterr().err.startswith("betatail: error: unexpected ZeroDivisionError")
 

@@ -1,0 +1,75 @@
+"""The work of `betatail estimate`, and its record."""
+
+from __future__ import annotations
+
+import os
+from argparse import Namespace
+from typing import Any
+
+import betatail as bt
+from betatail._cli import console, destination
+from betatail._cli.estimate.report import report
+from betatail._cli.notes import Notes
+from betatail._cli.reading.work import input_record, read
+from betatail._cli.record import Record, show
+from betatail._cli.tail import make_tail, tail_record
+from betatail._files.errors import InputError, require_extra
+from betatail._files.reader import file_label
+
+
+def run(arguments: Namespace, notes: Notes) -> None:
+    if arguments.plot is not None:
+        destination.check("--plot", arguments.plot, [arguments.file])
+        require_extra("plot", "--plot", "matplotlib")
+    data = read(arguments, notes)
+    about_input = len(notes.texts)
+    settings: dict[str, Any] = {
+        "confidence_level": arguments.level,
+        "n_resamples": arguments.resamples,
+        "resampler": arguments.resampler,
+        "block_length": arguments.block_length,
+    }
+    with notes.collecting():
+        tail = make_tail(arguments, data)
+        chi = tail.bootstrap("chi", rng=arguments.seed, **settings)
+        extremal = tail.bootstrap("extremal_coefficient", rng=arguments.seed, **settings)
+    result = {
+        **tail_record(tail, data, arguments),
+        **settings,
+        "block_length": chi.block_length,
+        "extremal_coefficient": _of_bootstrap(extremal),
+        "chi": _of_bootstrap(chi),
+    }
+    try:
+        if arguments.plot is not None:
+            from betatail.plot._saving import save
+            from betatail.plot._summary import summary_figure
+
+            with notes.collecting(), console.busy("drawing the picture"):
+                title = os.path.basename(file_label(arguments.file))
+                alike = {**settings, "block_length": chi.block_length if arguments.block_length else None}
+                # The doubts about the estimate come first, as the page has room for only a few.
+                doubted = notes.texts[about_input:] + notes.texts[:about_input]
+                figure = summary_figure(
+                    tail,
+                    chi,
+                    extremal,
+                    title,
+                    rows_dropped=data.rows_dropped,
+                    warnings=doubted,
+                    rng=arguments.seed,
+                    **alike,
+                )
+                with destination.writing("--plot", arguments.plot) as file:
+                    save(figure, file, arguments.plot[-3:].lower())
+    except InputError:
+        show(
+            arguments, result, input_record(data), notes, report
+        )  # A full disk need not cost the numbers too.
+        raise
+    show(arguments, result, input_record(data), notes, report)
+
+
+def _of_bootstrap(result: bt.BootstrapResult) -> Record:
+    low, high = result.confidence_interval
+    return {"estimate": result.estimate, "low": low, "high": high, "standard_error": result.standard_error}

@@ -1,0 +1,70 @@
+"""What the commands that rest on `EmpiricalTail` share: its options, its making, and the account of it."""
+
+from __future__ import annotations
+
+import argparse
+import math
+from typing import TYPE_CHECKING
+
+import betatail as bt
+from betatail._cli.record import Record
+from betatail._cli.values import real, refusal
+from betatail._files.errors import InputError
+
+if TYPE_CHECKING:
+    from betatail._files.reader import Dataset
+
+
+def add_tail_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--k", type=_k, help="how many values of each column count as extreme (default: automatic)")
+    add(
+        "--smoothing",
+        choices=("beta", "none"),
+        default="beta",
+        help="none suits very strong dependence (default: beta)",
+    )
+
+
+def _k(text: str) -> float:
+    if 0 < real(text.removesuffix("%")) < (100 if text.endswith("%") else 1):
+        raise refusal(text, "a count of rows, not a share (for 5% of 1,000 rows, give 50)")
+    if not 0 < real(text) < math.inf:
+        raise refusal(text, "a positive number, such as 50")
+    return float(text)
+
+
+def make_tail(arguments: argparse.Namespace, data: Dataset) -> bt.EmpiricalTail:
+    import pandas as pd
+
+    n = len(data.values)
+    if arguments.k is not None and arguments.k > n:
+        raise InputError(f"--k {arguments.k:g} is more than the {n:,} rows used; lower it, or leave it out")
+    frame = pd.DataFrame(data.values, columns=data.columns, copy=False)
+    return bt.EmpiricalTail(
+        frame, arguments.k, side=arguments.side, smoothing=arguments.smoothing, workers=arguments.threads
+    )
+
+
+def tail_record(tail: bt.EmpiricalTail, data: Dataset, arguments: argparse.Namespace) -> Record:
+    return {
+        "n": tail.n,
+        "k": int(tail.k) if float(tail.k).is_integer() else tail.k,
+        "columns": data.columns,
+        "side": tail.side,
+        "smoothing": arguments.smoothing,
+        "correction": tail.correction,
+        "seed": arguments.seed,
+    }
+
+
+def tail_fact(record: Record) -> tuple[str, str]:
+    n, k = record["n"], record["k"]
+    extreme = "largest" if record["side"] == "upper" else "smallest"
+    threshold = (
+        f"automatic; extrapolated to the far tail from thresholds around it, which --k {k:.10g} does not do"
+        if record["correction"] == "extrapolate"
+        else f"the {extreme} {100 * k / n:.3g}% of each column"
+    )
+    threshold += "; not smoothed" * (record["smoothing"] == "none")
+    return ("Tail", f"{record['side']}; k = {k:,.10g} ({threshold})")
