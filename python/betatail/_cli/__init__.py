@@ -6,10 +6,12 @@ import importlib
 from argparse import Namespace
 from collections.abc import Sequence
 
+from betatail._base.terms import spelt_by
 from betatail._cli import console
 from betatail._cli.messages import in_options
 from betatail._cli.notes import Notes
 from betatail._cli.parser import parse_arguments
+from betatail._cli.spelling import as_flag
 from betatail._files.errors import InputError, require_extra
 
 
@@ -19,7 +21,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         arguments = parse_arguments(argv)
         require_extra("cli", "reading files", "pandas", "pyarrow")
-        _run(arguments)
+        with spelt_by(as_flag):
+            _run(arguments)
     except KeyboardInterrupt:
         console.tell("interrupted")
         return 130

@@ -1,1 +1,6 @@
-"""From a file to named columns of numbers."""
+"""From files to named columns of numbers. `reader.py` runs the steps, each of which has a folder:
+
+    bytes -> formats -> Grid -> layout -> Table -> variables -> Dataset
+
+Messages name options through `terms.option`, which each host spells in its own way.
+"""

@@ -1,10 +1,10 @@
-"""The error that the command line shows in place of a traceback, and the words it is made of."""
+"""The reader's errors and warnings, and the words that they are made of."""
 
 from __future__ import annotations
 
 import importlib
-import shlex
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from betatail._base.text import printable
 
@@ -13,15 +13,22 @@ class InputError(ValueError):
     """The file or an option cannot be used; the message says where, and what settles it."""
 
 
+class Note(NamedTuple):
+    """A warning about a file."""
+
+    kind: str  # A fixed word that programs can rely on.
+    text: str
+
+
+class Notes(list[Note]):
+    def add(self, kind: str, text: str) -> None:
+        self.append(Note(kind, text))
+
+
 def quote(text: object) -> str:
     """A user's text in quotes, on one line and of bounded length."""
     text = str(text)
     return f"'{printable(text if len(text) <= 60 else text[:57] + '...')}'"
-
-
-def option(flag: str, value: str) -> str:
-    """An option as it would be typed in a shell."""
-    return f"{flag}{'=' if value.startswith('-') else ' '}{shlex.quote(printable(value[:60]))}"
 
 
 def listing(items: Iterable[str], most: int = 12) -> str:

@@ -23,5 +23,5 @@ def check_size(*, size: int = 0, cells: int = 0, rows: int = 0, columns: int = 0
         if found > limit:
             raise InputError(
                 f"the file is too large: it has more than the limit of {limit:,} {what}; "
-                "save only the part that you need, or load it in Python and call betatail.EmpiricalTail"
+                "save only the part that you need, or load it with pandas and give betatail the frame"
             )

@@ -1,4 +1,4 @@
-"""The sites of the variables, from the file that --locations names."""
+"""The sites of the variables, from the file that lists them."""
 
 from __future__ import annotations
 
@@ -8,13 +8,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from betatail._base.checks import FloatArray
+from betatail._base.terms import option
 from betatail._files.cells import Kind
-from betatail._files.decimal_mark import NumberReader, is_numeric
-from betatail._files.errors import InputError, count, listing, quote
+from betatail._files.errors import InputError, Notes, count, listing, quote
+from betatail._files.formats.source import Source, naming
 from betatail._files.options import ReadOptions
-from betatail._files.reader import Dataset, naming, read_table
-from betatail._files.selection import nearest
+from betatail._files.reader import Dataset, read_table
 from betatail._files.table import Column, Table, tidy_name
+from betatail._files.variables.decimal_mark import NumberReader, is_numeric
+from betatail._files.variables.selection import nearest
 
 _PLANE = (
     r"(?:.*[ _.-])?(?:x|east|easting)(?:[ _.(\[-].*)?",
@@ -36,22 +38,21 @@ class Locations:
     projected: bool  # From degrees to km.
 
 
-def read_locations(path: str, data: Dataset, options: ReadOptions, warnings: list[str]) -> Locations:
-    with naming(path):
+def read_locations(source: Source, data: Dataset, options: ReadOptions, notes: Notes) -> Locations:
+    with naming(source):
         try:
-            # A spreadsheet that needed --decimal or --encoding will have saved this file alike.
+            # A spreadsheet that needed a decimal mark or an encoding named will have saved this file alike.
             own = ReadOptions(encoding=options.encoding, ask_about_header=False)
-            table, origin = read_table(path, own, warnings)
+            table, origin = read_table(source, own, notes)
             names = _name_column(table, data)
             axes, degrees = _axes([c for c in table.columns if c is not names and not c.is_index])
             reader = NumberReader(table, None, origin.delimiter, options.na, fallback=options.decimal)
             values = np.column_stack([reader.values(axis) for axis in axes])
         except InputError as error:
-            if re.search(r"--(?!decimal|encoding|na\b)\w", str(error)):
-                raise InputError(
-                    f"{error}. (Most options apply to the data only: correct this file.)"
-                ) from None
-            raise
+            shared = listing(map(option, ("decimal", "encoding", "na")))
+            raise InputError(
+                f"{error}. (Of the options for reading, only these apply here: {shared}.)"
+            ) from None
         rows = _by_name(table, names, data) if names else _by_order(table, data)
         values = values[rows]
         valid = np.abs(values) <= ([360, 90] if degrees else 1e150)
@@ -64,8 +65,8 @@ def read_locations(path: str, data: Dataset, options: ReadOptions, warnings: lis
             )
         if (values == values[0]).all():
             raise InputError("all the sites are at the same place")
-    sites = _project(values, warnings) if degrees else values
-    return Locations(path, sites, [axis.name for axis in axes], names.name if names else None, degrees)
+    sites = _project(values, notes) if degrees else values
+    return Locations(source.name, sites, [axis.name for axis in axes], names.name if names else None, degrees)
 
 
 def _labels(column: Column) -> list[str]:
@@ -115,7 +116,8 @@ def _by_name(table: Table, column: Column, data: Dataset) -> list[int]:
             raise InputError(
                 f"column {quote(column.name)} has no site {quote(name)}"
                 + (f" (the nearest: {listing(map(quote, close))})" if close else "")
-                + "; give the sites the names of the data's columns, or leave that one out with --exclude"
+                + "; give the sites the names of the data's columns, or leave that one out with "
+                f"{option('exclude')}"
             )
         if labels.count(name) > 1:
             again = labels.index(name, labels.index(name) + 1)
@@ -124,7 +126,7 @@ def _by_name(table: Table, column: Column, data: Dataset) -> list[int]:
 
 
 def _by_order(table: Table, data: Dataset) -> list[int]:
-    """Rows in the order of the data file's columns, whatever order --columns gave."""
+    """Rows in the order of the data file's columns, in whatever order they were chosen."""
     for order in (data.variables, [name for name in data.variables if name in data.columns]):
         if len(order) == len(table.lines):
             return [order.index(name) for name in data.columns]
@@ -134,7 +136,7 @@ def _by_order(table: Table, data: Dataset) -> list[int]:
     )
 
 
-def _project(degrees: FloatArray, warnings: list[str]) -> FloatArray:
+def _project(degrees: FloatArray, notes: Notes) -> FloatArray:
     """Kilometres east and north of the sites' centre, in the azimuthal equidistant projection."""
     lon, lat = np.radians(degrees).T
     sites = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
@@ -145,5 +147,7 @@ def _project(degrees: FloatArray, warnings: list[str]) -> FloatArray:
     plane = sites @ np.column_stack([east, np.cross(up, east)])
     angle = np.arctan2(np.hypot(*plane.T), sites @ up)
     if angle.max() > 0.35:  # Where angle / sin(angle) passes 1.02.
-        warnings.append("The sites are so far apart that a flat map may stretch their distances by over 2%.")
+        notes.add(
+            "projection", "The sites are so far apart that a flat map may stretch their distances by over 2%."
+        )
     return np.asarray(_EARTH_RADIUS * plane / np.sinc(angle / np.pi)[:, None])

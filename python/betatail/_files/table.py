@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from betatail._files.cells import Cells
-from betatail._files.errors import listing, quote
+from betatail._files.errors import Notes, listing, quote
 from betatail._files.grid import Indices
 
 UNCALCULATED = "=(a formula with no saved result)"
@@ -43,13 +43,14 @@ def tidy_name(name: str) -> str:
     return " ".join(unicodedata.normalize("NFC", name).split())
 
 
-def unique_names(header: Sequence[str], warnings: list[str]) -> list[str]:
+def unique_names(header: Sequence[str], notes: Notes) -> list[str]:
     """A different name for each column; the position stands in for no name and tells equal names apart."""
     names = [tidy_name(name) or f"column {j}" for j, name in enumerate(header, 1)]
     while repeated := {name for name, times in Counter(names).items() if times > 1}:
-        warnings.append(
+        notes.add(
+            "names",
             f"More than one column is called {listing(map(quote, sorted(repeated)))}; "
-            "their positions were added to the names."
+            "their positions were added to the names.",
         )
         names = [f"{name} (column {j})" if name in repeated else name for j, name in enumerate(names, 1)]
     return names

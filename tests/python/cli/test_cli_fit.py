@@ -8,7 +8,8 @@ import pytest
 
 import betatail as bt
 from betatail._cli import main
-from betatail._files.errors import InputError
+from betatail._cli.reading.sources import source_of
+from betatail._files.errors import InputError, Notes
 from betatail._files.locations import read_locations
 from betatail._files.options import ReadOptions
 from betatail._files.reader import read_dataset
@@ -71,7 +72,9 @@ def locate(tmp_path):
         (tmp_path / "data.csv").write_text(f"{header}\n{rows}")
         (tmp_path / "sites.csv").write_text(content)
         options = ReadOptions(**options)
-        return read_locations("sites.csv", read_dataset("data.csv", options), options, [])
+        return read_locations(
+            source_of("sites.csv"), read_dataset(source_of("data.csv"), options), options, Notes()
+        )
 
     return locate
 

@@ -7,8 +7,6 @@ import pandas as pd
 import pytest
 
 from betatail._files.errors import InputError
-from betatail._files.options import ReadOptions
-from betatail._files.reader import read_dataset
 
 NAMES = ["Wien", "Linz", "Krems"]
 FRAME = pd.DataFrame(np.random.default_rng(0).lognormal(6.6, 0.5, (60, 3)).round(1), columns=NAMES)
@@ -22,16 +20,6 @@ KEYS = {
 }
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        path = tmp_path / "data.csv"
-        path.write_text(content if isinstance(content, str) else content.to_csv(index=False), "utf-8")
-        return read_dataset(str(path), ReadOptions(**options))
-
-    return read
-
-
 @pytest.mark.parametrize("key", KEYS)
 def test_labelled_rows_are_passed_over_and_named(read, key):
     lines = FRAME.set_axis(KEYS[key]).rename_axis(key).to_csv().splitlines()
@@ -41,7 +29,7 @@ def test_labelled_rows_are_passed_over_and_named(read, key):
     data = read("\n".join(lines))
     np.testing.assert_array_equal(data.values, FRAME)
     assert (data.skipped_lines, data.rows_dropped) == (list(labels), 0)
-    assert "'Area km2': lines 2, 3, 30, 65, 66." in data.warnings[0]
+    assert "'Area km2': lines 2, 3, 30, 65, 66." in data.notes[0]
     assert len(read("\n".join(lines), na=["Area km2"]).values) == 61
 
 
@@ -50,13 +38,13 @@ def test_labelled_rows_are_passed_over_and_named(read, key):
 )
 def test_a_date_in_another_form_keeps_its_row(read, cell):
     data = read(FRAME.set_axis([*KEYS["date"][:4], cell, *KEYS["date"][5:]]).to_csv())
-    assert (len(data.values), data.warnings) == (60, [])
+    assert (len(data.values), data.notes) == (60, [])
 
 
 def test_ordinary_labels_keep_their_rows(read):
     frame = FRAME.assign(settled=["open", *KEYS["date"][1:]]).set_axis(["Storm", "Max", "May 5"] * 20)
     data = read(frame.to_csv())
-    assert (len(data.values), data.warnings) == (60, [])
+    assert (len(data.values), data.notes) == (60, [])
 
 
 @pytest.mark.parametrize(
@@ -75,7 +63,7 @@ def test_fill_values_are_pointed_out_with_an_option_that_works(read, fill, rows)
     content = FRAME.to_csv(index=False) + f"{fill},700,800\n" * rows
     data = read(content)
     assert len(data.values) == 60 + rows
-    (marker,) = re.findall(r"--na (\S+)\.$", *data.warnings)
+    (marker,) = re.findall(r"na='(\S+)'\.$", *data.notes)
     np.testing.assert_array_equal(read(content, na=[marker]).values, FRAME)
 
 
@@ -86,7 +74,7 @@ def test_heavy_tails_caps_and_dry_days_are_no_fill_values(read):
         rain=(FRAME.Krems - 900).clip(lower=0),
         classes=[0, 1, 2, 2, 100, 1] * 10,
     )
-    assert read(frame).warnings == []
+    assert read(frame).notes == []
 
 
 @pytest.mark.parametrize("row", [">5000,>5000,>5000", ">5000,>4000,dry", "1541.9E,700,800", "≥ 5000,700,800"])
@@ -112,23 +100,23 @@ def test_numbers_with_a_unit_are_not_left_out_in_silence(read):
         term=["5 years", "10 years"] * 30,
         seat=[f"{i}{'ABC'[i % 3]}" for i in range(60)],
     )
-    (warning,) = read(frame).warnings
+    (warning,) = read(frame).notes
     assert re.search("'Q' was left out.*'m3/s'", warning)
 
 
 def test_a_shuffled_index_is_pointed_out_but_not_a_price_index(read):
-    assert "--exclude index" in read(FRAME.sample(frac=1, random_state=0).reset_index().to_csv()).warnings[0]
-    assert read(FRAME.rename(columns={"Wien": "index"})).warnings == []
+    assert "exclude='index'" in read(FRAME.sample(frac=1, random_state=0).reset_index().to_csv()).notes[0]
+    assert read(FRAME.rename(columns={"Wien": "index"})).notes == []
 
 
 def test_a_column_of_totals_is_pointed_out_but_not_a_near_copy(read):
-    (warning,) = read(FRAME.assign(All=FRAME.sum(axis=1).round())).warnings
-    assert re.search("sum of the others.*--exclude All", warning)
-    assert read(FRAME.assign(Linz=FRAME.Wien + 0.1, Krems=FRAME.Krems / 1e4)).warnings == []
+    (warning,) = read(FRAME.assign(All=FRAME.sum(axis=1).round())).notes
+    assert re.search("sum of the others.*exclude='All'", warning)
+    assert read(FRAME.assign(Linz=FRAME.Wien + 0.1, Krems=FRAME.Krems / 1e4)).notes == []
 
 
 @pytest.mark.parametrize("form", ["%d%m%Y", "%m%d%Y"])
 def test_dates_without_separators_are_left_out(read, form):
     data = read(FRAME.assign(t=DAYS.strftime(form), large=(FRAME.Wien * 1e3 + 2e6).round()))
     assert data.columns == [*NAMES, "large"]
-    assert "'t' was left out (looks like dates" in data.warnings[0]
+    assert "'t' was left out (looks like dates" in data.notes[0]

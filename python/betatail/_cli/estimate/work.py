@@ -10,11 +10,11 @@ import betatail as bt
 from betatail._cli import console, destination
 from betatail._cli.estimate.report import report
 from betatail._cli.notes import Notes
+from betatail._cli.reading.sources import file_label
 from betatail._cli.reading.work import input_record, read
 from betatail._cli.record import Record, show
 from betatail._cli.tail import make_tail, tail_record
 from betatail._files.errors import InputError, require_extra
-from betatail._files.reader import file_label
 
 
 def run(arguments: Namespace, notes: Notes) -> None:

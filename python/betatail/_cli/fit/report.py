@@ -9,10 +9,10 @@ import numpy as np
 from betatail._base.text import format_table
 from betatail._cli import page
 from betatail._cli.reading.report import input_facts
+from betatail._cli.reading.sources import file_label
 from betatail._cli.record import Record
 from betatail._cli.tail import tail_fact
 from betatail._files.errors import count
-from betatail._files.reader import file_label
 
 _PARAMETERS = {
     "logistic": "theta runs from 0 (always extreme together) to 1 (independent), alike for all pairs",

@@ -10,9 +10,11 @@ from betatail._cli import console
 from betatail._cli.fit.report import report
 from betatail._cli.fit.starting_values import starting_model
 from betatail._cli.notes import Notes
+from betatail._cli.reading.sources import source_of
 from betatail._cli.reading.work import input_record, options_of, read
 from betatail._cli.record import Record, show
 from betatail._cli.tail import make_tail, tail_record
+from betatail._files import errors
 from betatail._files.locations import Locations, read_locations
 from betatail._files.reader import Dataset
 from betatail._result.doubts import doubts
@@ -66,9 +68,9 @@ def _of_locations(sites: Locations) -> Record:
 
 
 def _read_sites(arguments: Namespace, data: Dataset, notes: Notes) -> Locations:
-    remarks: list[str] = []
+    remarks = errors.Notes()
     try:
-        return read_locations(arguments.locations, data, options_of(arguments), remarks)
+        return read_locations(source_of(arguments.locations), data, options_of(arguments), remarks)
     finally:
         for remark in remarks:
-            notes.add("locations", remark)
+            notes.add(*remark)

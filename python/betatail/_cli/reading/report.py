@@ -5,10 +5,10 @@ from __future__ import annotations
 import itertools
 from collections.abc import Sequence
 
+from betatail._cli.reading.sources import file_label
 from betatail._cli.record import Record
 from betatail._files.errors import listing
 from betatail._files.options import DECIMAL_MARKS, DELIMITERS
-from betatail._files.reader import file_label
 
 
 def input_facts(record: Record) -> list[tuple[str, str]]:

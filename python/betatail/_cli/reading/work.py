@@ -7,9 +7,10 @@ from argparse import Namespace
 
 from betatail._cli import console
 from betatail._cli.notes import Notes
+from betatail._cli.reading.sources import file_label, source_of
 from betatail._cli.record import Record
 from betatail._files.options import ReadOptions
-from betatail._files.reader import Dataset, file_label, read_dataset
+from betatail._files.reader import Dataset, read_dataset
 
 
 def options_of(arguments: Namespace) -> ReadOptions:
@@ -19,9 +20,9 @@ def options_of(arguments: Namespace) -> ReadOptions:
 
 def read(arguments: Namespace, notes: Notes) -> Dataset:
     with console.busy(f"reading {file_label(arguments.file)}"):
-        data = read_dataset(arguments.file, options_of(arguments))
-    for warning in data.warnings:
-        notes.add("input", warning)
+        data = read_dataset(source_of(arguments.file), options_of(arguments))
+    for note in data.notes:
+        notes.add(*note)
     return data
 
 

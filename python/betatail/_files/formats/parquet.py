@@ -10,12 +10,12 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from betatail._files.cells import Cells, parse, trim
-from betatail._files.errors import InputError
+from betatail._files.errors import InputError, Notes
 from betatail._files.limits import check_size
 from betatail._files.table import Column, Table, unique_names
 
 
-def read_parquet(data: bytes, na: Sequence[str], warnings: list[str]) -> Table:
+def read_parquet(data: bytes, na: Sequence[str], notes: Notes) -> Table:
     try:
         file = pq.ParquetFile(pa.BufferReader(data))
         about = file.metadata
@@ -27,7 +27,7 @@ def read_parquet(data: bytes, na: Sequence[str], warnings: list[str]) -> Table:
         )
         table = file.read()
         index = (table.schema.pandas_metadata or {}).get("index_columns", [])
-        names = unique_names(table.column_names, warnings)
+        names = unique_names(table.column_names, notes)
         columns = [
             Column(name, j + 1, _cells(table.column(j), na), is_index=table.column_names[j] in index)
             for j, name in enumerate(names)

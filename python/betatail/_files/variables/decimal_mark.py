@@ -11,8 +11,9 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from betatail._base.checks import FloatArray
+from betatail._base.terms import option
 from betatail._files.cells import BOUND, CURRENCY, SUFFIXED, Cells, Kind, matches, other_bytes, parse
-from betatail._files.errors import InputError, count, option, quote
+from betatail._files.errors import InputError, count, quote
 from betatail._files.options import DECIMAL_MARKS
 from betatail._files.table import UNCALCULATED, Column, Table
 
@@ -66,11 +67,11 @@ class NumberReader:
         if wrong.any():
             raise InputError(
                 f"{self._cell(wrong, column)}, which is not a number with a decimal {_NAMES[mark or '.']}; "
-                "correct the cell, or change --decimal"
+                f"correct the cell, or change {option('decimal')}"
             )
         if mark and not np.array_equal(cells.point, cells.comma, equal_nan=True):
             self.marks_used.add(mark)
-        # --na -999 covers -999.0 too.
+        # The marker -999 covers -999.0 too.
         own, other = (self._markers.point, self._markers.comma)[:: -1 if mark == "," else 1]
         values = np.where(np.isin(values, np.where(np.isnan(own), other, own)), np.nan, values)
         self._refuse_mixed_units(column, values)
@@ -91,15 +92,15 @@ class NumberReader:
                 "open the workbook in a spreadsheet program and save it again"
             )
         more = f" (nor {'is' if others == 1 else 'are'} {count(others, 'later cell')})" if others else ""
-        remedy = f"If it marks a missing value, give {option('--na', word)}"
+        remedy = f"If it marks a missing value, give {option('na', word)}"
         if re.fullmatch(f"{BOUND}.*|{SUFFIXED}", word):
             remedy = (
                 "It looks like a measurement, so correct the cell to a plain number: "
-                f"{option('--na', word)} would delete its row, which may be one of the extremes"
+                f"{option('na', word)} would delete its row, which may be one of the extremes"
             )
         raise InputError(
             f"{self._cell(words, column)}, which is not a number{more}. {remedy}. "
-            f"To leave the column out, give {option('--exclude', column.name)}"
+            f"To leave the column out, give {option('exclude', column.name)}"
         )
 
     def _mark(self, column: Column) -> str | None:
@@ -109,7 +110,7 @@ class NumberReader:
             rare, usual = sorted((point, comma), key=np.count_nonzero)
             raise InputError(
                 f"{self._cell(rare, column)}, but {self._cell(usual, column)}: the column mixes decimal "
-                f"points and commas. Correct it, or drop the row with {option('--na', cells[rare.argmax()])}"
+                f"points and commas. Correct it, or drop the row with {option('na', cells[rare.argmax()])}"
             )
         if point.any() or comma.any():
             return "." if point.any() else ","
@@ -130,7 +131,8 @@ class NumberReader:
         row = int(doubtful.argmax())
         raise InputError(
             f"{self._cell(doubtful, column)}, and nothing in the file shows whether that is "
-            f"{cells.point[row]:g} (give --decimal point) or {cells.comma[row]:g} (give --decimal comma)"
+            f"{cells.point[row]:g} (give {option('decimal', 'point')}) or {cells.comma[row]:g} "
+            f"(give {option('decimal', 'comma')})"
         )
 
     def _refuse_mixed_units(self, column: Column, values: FloatArray) -> None:
@@ -147,5 +149,5 @@ class NumberReader:
         if other.any():
             raise InputError(
                 f"{self._cell(marked, column)}, but {self._cell(other, column)}: the column mixes units. "
-                f"Write them alike, or give {option('--exclude', column.name)}"
+                f"Write them alike, or give {option('exclude', column.name)}"
             )

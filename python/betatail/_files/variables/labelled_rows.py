@@ -6,12 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from betatail._base.terms import option
 from betatail._files.cells import Kind, matches
-from betatail._files.errors import count, listing, option, quote
+from betatail._files.errors import Notes, count, listing, quote
 from betatail._files.grid import Indices
-from betatail._files.layout import SUMMARY
-from betatail._files.roles import not_measurements
+from betatail._files.layout.body import SUMMARY
 from betatail._files.table import Column, Table
+from betatail._files.variables.roles import not_measurements
 
 _SPAN = r".*\pL.* \(?\d{4} ?[-–] ?\d{4}\)?"  # MQ 1991-2020
 _TOTAL = rf"(?:.*\PL)?{SUMMARY}(?:\PL.*)?"
@@ -22,7 +23,7 @@ _MAYBE_DATE = (
 )
 
 
-def without_labelled_rows(table: Table, warnings: list[str]) -> Table:
+def without_labelled_rows(table: Table, notes: Notes) -> Table:
     """Subtotals, catchment areas and design floods would pass for the most extreme events of all."""
     first = next((column for column in table.columns if not column.is_index), None)
     for j in range(len(table.columns)):
@@ -33,11 +34,12 @@ def without_labelled_rows(table: Table, warnings: list[str]) -> Table:
         if not len(rows):
             continue
         lines, label = table.lines[rows].tolist(), column.cells[rows[0]]
-        warnings.append(
+        notes.add(
+            "rows",
             f"Left out {count(len(rows), 'row')} with a label such as {quote(label)}: "
             f"{table.line_word}{'s' * (len(rows) > 1)} {listing(map(str, lines))}. The other rows have a "
             f"date or a number in column {quote(column.name)}. If such a row is an observation, correct "
-            f"the cell, or keep the row with {option('--na', label)}."
+            f"the cell, or keep the row with {option('na', label)}.",
         )
         kept = np.delete(np.arange(len(table.lines)), rows)
         table = replace(

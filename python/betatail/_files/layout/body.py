@@ -8,10 +8,11 @@ import numpy as np
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from betatail._base.terms import option
 from betatail._files.cells import Kind, matches
-from betatail._files.errors import InputError, count, quote
+from betatail._files.errors import InputError, Notes, count, quote
 from betatail._files.grid import Grid
-from betatail._files.header import Sample, find_start, is_comment
+from betatail._files.layout.header import Sample, find_start, is_comment
 from betatail._files.limits import check_size
 from betatail._files.options import ReadOptions
 from betatail._files.table import Column, Table, unique_names
@@ -22,10 +23,12 @@ SUMMARY = (
 )
 
 
-def to_table(grid: Grid, delimiter: str | None, options: ReadOptions, warnings: list[str]) -> Table:
+def to_table(grid: Grid, delimiter: str | None, options: ReadOptions, notes: Notes) -> Table:
     """The table in a grid. `delimiter` is None for a worksheet, whose cells cannot slip sideways."""
     if not len(grid):
-        raise InputError("there is nothing in it" + (" below --skip-lines" if options.skip_lines else ""))
+        raise InputError(
+            "there is nothing in it" + (f" below {option('skip_lines')}" if options.skip_lines else "")
+        )
     line_word = "line" if delimiter else "row"
     sample = Sample(grid, options.na)
     start = find_start(sample, options, line_word)
@@ -43,16 +46,17 @@ def to_table(grid: Grid, delimiter: str | None, options: ReadOptions, warnings: 
     ):
         if rows.any():
             where = f"{line_word} {body.lines[rows][0]}"
-            warnings.append(f"Left out {count(int(rows.sum()), 'row')} with {what}, from {where}.")
+            notes.add("rows", f"Left out {count(int(rows.sum()), 'row')} with {what}, from {where}.")
             body = body.take(~rows)
     skipped = [int(line) for line in np.setdiff1d(grid.lines, body.lines, True) if line != header_line]
 
     # Figures under a table, but with no label, may be its summary.
     gaps = np.flatnonzero(np.diff(body.lines) > 1)
     if len(body) > 30 and len(gaps) and gaps[0] >= len(body) - 6:
-        warnings.append(
+        notes.add(
+            "rows",
             f"The rows from {line_word} {body.lines[gaps[0] + 1]} on stand apart, but were read as "
-            "data. If they are totals, remove them."
+            "data. If they are totals, remove them.",
         )
 
     rows_found = len(body)
@@ -64,13 +68,15 @@ def to_table(grid: Grid, delimiter: str | None, options: ReadOptions, warnings: 
         if header and _has_row_names(body, header, sample, options.na):
             header = ["", *header]
             if sample.numeric[0] and not (np.diff(body.cells([0], ()).point) > 0).all():
-                warnings.append("The header lacks one name, so the first column was taken for R's row names.")
+                notes.add(
+                    "names", "The header lacks one name, so the first column was taken for R's row names."
+                )
         width = len(header) or sample.length or int(body.lengths[0])
-        body = _even_rows(body, header, width, delimiter, options.drop_ragged, warnings)
+        body = _even_rows(body, header, width, delimiter, options.drop_ragged, notes)
     else:
         width = max(len(header), int(body.filled.max(initial=0)))
     check_size(cells=width * len(body))
-    columns = _columns(body, header + [""] * (width - len(header)), options.na, warnings)
+    columns = _columns(body, header + [""] * (width - len(header)), options.na, notes)
     return Table(columns, body.lines, line_word, header_line, skipped, rows_found - len(body))
 
 
@@ -157,7 +163,7 @@ def _refuse_split_decimals(sample: Sample, first: int) -> None:
     if titled and sample.length == 2 and (values == np.round(values)).all() and (values[:, 1] >= 0).all():
         raise InputError(
             f"line {sample.grid.lines[first]} ({quote(','.join(sample.grid.row(first)))}) could be one "
-            "number with a decimal comma; if it is two columns, give --delimiter comma"
+            f"number with a decimal comma; if it is two columns, give {option('delimiter', 'comma')}"
         )
 
 
@@ -172,16 +178,15 @@ def _has_row_names(body: Grid, header: list[str], sample: Sample, na: Sequence[s
     return not measured.any() and len(names.text.unique()) == len(body)
 
 
-def _even_rows(
-    body: Grid, header: list[str], width: int, delimiter: str, drop: bool, warnings: list[str]
-) -> Grid:
+def _even_rows(body: Grid, header: list[str], width: int, delimiter: str, drop: bool, notes: Notes) -> Grid:
     """The rows whose cells are surely under the right names."""
     named = max((j for j, name in enumerate(header, 1) if name), default=width)
     long, short = (body.lengths > width) & (body.filled > named), body.lengths < named
     if delimiter == " " and short.mean() > 0.9:
         raise InputError(
             f"line {body.lines[short][0]} has {count(int(body.lengths[short][0]), 'cell')} where the "
-            f"header has {named}. Put quotes round names with spaces, or give --no-header to pass over them"
+            f"header has {named}. Put quotes round names with spaces, or give "
+            f"{option('header', False)} to pass over them"
         )
     if drop:
         return body.take(~(long | short))
@@ -193,27 +198,29 @@ def _even_rows(
             f"{'the header has' if header else 'most rows have'} {width}: column {extra + 1} holds "
             f"{quote(body.row(row)[extra])}. Put quotes round cells that contain the delimiter, or give "
             + (
-                "the right --delimiter, or --no-header if the line above the data is a title"
+                f"the right {option('delimiter')}, or {option('header', False)} if the line above "
+                "the data is a title"
                 if long.mean() > 0.9
-                else "--drop-ragged to drop such rows"
+                else f"{option('drop_ragged', True)} to drop such rows"
             )
         )
     if short.any():
-        warnings.append(
+        notes.add(
+            "ragged",
             f"Fewer than {named} cells were found in {count(int(short.sum()), 'row')}, from line "
             f"{body.lines[short][0]}. "
             + (
                 "Spaces do not show which are missing, so those rows were dropped."
                 if delimiter == " "
-                else "The last ones were taken as missing; --drop-ragged drops such rows."
-            )
+                else f"The last ones were taken as missing; {option('drop_ragged', True)} drops such rows."
+            ),
         )
     return body.take(~short) if delimiter == " " else body
 
 
-def _columns(body: Grid, header: list[str], na: Sequence[str], warnings: list[str]) -> list[Column]:
+def _columns(body: Grid, header: list[str], na: Sequence[str], notes: Notes) -> list[Column]:
     columns: list[Column] = []
-    names = unique_names(header, warnings)
+    names = unique_names(header, notes)
     for j, (name, cells) in enumerate(zip(names, body.columns(len(names), na), strict=True)):
         if header[j] or cells.kind.any():
             is_index = all(column.is_index for column in columns) and not header[j] and any(header)

@@ -8,10 +8,11 @@ from collections import Counter
 import numpy as np
 
 from betatail._base.checks import FloatArray
+from betatail._base.terms import option
 from betatail._files.cells import SUFFIXED, Kind
-from betatail._files.decimal_mark import is_numeric
-from betatail._files.errors import count, option, quote
+from betatail._files.errors import Note, Notes, count, quote
 from betatail._files.table import UNCALCULATED, Column
+from betatail._files.variables.decimal_mark import is_numeric
 
 _INDEX = r"unnamed: \d+(\.\d+)?|\.\.\.1|level_0|row\.?names"
 _IDENTIFIER = r"(.*[ _.-])?(id|nr)|id[ _.-].*|(?-i:.*[a-z]I[dD])|#|row|no\.|zip|postcode"
@@ -57,7 +58,7 @@ def unit_in_cells(column: Column) -> str | None:
 
 
 def not_measurements(column: Column) -> tuple[str, str] | None:
-    """What a numeric column seems to be, if not a variable. The user can overrule this with --columns."""
+    """What a numeric column seems to be, if not a variable. The user can overrule this by naming it."""
     cells = column.cells
     values = np.where(np.isnan(cells.point), cells.comma, cells.point)[cells.kind == Kind.NUMBER]
     if len(values) < 3 or np.abs(values).max() > _HUGE:
@@ -115,31 +116,35 @@ def _are_dates(values: FloatArray) -> bool:
     )
 
 
-def totals(names: list[str], values: FloatArray) -> list[str]:
+def totals(names: list[str], values: FloatArray) -> Notes:
     """A warning of a variable that is the sum of the others. `values` has a row for each variable."""
     sample = values[:, :: 1 + values.shape[1] // 1000]
     sample = sample[:, (np.abs(sample) < _HUGE).all(axis=0)]
     if len(names) < 3 or sample.shape[1] < 10:
-        return []
+        return Notes()
     misfits = np.abs(2 * sample - sample.sum(axis=0)).mean(axis=1)
     # Room for rounding, but too little for two large, like columns to hide a small third.
     room = 0.05 * np.abs(sample - sample.mean(axis=1, keepdims=True)).mean(axis=1).min()
-    return [
-        f"Column {quote(name)} is the sum of the others, so it is bound to be extreme with them. "
-        f"To leave it out, give {option('--exclude', name)}."
+    return Notes(
+        Note(
+            "sum",
+            f"Column {quote(name)} is the sum of the others, so it is bound to be extreme with them. "
+            f"To leave it out, give {option('exclude', name)}.",
+        )
         for name, misfit in zip(names, misfits, strict=True)
         if misfit < room
-    ]
+    )
 
 
-def doubts(name: str, values: FloatArray) -> list[str]:
+def doubts(name: str, values: FloatArray) -> Notes:
     """Warnings about a column that is used. `values` has no NaN."""
-    found, leave_out = [], option("--exclude", name)
+    found, leave_out = Notes(), option("exclude", name)
     finite = values[np.isfinite(values)]
     if len(finite) < len(values):
-        found.append(
+        found.add(
+            "infinite",
             f"Column {quote(name)} has {count(len(values) - len(finite), 'infinite value')}, ranked as the "
-            "most extreme. To drop those rows, give --na inf."
+            f"most extreme. To drop those rows, give {option('na', 'inf')}.",
         )
     if len(finite) < 10:
         return found
@@ -149,27 +154,29 @@ def doubts(name: str, values: FloatArray) -> list[str]:
     low, high, steps = finite.min(), finite.max(), np.diff(finite)
     whole = bool((finite == np.round(finite)).all())
     if (steps > 0).all() and (whole or np.ptp(steps) < 0.2 * steps.mean()):
-        found.append(
+        found.add(
+            "role",
             f"Column {quote(name)} rises on every row, like a counter or a time. "
-            f"If it is one, give {leave_out}."
+            f"If it is one, give {leave_out}.",
         )
     elif name == "index" and whole and low >= 0 and len(np.unique(finite)) == len(finite):
-        found.append(f"Column 'index' looks like the row numbers of pandas. If it is, give {leave_out}.")
+        found.add("role", f"Column 'index' looks like the row numbers of pandas. If it is, give {leave_out}.")
     elif (low, high) == (0, 1) and whole:
-        found.append(f"Column {quote(name)} holds only 0 and 1. If it is a flag, give {leave_out}.")
+        found.add("role", f"Column {quote(name)} holds only 0 and 1. If it is a flag, give {leave_out}.")
     elif whole and low >= 1900 and high <= 2100:
-        found.append(f"Column {quote(name)} looks like a year. If it is one, give {leave_out}.")
+        found.add("role", f"Column {quote(name)} looks like a year. If it is one, give {leave_out}.")
     if low >= _EXACT and (high < 2.0**64 or high - low < 1e-6 * high):
-        found.append(
+        found.add(
+            "role",
             f"Column {quote(name)} has whole numbers of 16 digits or more, which are rounded. "
-            f"If they are identifiers, give {leave_out}."
+            f"If they are identifiers, give {leave_out}.",
         )
     return found
 
 
-def _fill_values(name: str, finite: FloatArray) -> list[str]:
+def _fill_values(name: str, finite: FloatArray) -> Notes:
     """Warnings of a least or greatest value that seems to stand for a missing one."""
-    found = []
+    found = Notes()
     ends = sorted({float(finite.min()), float(finite.max())})
     inner = finite[(finite > ends[0]) & (finite < ends[-1])]
     for code in ends:
@@ -185,8 +192,9 @@ def _fill_values(name: str, finite: FloatArray) -> list[str]:
             suspect |= len(np.unique(inner)) >= 10
         if suspect:
             text = repr(code).removesuffix(".0")
-            found.append(
+            found.add(
+                "fill",
                 f"Column {quote(name)} holds {text} in {count(rows, 'row')}, far from its other values. "
-                f"If that marks a missing value, give --na {text}."
+                f"If that marks a missing value, give {option('na', text)}.",
             )
     return found

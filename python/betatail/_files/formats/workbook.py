@@ -15,8 +15,9 @@ import numpy as np
 import openpyxl
 import pyarrow as pa
 
+from betatail._base.terms import option
 from betatail._files.cells import Kind, parse, trim
-from betatail._files.errors import InputError, listing, option, quote
+from betatail._files.errors import InputError, Notes, listing, quote
 from betatail._files.grid import ROWS_OF_TEXT, Grid
 from betatail._files.limits import check_size
 from betatail._files.table import UNCALCULATED
@@ -24,7 +25,7 @@ from betatail._files.table import UNCALCULATED
 _BATCH = 2_000
 
 
-def read_workbook(data: bytes, sheet: str | None, skip: int, notes: list[str]) -> tuple[Grid, str]:
+def read_workbook(data: bytes, sheet: str | None, skip: int, notes: Notes) -> tuple[Grid, str]:
     """The cells of a sheet below its first `skip` rows, and the sheet's name."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -54,20 +55,23 @@ def _open(data: bytes, *, values: bool) -> Any:
     return book
 
 
-def _choose(book: Any, wanted: str | None, notes: list[str]) -> str:
+def _choose(book: Any, wanted: str | None, notes: Notes) -> str:
     names: list[str] = [sheet.title for sheet in book.worksheets]
     if wanted is not None:
         if wanted in names:
             return wanted
         if wanted in map(str, range(1, len(names) + 1)):
             return names[int(wanted) - 1]
-        raise InputError(f"there is no sheet {quote(wanted)}; --sheet takes {listing(map(quote, names))}")
+        raise InputError(
+            f"there is no sheet {quote(wanted)}; {option('sheet')} takes {listing(map(quote, names))}"
+        )
     visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"] or book.worksheets
     tables = [sheet.title for sheet in visible if _has_table(sheet)] or [visible[0].title]
     if len(tables) > 1:
-        notes.append(
+        notes.add(
+            "sheets",
             f"Sheet {quote(tables[0])} was read, but there are numbers in {listing(map(quote, tables[1:]))} "
-            f"too. To read another, give {option('--sheet', tables[1])}."
+            f"too. To read another, give {option('sheet', tables[1])}.",
         )
     return str(tables[0])
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 import codecs
 import re
 
-from betatail._files.errors import InputError, option
+from betatail._base.terms import option
+from betatail._files.errors import InputError, Notes
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -16,10 +17,9 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _SAMPLE = 1 << 16
-_NOT_TEXT = "the file is not a table in text, xlsx or Parquet form; if it is text, give its --encoding"
 
 
-def to_utf8(data: bytes, encoding: str | None, warnings: list[str]) -> tuple[bytes, str]:
+def to_utf8(data: bytes, encoding: str | None, notes: Notes) -> tuple[bytes, str]:
     """The text and the name of the encoding that it was in."""
     known = encoding or _evident_encoding(data)
     for encoding in [known] if known else ["utf-8", "windows-1252"]:
@@ -27,20 +27,24 @@ def to_utf8(data: bytes, encoding: str | None, warnings: list[str]) -> tuple[byt
             text = data if encoding == "utf-8" and data.isascii() else data.decode(encoding).encode()
             break
         except LookupError:
-            raise InputError(f"{option('--encoding', encoding)} is unknown; try utf-8 or cp1252") from None
+            raise InputError(f"{option('encoding', encoding)} is unknown; try utf-8 or cp1252") from None
         except UnicodeError as error:
             line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
     else:
         _refuse_binary(data if known is None else b"")
         raise InputError(
             f"line {line} is not {known or 'UTF-8 or Windows-1252'} text; "
-            "give the file's encoding, such as --encoding cp1250 or --encoding shift_jis"
+            f"give the file's encoding, such as {option('encoding', 'cp1250')} or "
+            f"{option('encoding', 'shift_jis')}"
         )
     _refuse_binary(text)
     # Western words seldom have three accents in a row; other scripts and misread UTF-8 do.
     foreign = rb"[\x80-\xff]{3}|[\xc2\xc3][\x80-\xbf]"
     if not known and encoding != "utf-8" and re.search(foreign, data[:_SAMPLE]):
-        warnings.append("The file was read as Windows-1252. If the names look wrong, give its --encoding.")
+        notes.add(
+            "encoding",
+            f"The file was read as Windows-1252. If the names look wrong, give its {option('encoding')}.",
+        )
     text = text.replace(codecs.BOM_UTF8, b"").rstrip(b"\x1a\0").replace(b"\0", "\ufffd".encode())
     if b"\r" in text:
         # Python's csv module on Windows writes \r\r\n when it is misused, which is often.
@@ -63,4 +67,6 @@ def _evident_encoding(data: bytes) -> str | None:
 def _refuse_binary(text: bytes) -> None:
     sample = text[:_SAMPLE]
     if len(re.findall(rb"[\x00-\x08\x0e-\x19]", sample)) > len(sample) / 50:
-        raise InputError(_NOT_TEXT)
+        raise InputError(
+            f"the file is not a table in a known form; if it is text, give its {option('encoding')}"
+        )

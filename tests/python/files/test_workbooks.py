@@ -1,35 +1,18 @@
-"""Workbooks and Parquet files."""
+"""Workbooks."""
 
 import datetime
-import decimal
 import gzip
 import io
 import zipfile
 
-import numpy as np
 import openpyxl
-import pandas as pd
-import pyarrow as pa
-import pyarrow.parquet as pq
 import pytest
 
 from betatail._files import limits
 from betatail._files.errors import InputError
-from betatail._files.options import ReadOptions
-from betatail._files.reader import read_dataset
 
 ROWS = [[1.234, 5], [987, 2.5], [12, -1], [3, 40]]
 TABLE = [["a", "b"], *ROWS]
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        path = tmp_path / "no-suffix"
-        path.write_bytes(content)
-        return read_dataset(str(path), ReadOptions(**options))
-
-    return read
 
 
 def workbook(**sheets):
@@ -59,12 +42,6 @@ def edited(content, old, new):
     return file.getvalue()
 
 
-def parquet(table):
-    file = io.BytesIO()
-    pq.write_table(table, file)
-    return file.getvalue()
-
-
 def test_a_sheet_with_a_title_a_margin_and_dates(read):
     rows = [[None, datetime.datetime(2020, 1, day), *row] for day, row in enumerate(ROWS, 1)]
     rows[1] += [None, "a remark"]
@@ -76,7 +53,7 @@ def test_a_sheet_with_a_title_a_margin_and_dates(read):
 def test_stored_numbers_have_no_decimal_mark(read):
     assert read(workbook(s=[*TABLE, ["1,5", "2,5"]])).values.tolist() == [*ROWS, [1.5, 2.5]]
     assert read(workbook(s=TABLE), decimal=",").values.tolist() == ROWS
-    with pytest.raises(InputError, match="row 6, column 1.*--decimal"):
+    with pytest.raises(InputError, match="row 6, column 1.*decimal"):
         read(workbook(s=[*TABLE, ["1,500", 3]]))
 
 
@@ -84,7 +61,7 @@ def test_choosing_a_sheet(read):
     content = workbook(hidden=TABLE, cover=[["Read me"]], first=TABLE, second=[["c", "d"], *ROWS])
     data = read(content)
     assert data.origin.sheet == "first"
-    assert "--sheet second" in data.warnings[0]
+    assert "sheet='second'" in data.notes[0]
     assert read(content, sheet="second").columns == read(content, sheet="4").columns == ["c", "d"]
     with pytest.raises(InputError, match="no sheet 'third'.*'second'"):
         read(content, sheet="third")
@@ -111,32 +88,8 @@ def test_a_wrong_declared_range_cuts_nothing(read):
     assert read(edited(workbook(s=TABLE), b"A1:B5", b"A1:A2")).values.tolist() == ROWS
 
 
-def test_parquet_from_pandas(read):
-    frame = pd.DataFrame(ROWS, columns=["a", "b"], index=pd.Index([9, 4, 7, 1], name="key"))
-    frame = frame.assign(day=pd.date_range("2020", periods=4), site=pd.Categorical(list("xyxy")), wet=True)
-    data = read(parquet(pa.Table.from_pandas(frame)))
-    assert (data.columns, data.values.tolist()) == (["a", "b"], ROWS)
-    reasons = {column.name: column.reason for column in data.skipped_columns}
-    assert reasons == {"day": "date", "site": "text", "wet": "text", "key": "index"}
-
-
-def test_parquet_types(read):
-    table = {
-        "whole": [1, 7, None, 4, -999, 2],
-        "single": np.float32([1.5, 2, 3, np.nan, 5, 0]),
-        "exact": [decimal.Decimal(text) for text in ("1.234", "2", "3", "4", "5", "9")],
-        "text": ["1,5", "2", "3", "4", "5", "7"],
-        "lists": [[1]] * 6,
-        "nothing": [None] * 6,
-    }
-    data = read(parquet(pa.table(table)), na=["-999"])
-    assert data.values.tolist() == [[1, 1.5, 1.234, 1.5], [7, 2, 2, 2], [2, 0, 9, 7]]
-
-
-@pytest.mark.parametrize(
-    "content", [workbook(s=TABLE), parquet(pa.table({"a": [1, 5], "b": [4, 2]}))], ids="xp"
-)
-def test_damage_and_size(read, monkeypatch, content):
+def test_damage_and_size(read, monkeypatch):
+    content = workbook(s=TABLE)
     for damaged in (content[:-30], content[:100] + content[400:]):
         with pytest.raises(InputError, match="damaged"):
             read(damaged)

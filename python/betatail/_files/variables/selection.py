@@ -8,11 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from betatail._base.terms import option
 from betatail._files.cells import Kind
-from betatail._files.errors import InputError, count, listing, quote
+from betatail._files.errors import InputError, Notes, count, listing, quote
 from betatail._files.options import ReadOptions
-from betatail._files.roles import not_measurements, not_numbers, unit_in_cells
 from betatail._files.table import Column, Table, tidy_name
+from betatail._files.variables.roles import not_measurements, not_numbers, unit_in_cells
 
 
 @dataclass(frozen=True)
@@ -22,11 +23,11 @@ class Skipped:
     detail: str
 
 
-def select(table: Table, options: ReadOptions, warnings: list[str]) -> tuple[list[Column], list[Skipped]]:
+def select(table: Table, options: ReadOptions, notes: Notes) -> tuple[list[Column], list[Skipped]]:
     """The columns to use, in the order asked for, and the others with the reason for each."""
-    wanted = find_columns(table, options.columns, "--columns")
+    wanted = find_columns(table, options.columns, option("columns"))
     asked_for = {column.position for column in wanted}
-    excluded = {column.position for column in find_columns(table, options.exclude, "--exclude")}
+    excluded = {column.position for column in find_columns(table, options.exclude, option("exclude"))}
     has_names = any(column.named for column in table.columns)
     used, skipped = [], []
     for column in table.columns:
@@ -35,7 +36,7 @@ def select(table: Table, options: ReadOptions, warnings: list[str]) -> tuple[lis
             reason = not_numbers(column) or not_measurements(column) or ("not-selected", "not selected")
         elif wanted:
             reason = None
-            _check_wanted(column, warnings)
+            _check_wanted(column, notes)
         elif (
             has_names
             and not column.named
@@ -45,23 +46,28 @@ def select(table: Table, options: ReadOptions, warnings: list[str]) -> tuple[lis
             reason = "empty", "no name, and mostly empty"
         elif reason := not_numbers(column):
             if reason[0] == "text" and (numbers := int((column.cells.kind == Kind.NUMBER).sum())):
-                warnings.append(
-                    f"Column {quote(column.name)} was left out as text, but holds {count(numbers, 'number')}."
+                notes.add(
+                    "columns",
+                    f"Column {quote(column.name)} was left out as text, but holds "
+                    f"{count(numbers, 'number')}.",
                 )
             elif reason[0] == "text" and (unit := unit_in_cells(column)):
-                warnings.append(
+                notes.add(
+                    "columns",
                     f"Column {quote(column.name)} was left out as text, but holds numbers followed by "
-                    f"{quote(unit)}. To use it, remove that from its cells."
+                    f"{quote(unit)}. To use it, remove that from its cells.",
                 )
             elif reason[0] == "index" and (np.modf(column.cells.point)[0] > 0).any():
-                warnings.append(
+                notes.add(
+                    "columns",
                     f"Column {column.position} was taken for a row index, but has fractions. "
-                    "To use it, give its position in --columns."
+                    f"To use it, give its position in {option('columns')}.",
                 )
         elif reason := not_measurements(column):
-            warnings.append(
+            notes.add(
+                "columns",
                 f"Column {quote(column.name)} was left out ({reason[1]})."
-                + ("" if reason[0] == "constant" else " To use it, name it in --columns.")
+                + ("" if reason[0] == "constant" else f" To use it, name it in {option('columns')}."),
             )
         if reason:
             skipped.append(Skipped(column.name, *reason))
@@ -74,13 +80,13 @@ def select(table: Table, options: ReadOptions, warnings: list[str]) -> tuple[lis
     return used, skipped
 
 
-def _check_wanted(column: Column, warnings: list[str]) -> None:
+def _check_wanted(column: Column, notes: Notes) -> None:
     if not (column.cells.kind == Kind.NUMBER).any() and (reason := not_numbers(column)):
         raise InputError(
-            f"column {quote(column.name)} has no numbers ({reason[1]}); take it out of --columns"
+            f"column {quote(column.name)} has no numbers ({reason[1]}); take it out of {option('columns')}"
         )
     if (reason := not_measurements(column)) and reason[0] != "constant":
-        warnings.append(f"Column {quote(column.name)} {reason[1]}, but was used as asked.")
+        notes.add("role", f"Column {quote(column.name)} {reason[1]}, but was used as asked.")
 
 
 def _too_few(used: list[Column], skipped: list[Skipped], *, chosen: bool) -> str:
@@ -89,13 +95,16 @@ def _too_few(used: list[Column], skipped: list[Skipped], *, chosen: bool) -> str
     )
     message = f"at least two columns of numbers are needed, and {found}"
     if chosen:
-        return message + "; change --columns or --exclude"
+        return message + f"; change {option('columns')} or {option('exclude')}"
     if skipped:
         message += ". Left out: " + listing((f"{quote(s.name)} ({s.detail})" for s in skipped), most=6)
-    return message + ". Name the columns with --columns, or check --delimiter and --skip-lines"
+    return (
+        message + f". Name the columns with {option('columns')}, or check {option('delimiter')} and "
+        f"{option('skip_lines')}"
+    )
 
 
-def find_columns(table: Table, words: Sequence[str], flag: str) -> list[Column]:
+def find_columns(table: Table, words: Sequence[str], asked_by: str) -> list[Column]:
     """Columns by name or, failing that, by position from 1. A word may list several between commas."""
     known = {str(column.position): column for column in table.columns}
     names = {column.name: column for column in table.columns}
@@ -104,12 +113,14 @@ def find_columns(table: Table, words: Sequence[str], flag: str) -> list[Column]:
     for word in map(tidy_name, words):
         for name in [word] if word in known else [part.strip() for part in word.split(",") if part.strip()]:
             if name not in known:
-                raise InputError(f"{flag}: there is no column {quote(name)}; {_suggest(name, list(names))}")
+                raise InputError(
+                    f"{asked_by}: there is no column {quote(name)}; {_suggest(name, list(names))}"
+                )
             if known[name].position in found:
-                raise InputError(f"{flag} names {quote(known[name].name)} twice; give each column once")
+                raise InputError(f"{asked_by} names {quote(known[name].name)} twice; give each column once")
             found[known[name].position] = known[name]
     if words and not found:
-        raise InputError(f"{flag} names no column; {_suggest('', list(names))}")
+        raise InputError(f"{asked_by} names no column; {_suggest('', list(names))}")
     return list(found.values())
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from betatail._base.checks import FloatArray
+from betatail._base.terms import option
 from betatail._files.cells import BOUND, Kind, matches
 from betatail._files.errors import InputError, listing, quote
 from betatail._files.grid import Grid, Indices
@@ -107,9 +108,9 @@ def find_start(sample: Sample, options: ReadOptions, line_word: str) -> Start:
             cells = listing(map(quote, sample.grid.row(first)), most=4)
             raise InputError(
                 f"{line_word} {lines[first]} ({cells}) could be the column names or the first row of data; "
-                "give --header or --no-header"
+                f"give {option('header', True)} or {option('header', False)}"
             )
-        # Words of the wrong width are a title if a gap follows; otherwise `layout.py` objects.
+        # Words of the wrong width are a title if a gap follows; otherwise `body.py` objects.
         if header is None or (header < first and _is_set_apart(sample, header)):
             return Start(_commented_header(sample, first), first)
     # Further rows of words, such as units, belong to the header.

@@ -12,6 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from betatail._base.checks import require_memory
+from betatail._base.terms import option
 from betatail._files import limits
 from betatail._files.cells import Kind, parse, trim
 from betatail._files.errors import InputError
@@ -86,7 +87,7 @@ def _split_quoted(lines: pa.Array, delimiter: str, skip: int) -> tuple[pa.Array,
     def unclosed() -> InputError:
         return InputError(
             f'line {skip + starts[-1] + 1} opens a quote (") that runs on over the rows below it; '
-            "close or remove the quote, or pass over a title with --skip-lines"
+            f"close or remove the quote, or pass over a title with {option('skip_lines')}"
         )
 
     reader = csv.reader(each_line(), delimiter=delimiter, skipinitialspace=True)

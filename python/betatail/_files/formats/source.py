@@ -1,13 +1,15 @@
-"""The bytes of a file or of standard input, unpacked, and the format that they are in."""
+"""The bytes of a file or a stream, unpacked, and the format that they are in."""
 
 from __future__ import annotations
 
 import gzip
 import io
 import os
-import sys
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import BinaryIO
 
 from betatail._files.errors import InputError
 from betatail._files.limits import check_size
@@ -24,17 +26,31 @@ _UNSUPPORTED = {
 }
 
 
-def load(path: str) -> bytes:
-    """All the bytes of `path`, or of standard input for "-", with gzip undone."""
+@dataclass(frozen=True)
+class Source:
+    name: str  # The path, unless there is a stream.
+    label: str  # For messages.
+    stream: BinaryIO | None = None
+
+
+@contextmanager
+def naming(source: Source) -> Iterator[None]:
+    """Put the file's name before any complaint about it."""
     try:
-        if path == "-":
-            if sys.stdin is None or sys.stdin.isatty():
-                raise InputError("nothing is piped in; give a file name in place of -")
-            data = _drain(sys.stdin.buffer.read)
-        elif os.path.isdir(path):
+        yield
+    except InputError as error:
+        raise InputError(f"{source.label}: {error}") from None
+
+
+def load(source: Source) -> bytes:
+    """All the bytes, with gzip undone."""
+    try:
+        if source.stream is not None:
+            data = _drain(source.stream.read)
+        elif os.path.isdir(source.name):
             raise InputError("this is a folder; name a file in it")
         else:
-            with open(path, "rb") as file:
+            with open(source.name, "rb") as file:
                 check_size(size=os.fstat(file.fileno()).st_size)
                 data = _drain(file.read)
     except OSError as error:
