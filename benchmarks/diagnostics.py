@@ -214,7 +214,7 @@ def study_cost(_samples: int, rng: np.random.Generator) -> None:
         best = [math.inf, math.inf]
         for _ in range(5):
             start = time.process_time()
-            bt._core.screen(tail._core, 1)
+            bt._core.Review(tail._core, 1)
             middle = time.process_time()
             tail.diagnostics()
             best = [min(best[0], middle - start), min(best[1], time.process_time() - middle)]

@@ -16,6 +16,7 @@ namespace betatail::python {
 
 namespace py = pybind11;
 
+void register_doubts(py::module_& module);
 void register_special(py::module_& module);
 void register_ranks(py::module_& module);
 void register_empirical(py::module_& module);
@@ -50,10 +51,10 @@ detail::Array<T> from_numpy(const py::handle& object) {
 /// `progress(done)`.
 template <class Work>
 auto run_released(int workers, const Work& work, const py::object& progress = py::none()) {
-  std::vector<std::string> warnings;
+  std::vector<Doubt> doubts;
   Execution execution;
   execution.workers = workers;
-  execution.warning = [&](const std::string& message) { warnings.push_back(message); };
+  execution.doubt = [&](const Doubt& doubt) { doubts.push_back(doubt); };
   execution.progress = [&](Index done, Index total) {
     const py::gil_scoped_acquire gil;
     if (PyErr_CheckSignals() != 0) throw py::error_already_set();
@@ -65,8 +66,7 @@ auto run_released(int workers, const Work& work, const py::object& progress = py
     const detail::Call call(execution);
     return work(execution);
   }();
-  for (const std::string& message : warnings)
-    py::module_::import("betatail._base.warning").attr("warn")(message);
+  if (!doubts.empty()) py::module_::import("betatail._base.warning").attr("warn_from_core")(doubts);
   return result;
 }
 

@@ -53,14 +53,53 @@ Scheme plan(const detail::Empirical& empirical, const py::dict& settings, Index 
                       [&](const Execution&) { return detail::make_scheme(empirical, options, size); });
 }
 
-std::pair<Job, detail::Expectations> prepare(const detail::Empirical& empirical, const std::string& name,
-                                             Points x, const Scheme& scheme, int workers) {
+Job prepare(const detail::Empirical& empirical, const std::string& name, Points x, const Scheme& scheme,
+            int workers) {
   const Statistic statistic = statistic_named(name);
   return run_released(workers, [&](const Execution&) {
-    const detail::Query query = empirical.query(statistic, std::move(x));
-    return std::pair(Job::prepare(empirical.sample(), empirical.estimator, query, scheme),
-                     detail::expectations_of(empirical, query));
+    return Job::prepare(empirical.sample(), empirical.estimator, empirical.query(statistic, std::move(x)),
+                        scheme);
   });
+}
+
+detail::Expectations expect_named(const detail::Empirical& empirical, const std::string& name, Points x,
+                                  const Eigen::VectorXd& estimate, const py::dict& settings, int workers) {
+  const Statistic statistic = statistic_named(name);
+  const IntervalMethod method = bootstrap_options_from(settings).method;
+  return run_released(workers, [&](const Execution&) {
+    return detail::expectations_of(empirical, empirical.query(statistic, std::move(x)), estimate, method);
+  });
+}
+
+/// `function(estimator, whom)` gives a flat array, and must outlive the result.
+detail::Callable callable_of(const py::function& function) {
+  return detail::Callable([&function](const detail::Empirical& empirical, const std::string& whom) {
+    const py::gil_scoped_acquire gil;
+    return function(detail::Empirical(empirical), whom).cast<Eigen::VectorXd>();
+  });
+}
+
+Eigen::VectorXd call_on_sample(const detail::Empirical& empirical, const py::function& function) {
+  return callable_of(function).on_sample(empirical);
+}
+
+detail::Expectations expect_callable(const detail::Empirical& empirical, const py::function& function,
+                                     const Eigen::VectorXd& estimate, const py::dict& settings) {
+  const IntervalMethod method = bootstrap_options_from(settings).method;
+  return detail::expectations_of(empirical, callable_of(function), estimate, method);
+}
+
+py::array_t<double> run_callable(const detail::Empirical& empirical, const py::function& function,
+                                 const Scheme& scheme, Index size, Index first, Index count, int workers,
+                                 const py::object& progress) {
+  py::array_t<double> replicates({count, size});
+  double* out = replicates.mutable_data();
+  const auto work = [&](const Execution&) {
+    callable_of(function).run(detail::Replicator(empirical, scheme), first, count, size, out);
+    return true;
+  };
+  run_released(workers, work, progress);
+  return replicates;
 }
 
 py::array_t<double> run_job(const Job& job, Index first, Index count, int workers,
@@ -93,24 +132,14 @@ void register_bootstrap(py::module_& module) {
   py::class_<Scheme>(module, "Scheme")
       .def_readonly("block_length", &Scheme::block_length)
       .def(py::pickle(&scheme_state, &restore_scheme));
-  py::class_<detail::Expectations>(module, "Expectations")
-      .def(py::init(&detail::Expectations::none))
-      .def("allow", [](detail::Expectations& self, const Eigen::VectorXd& possible_bias) {
-        detail::require(possible_bias.size() == self.below.size(),
-                        "the bias has another size than the statistic");
-        self.allow(possible_bias);
-      });
-  module.def("rivals", [](const detail::Empirical& empirical) { return detail::rivals_of(empirical); });
+  const py::class_<detail::Expectations> opaque(module, "Expectations");
   py::class_<Job>(module, "Job").def("run", &run_job).def(py::pickle(&job_state, &restore_job));
-  py::class_<detail::Replicator>(module, "Replicator")
-      .def(py::init([](const detail::Empirical& empirical, const Scheme& scheme, int workers) {
-        return run_released(workers, [&](const Execution&) { return detail::Replicator(empirical, scheme); });
-      }))
-      .def("draw", [](const detail::Replicator& self, Index replicate) {
-        return run_released(1, [&](const Execution&) { return self(replicate); });
-      });
   module.def("plan", &plan);
   module.def("prepare", &prepare);
+  module.def("expect_named", &expect_named);
+  module.def("call_on_sample", &call_on_sample);
+  module.def("expect_callable", &expect_callable);
+  module.def("run_callable", &run_callable);
   module.def("summarise", &summarise);
   module.def("covariance", [](const detail::Replicates& replicates) {
     return run_released(0, [&](const Execution&) { return detail::covariance_of(replicates); });

@@ -7,6 +7,7 @@ PYBIND11_MODULE(_core, module) {
   module.def("require_memory", [](const std::string& request, double size) {
     betatail::detail::require_memory(size, request);
   });
+  betatail::python::register_doubts(module);
   betatail::python::register_special(module);
   betatail::python::register_ranks(module);
   betatail::python::register_empirical(module);

@@ -30,6 +30,7 @@ Data view_table(const py::list& table) {
 }
 
 void register_ranks(py::module_& module) {
+  module.def("check_shape", &detail::check_shape);
   module.def("ranks", [](const py::list& table, const py::dict& settings, bool scaled) {
     const Data data = view_table(table);
     const RankOptions options = rank_options_from(settings);

@@ -243,6 +243,17 @@ betatail_status betatail_tail_bootstrap(const betatail_tail* tail, int statistic
   });
 }
 
+betatail_status betatail_tail_doubts(const betatail_tail* tail, int64_t block_length,
+                                     const betatail_execution* execution, betatail_doubt_receiver receive,
+                                     void* context) {
+  return guarded([&] {
+    require(receive != nullptr, "receive must not be NULL");
+    const auto length = block_length == 0 ? std::nullopt : std::optional<Index>(block_length);
+    for (const Doubt& doubt : pointee(tail, "tail").value.doubts(length, convert(execution)))
+      receive(doubt.kind.c_str(), doubt.message().c_str(), context);
+  });
+}
+
 betatail_status betatail_tail_bootstrap_function(const betatail_tail* tail, betatail_tail_statistic statistic,
                                                  int64_t m, void* context,
                                                  const betatail_bootstrap_options* options,

@@ -138,7 +138,8 @@ typedef struct {
   /* Called about 20 times a second; return 0 to go on and anything else to cancel. `done` and `total` count a
    * bootstrap's replicates, and are both 0 in other work. */
   int (*progress)(int64_t done, int64_t total, void* context);
-  /* Called when a value rests on a fallback. If NULL, the text goes to stderr. */
+  /* Called when a value rests on a fallback, which is the doubt of kind "fallback". If NULL, the text goes to
+   * stderr. */
   void (*warning)(const char* message, void* context);
   void* context;
 } betatail_execution;
@@ -203,6 +204,14 @@ BETATAIL_API betatail_status betatail_tail_bootstrap(const betatail_tail* tail, 
                                                      const betatail_bootstrap_options* options,
                                                      const betatail_execution* execution,
                                                      betatail_result** result);
+
+/* What the data say against the estimate: calls `receive` for each doubt, the gravest first. `kind` is a
+ * short fixed word, such as "fades"; both texts last for the length of that call. `block_length` is that of a
+ * bootstrap's result, or 0 for a bare estimate. */
+typedef void (*betatail_doubt_receiver)(const char* kind, const char* message, void* context);
+BETATAIL_API betatail_status betatail_tail_doubts(const betatail_tail* tail, int64_t block_length,
+                                                  const betatail_execution* execution,
+                                                  betatail_doubt_receiver receive, void* context);
 
 /* A statistic of your own. It writes m values and returns 0, or anything else to cancel. `replicate` is lent
  * for the length of the call. */

@@ -1,5 +1,5 @@
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, TypeAlias, TypedDict
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,12 +8,14 @@ _Floats: TypeAlias = NDArray[np.float64]
 _Settings: TypeAlias = Mapping[str, Any]
 _Table: TypeAlias = list[tuple[NDArray[Any], NDArray[np.bool_] | None, str]]
 _Samples: TypeAlias = list[list[tuple[NDArray[np.uint64], int]]]
+_Function: TypeAlias = Callable[[Empirical, str], _Floats]
 
 version: str
 
 def uses_avx2() -> bool: ...
 def require_memory(request: str, size: float, /) -> None: ...
 def incomplete_beta(a: _Floats, b: _Floats, x: _Floats, out: _Floats, complement: bool, /) -> None: ...
+def check_shape(n: int, d: int, /) -> None: ...
 def ranks(table: _Table, settings: _Settings, scaled: bool, /) -> _Floats: ...
 def check_tuning(settings: _Settings, /) -> None: ...
 
@@ -36,24 +38,33 @@ class Scheme:
     @property
     def block_length(self) -> int: ...
 
-class Expectations:
-    def __init__(self, size: int, /) -> None: ...
-    def allow(self, possible_bias: _Floats, /) -> None: ...
+class Expectations: ...
 
 class Job:
     def run(
         self, first: int, count: int, workers: int, progress: Callable[[int], None] | None, /
     ) -> _Floats: ...
 
-class Replicator:
-    def __init__(self, empirical: Empirical, scheme: Scheme, workers: int, /) -> None: ...
-    def draw(self, replicate: int, /) -> Empirical: ...
-
 def plan(empirical: Empirical, settings: _Settings, size: int, workers: int, /) -> Scheme: ...
-def prepare(
-    empirical: Empirical, statistic: str, x: _Floats, scheme: Scheme, workers: int, /
-) -> tuple[Job, Expectations]: ...
-def rivals(empirical: Empirical, /) -> list[Empirical]: ...
+def prepare(empirical: Empirical, statistic: str, x: _Floats, scheme: Scheme, workers: int, /) -> Job: ...
+def expect_named(
+    empirical: Empirical, statistic: str, x: _Floats, estimate: _Floats, settings: _Settings, workers: int, /
+) -> Expectations: ...
+def call_on_sample(empirical: Empirical, function: _Function, /) -> _Floats: ...
+def expect_callable(
+    empirical: Empirical, function: _Function, estimate: _Floats, settings: _Settings, /
+) -> Expectations: ...
+def run_callable(
+    empirical: Empirical,
+    function: _Function,
+    scheme: Scheme,
+    size: int,
+    first: int,
+    count: int,
+    workers: int,
+    progress: Callable[[int], None] | None,
+    /,
+) -> _Floats: ...
 def summarise(
     estimate: _Floats,
     replicates: _Floats,
@@ -64,19 +75,17 @@ def summarise(
 ) -> tuple[_Floats, _Floats, _Floats, _Floats, _Floats]: ...
 def covariance(replicates: _Floats, /) -> _Floats: ...
 
-class _Screening(TypedDict):
-    near_depth: int
-    far_depth: int
-    fading_pairs: int
-    fading: tuple[int, int, float, float]
-    oversmoothed: tuple[int, int, int, float, float] | None
-    tied: list[int]
-    clustered: list[int]
-    sorted_by: int
-    inflation: float
-    memory: float
+class Doubt:
+    kind: str
+    columns: list[int]
+    numbers: dict[str, float]
+    finding: str
+    remedy: str
 
-def screen(empirical: Empirical, workers: int, /) -> _Screening: ...
+class Review:
+    def __init__(self, empirical: Empirical, workers: int, /) -> None: ...
+    def doubts(self, block_length: int | None, fit: bool, /) -> list[Doubt]: ...
+
 def diagnose(
     empirical: Empirical, level: float, workers: int, /
 ) -> tuple[_Floats, _Floats, _Floats, _Floats, _Floats, _Floats, _Floats, int]: ...

@@ -222,6 +222,19 @@ BOOST_FIXTURE_TEST_CASE(bootstraps_equal_those_of_cpp, Fixture) {
       [&](const EmpiricalCopula& replicate) { return replicate.cdf(x); }, options));
 }
 
+BOOST_FIXTURE_TEST_CASE(doubts_come_with_their_kinds, Fixture) {
+  BOOST_CHECK(ok(betatail_tail_create(&table, 5, nullptr, nullptr, tail.fresh())));
+  const auto keep = [](const char* kind, const char* message, void* text) {
+    *static_cast<std::string*>(text) += detail::text(kind, "|", message);
+  };
+  std::string heard;
+  BOOST_CHECK(ok(betatail_tail_doubts(tail, 0, nullptr, keep, &heard)));
+  BOOST_CHECK(heard.find("few|too few extremes: k = 5 of 200 rows") == 0);
+  BOOST_CHECK(
+      fails(betatail_tail_doubts(tail, -1, nullptr, keep, &heard), "block_length", BETATAIL_DOMAIN_ERROR));
+  BOOST_CHECK(fails(betatail_tail_doubts(tail, 0, nullptr, nullptr, nullptr), "receive"));
+}
+
 BOOST_FIXTURE_TEST_CASE(callbacks_report_and_cancel, Fixture) {
   std::string heard;
   auto execution = made_by(betatail_execution_init);

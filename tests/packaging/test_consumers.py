@@ -245,6 +245,11 @@ def test_r_turns_failures_into_conditions(r):
     assert "rho" in r(f"writeLines(tryCatch({fallback}, warning = conditionMessage))")
 
 
+def test_r_warns_of_doubts_by_kind(r):
+    call = "tail_bootstrap(data, 5, 'chi')"
+    assert r(f"writeLines(tryCatch({call}, betatail_warning = function(w) w$kind))").split() == ["few"]
+
+
 def test_r_in_the_manual_and_the_help_runs(r):
     assert "DAX" in r("example(tail_estimate)")
     assert r(manual_blocks("r"))

@@ -3,6 +3,7 @@
 
 #include <betatail/bootstrap_result.hpp>
 #include <betatail/data.hpp>
+#include <betatail/doubt.hpp>
 #include <betatail/empirical_copula.hpp>
 #include <betatail/empirical_tail.hpp>
 #include <betatail/execution.hpp>

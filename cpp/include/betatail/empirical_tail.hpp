@@ -4,6 +4,8 @@
 #include <betatail/bootstrap_result.hpp>
 #include <betatail/data.hpp>
 #include <betatail/detail/result/bootstrap.hpp>
+#include <betatail/detail/result/review.hpp>
+#include <betatail/doubt.hpp>
 #include <betatail/execution.hpp>
 
 #include <Eigen/Core>
@@ -81,6 +83,14 @@ class EmpiricalTail {
     return detail::bootstrap(
         core_, [&](const detail::Empirical& replicate) { return statistic(EmpiricalTail(replicate)); },
         options);
+  }
+
+  /// What the data say against the estimate, the gravest first. For an interval too, pass the `block_length`
+  /// of its BootstrapResult.
+  [[nodiscard]] std::vector<Doubt> doubts(std::optional<Index> block_length = std::nullopt,
+                                          const Execution& execution = {}) const {
+    const detail::Call call(execution);
+    return detail::Review(core_).doubts({block_length});
   }
 
  private:

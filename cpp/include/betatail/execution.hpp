@@ -1,6 +1,7 @@
 // How a call runs: threads, progress, cancellation and warnings. None of it changes a result.
 #pragma once
 
+#include <betatail/doubt.hpp>
 #include <betatail/options.hpp>
 
 #include <functional>
@@ -18,6 +19,8 @@ struct Execution {
   std::function<bool(Index done, Index total)> progress;
   /// Called on the calling thread when a value rests on a fallback. If empty, the text goes to stderr.
   std::function<void(const std::string& message)> warning;
+  /// If set, it gets the record of each such warning, and `warning` is not called.
+  std::function<void(const Doubt& doubt)> doubt = nullptr;
 };
 
 /// Thrown when `Execution::progress` returns false. The object that was called stays usable.

@@ -1,23 +1,33 @@
 tail_estimate <- function(data, k = NULL, statistic = "stdf", x = NULL, ...) {
   request <- make_request(data, k, statistic, x, ...)
   answer <- .Call(r_estimate, request)
+  # As in Python, a given k is taken at its word until an interval is asked for.
+  warn_of(answer$doubts[is.null(k) | names(answer$doubts) == "fallback"])
   structure(shaped(answer$estimate, request), k = answer$k)
 }
 
 tail_bootstrap <- function(data, k = NULL, statistic = "stdf", x = NULL, ..., n_resamples = 999,
-                           resampler = "beta", block_length = 1, confidence_level = 0.95,
+                           resampler = if (block_length == 1) "beta" else "multiplier",
+                           block_length = 1, confidence_level = 0.95,
                            method = "bias-aware", seed = sample.int(.Machine$integer.max, 1)) {
   request <- c(make_request(data, k, statistic, x, ...), list(
     n_resamples = whole(n_resamples, "n_resamples", 2, .Machine$integer.max),
-    resampler = code(resampler, "resampler", c("beta", "multiplier")),
     block_length = if (identical(block_length, "auto")) -1 else whole(block_length, "block_length", 1),
+    resampler = code(resampler, "resampler", c("beta", "multiplier")),
     confidence_level = number(confidence_level, "confidence_level"),
     method = code(method, "method", c("bias-aware", "percentile", "basic", "normal")),
     seed = whole(seed, "seed", 0)
   ))
   answer <- .Call(r_bootstrap, request)
   answer[1:6] <- lapply(answer[1:6], shaped, request)
-  answer
+  warn_of(answer$doubts)
+  answer[names(answer) != "doubts"]
+}
+
+warn_of <- function(doubts) {
+  for (i in seq_along(doubts)) {
+    warning(warningCondition(doubts[[i]], kind = names(doubts)[i], class = "betatail_warning"))
+  }
 }
 
 make_request <- function(data, k, statistic, x, side = "upper", smoothing = "beta", offset = 0.5,

@@ -6,7 +6,8 @@
 \usage{
 tail_estimate(data, k = NULL, statistic = "stdf", x = NULL, ...)
 tail_bootstrap(data, k = NULL, statistic = "stdf", x = NULL, ...,
-               n_resamples = 999, resampler = "beta", block_length = 1,
+               n_resamples = 999,
+               resampler = if (block_length == 1) "beta" else "multiplier", block_length = 1,
                confidence_level = 0.95, method = "bias-aware",
                seed = sample.int(.Machine$integer.max, 1))
 }
@@ -32,6 +33,9 @@ tail_bootstrap(data, k = NULL, statistic = "stdf", x = NULL, ...,
   \code{tail_bootstrap} gives a list of \code{estimate}, \code{standard_error}, \code{low}, \code{high},
   \code{band_low} and \code{band_high} in that shape, \code{bootstrap_distribution} with a column for each
   replicate, and \code{k}.
+
+  Doubts about the answer are warnings of class \code{betatail_warning}, each with a \code{kind}.
+  They count columns from 0.
 }
 \references{
   Kiriliouk, A., Segers, J. and Tafakori, L. (2018). An estimator of the stable tail dependence function based on
@@ -40,5 +44,5 @@ tail_bootstrap(data, k = NULL, statistic = "stdf", x = NULL, ...,
 \examples{
 losses <- -diff(log(EuStockMarkets))
 tail_estimate(losses, k = 60, statistic = "chi")
-tail_bootstrap(losses, k = 60, x = c(1, 1, 1, 1), seed = 0)[c("estimate", "low", "high")]
+tail_bootstrap(losses, k = 60, x = c(1, 1, 1, 1), block_length = "auto", seed = 0)[c("estimate", "low", "high")]
 }

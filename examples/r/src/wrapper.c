@@ -24,12 +24,16 @@ static const betatail_matrix* view(SEXP matrix, betatail_matrix* storage) {
   return storage;
 }
 
+enum { MOST_DOUBTS = 16 };
+
 typedef struct {
   betatail_execution execution;
   betatail_tail* tail;
   betatail_matrix points;
   const betatail_matrix* x;
-  char warning[512];
+  int doubts;
+  char kinds[MOST_DOUBTS][32];
+  char messages[MOST_DOUBTS][1024];
 } Session;
 
 static void check_interrupt(void* unused) {
@@ -42,10 +46,14 @@ static int interrupted(int64_t done, int64_t total, void* session) {
   return !R_ToplevelExec(check_interrupt, NULL);
 }
 
-static void keep_warning(const char* message, void* context) {
+static void keep_doubt(const char* kind, const char* message, void* context) {
   Session* session = context;
-  snprintf(session->warning, sizeof session->warning, "%s", message);
+  if (session->doubts == MOST_DOUBTS) return;
+  snprintf(session->kinds[session->doubts], sizeof session->kinds[0], "%s", kind);
+  snprintf(session->messages[session->doubts++], sizeof session->messages[0], "%s", message);
 }
+
+static void keep_warning(const char* message, void* session) { keep_doubt("fallback", message, session); }
 
 static betatail_status begin(Session* session, SEXP request, double* k) {
   memset(session, 0, sizeof *session);
@@ -71,11 +79,23 @@ static betatail_status begin(Session* session, SEXP request, double* k) {
   return status == BETATAIL_OK ? betatail_tail_describe(session->tail, NULL, NULL, k, NULL) : status;
 }
 
-static void end(Session* session, betatail_status status) {
+/* Ends the session, and gives the messages of its doubts, named by their kinds. */
+static SEXP end(Session* session, betatail_status status, int64_t block_length) {
+  if (status == BETATAIL_OK) {
+    status = betatail_tail_doubts(session->tail, block_length, &session->execution, keep_doubt, session);
+  }
   betatail_tail_free(session->tail);
   if (status == BETATAIL_CANCELLED) Rf_errorcall(R_NilValue, "interrupted");
   if (status != BETATAIL_OK) Rf_errorcall(R_NilValue, "%s", betatail_last_error());
-  if (session->warning[0] != '\0') Rf_warningcall(R_NilValue, "%s", session->warning);
+  SEXP messages = PROTECT(Rf_allocVector(STRSXP, session->doubts));
+  SEXP kinds = PROTECT(Rf_allocVector(STRSXP, session->doubts));
+  for (int i = 0; i < session->doubts; ++i) {
+    SET_STRING_ELT(messages, i, Rf_mkChar(session->messages[i]));
+    SET_STRING_ELT(kinds, i, Rf_mkChar(session->kinds[i]));
+  }
+  Rf_setAttrib(messages, R_NamesSymbol, kinds);
+  UNPROTECT(2);
+  return messages;
 }
 
 static double* add_part(SEXP answer, int index, R_xlen_t size) {
@@ -83,7 +103,7 @@ static double* add_part(SEXP answer, int index, R_xlen_t size) {
 }
 
 static SEXP r_estimate(SEXP request) {
-  const char* names[] = {"estimate", "k", ""};
+  const char* names[] = {"estimate", "k", "doubts", ""};
   SEXP answer = PROTECT(Rf_mkNamed(VECSXP, names));
   const R_xlen_t size = (R_xlen_t)number(request, "size");
   double* values = add_part(answer, 0, size);
@@ -94,7 +114,7 @@ static SEXP r_estimate(SEXP request) {
     status = betatail_tail_evaluate(session.tail, (int)number(request, "statistic"), session.x,
                                     &session.execution, values, size);
   }
-  end(&session, status);
+  SET_VECTOR_ELT(answer, 2, end(&session, status, 0));
   UNPROTECT(1);
   return answer;
 }
@@ -110,8 +130,8 @@ static SEXP r_bootstrap(SEXP request) {
   options.seed = (uint64_t)number(request, "seed");
 
   /* The first seven are in the order of the parts in betatail.h. */
-  const char* names[] = {"estimate",  "standard_error",         "low", "high", "band_low",
-                         "band_high", "bootstrap_distribution", "k",   ""};
+  const char* names[] = {"estimate",  "standard_error",         "low", "high",   "band_low",
+                         "band_high", "bootstrap_distribution", "k",   "doubts", ""};
   SEXP answer = PROTECT(Rf_mkNamed(VECSXP, names));
   const int size = Rf_asInteger(field(request, "size"));
   for (int part = 0; part < BETATAIL_DISTRIBUTION; ++part) add_part(answer, part, size);
@@ -128,8 +148,10 @@ static SEXP r_bootstrap(SEXP request) {
     SEXP values = VECTOR_ELT(answer, part);
     status = betatail_result_get(result, part, NULL, REAL(values), Rf_xlength(values));
   }
+  int64_t block_length = 1;
+  if (status == BETATAIL_OK) status = betatail_result_describe(result, NULL, NULL, &block_length);
   betatail_result_free(result);
-  end(&session, status);
+  SET_VECTOR_ELT(answer, BETATAIL_DISTRIBUTION + 2, end(&session, status, block_length));
   UNPROTECT(1);
   return answer;
 }

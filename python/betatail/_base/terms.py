@@ -1,11 +1,14 @@
-"""How messages name options: as keywords in Python, or as another host spells them."""
+"""How messages name columns and options: as keywords in Python, or as another host spells them."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+import reprlib
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TypeAlias
+
+from betatail._base.text import printable
 
 Spelling: TypeAlias = Callable[[str, object, str | None], str]
 
@@ -30,3 +33,17 @@ def spelt_by(spelling: Spelling) -> Iterator[None]:
         yield
     finally:
         _spelling.reset(token)
+
+
+def either(python: str, command_line: str) -> str:
+    """The words that suit the caller, where they differ by more than the spelling of an option."""
+    return python if _spelling.get() is _as_keyword else command_line
+
+
+def name_columns(labels: Sequence[Hashable]) -> str:
+    """Such as "column 'a'", or "columns 'a', 'b', 'c' and 5 more"."""
+    names = [repr(x[:60]) if isinstance(x, str) else printable(reprlib.repr(x)) for x in labels[:4]]
+    if len(labels) == 1:
+        return f"column {names[0]}"
+    last = names[-1] if len(labels) <= 4 else f"{len(labels) - 3} more"
+    return f"columns {', '.join(names[:-1])} and {last}"

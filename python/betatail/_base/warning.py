@@ -1,23 +1,46 @@
-"""The library's own warning."""
+"""The library's own warning, and the wording of the core's doubts."""
 
 from __future__ import annotations
 
 import os
+import string
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from types import FrameType
+from typing import TYPE_CHECKING, NamedTuple
 
 from betatail._base.frozen import public
+from betatail._base.terms import either, name_columns, option
+
+if TYPE_CHECKING:
+    from betatail import _core
+
+_PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 
 _silent = ContextVar("silent", default=False)
 
 
 @public
 class BetatailWarning(UserWarning):
-    """An answer was given, but the data give reason to doubt it."""
+    """An answer was given, but the data give reason to doubt it.
+
+    Attributes
+    ----------
+    kind : str
+        A short fixed word, such as "fades" or "clustered". The wording of the message may change.
+    """
+
+    kind: str = "other"
+
+
+class Doubt(NamedTuple):
+    """A warning that has been worded, and not yet issued."""
+
+    kind: str
+    message: str
 
 
 @contextmanager
@@ -30,13 +53,51 @@ def silenced() -> Iterator[None]:
         _silent.reset(token)
 
 
-def warn(message: str) -> None:
+def warn(message: str, *, kind: str) -> None:
     """Issue a `BetatailWarning` that points at the first caller outside the package."""
     if _silent.get():
         return
-    package = os.path.dirname(os.path.dirname(__file__)) + os.sep
     frame: FrameType | None = sys._getframe()
     level = 1
-    while frame is not None and frame.f_code.co_filename.startswith(package):
+    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, BetatailWarning, stacklevel=level)
+    warning = BetatailWarning(message)
+    warning.kind = kind
+    warnings.warn(warning, stacklevel=level)
+
+
+def warn_of(doubts: Iterable[Doubt]) -> None:
+    for doubt in doubts:
+        warn(doubt.message, kind=doubt.kind)
+
+
+def worded(
+    records: Iterable[_core.Doubt],
+    columns: Sequence[Hashable],
+    remedies: Mapping[str, Callable[[_core.Doubt], str]] | None = None,
+) -> list[Doubt]:
+    """The core's doubts in the caller's terms. `remedies` replaces the core's own for some kinds."""
+    doubts = []
+    for record in records:
+        remedy = remedies[record.kind](record) if remedies and record.kind in remedies else record.remedy
+        labels = [columns[j] for j in record.columns]
+        parts = [_fill(part, labels) for part in (record.finding, remedy) if part]
+        doubts.append(Doubt(record.kind, "; ".join(parts)))
+    return doubts
+
+
+def warn_from_core(records: Sequence[_core.Doubt]) -> None:
+    """For the doubts that arise in the middle of a call, where the names of the columns are not known."""
+    warn_of(worded(records, range(sys.maxsize)))
+
+
+def _fill(marked: str, labels: Sequence[Hashable]) -> str:
+    words = []
+    for text, mark, _, _ in string.Formatter().parse(marked):
+        words.append(text)
+        if mark == "columns":
+            words.append(name_columns(labels))
+        elif mark:
+            name, _, value = mark.partition("=")
+            words.append(either(f'{name}="{value}"', option(name, value)) if value else option(name))
+    return "".join(words)

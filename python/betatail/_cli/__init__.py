@@ -8,11 +8,10 @@ from collections.abc import Sequence
 
 from betatail._base.terms import spelt_by
 from betatail._cli import console
-from betatail._cli.messages import in_options
 from betatail._cli.notes import Notes
 from betatail._cli.parser import parse_arguments
 from betatail._cli.spelling import as_flag
-from betatail._files.errors import InputError, require_extra
+from betatail._files.errors import require_extra
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -28,12 +27,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 130
     except BrokenPipeError:
         return 141
-    except InputError as error:
-        console.tell(f"error: {error}")
     except MemoryError as error:
-        console.tell(f"error: {in_options(str(error)) or 'out of memory'}. Use fewer rows or --columns.")
+        console.tell(f"error: {str(error) or 'out of memory'}. Use fewer rows or --columns.")
     except ValueError as error:
-        console.tell(f"error: {in_options(str(error))}")
+        console.tell(f"error: {error}")
     except Exception as error:
         console.tell(f"error: unexpected {type(error).__name__}: {error}. This is a fault in betatail.")
     else:
@@ -42,7 +39,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(arguments: Namespace) -> None:
-    notes = Notes(arguments.command)
+    notes = Notes()
     try:
         importlib.import_module(f"betatail._cli.{arguments.command}.work").run(arguments, notes)
     finally:  # Last, so that they are on the screen when the command ends, however it ends.

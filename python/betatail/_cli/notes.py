@@ -7,12 +7,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from betatail._base.warning import BetatailWarning
-from betatail._cli.messages import in_options, sentence
 
 
 class Notes:
-    def __init__(self, command: str) -> None:
-        self._command = command
+    def __init__(self) -> None:
         self.texts: list[str] = []
         self.kinds: list[str] = []
 
@@ -32,4 +30,8 @@ class Notes:
             finally:
                 for warning in caught:
                     if isinstance(warning.message, BetatailWarning):
-                        self.add("other", sentence(in_options(str(warning.message), self._command)))
+                        self.add(warning.message.kind, _sentence(str(warning.message)))
+
+
+def _sentence(message: str) -> str:
+    return message[:1].upper() + message[1:] + "." * (not message.endswith((".", "?")))

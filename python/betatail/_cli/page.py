@@ -11,6 +11,14 @@ _WIDTH = 100
 # A table of up to ALL_ROWS rows is shown whole; of a longer one, SOME_ROWS.
 ALL_ROWS, SOME_ROWS = 21, 10
 
+# The doubts so grave that a report's sentences would mislead without them, the gravest first.
+_CAVEATS = {
+    "few": "There are too few extremes for these figures to be trusted. ",
+    "tied": "There are too few extremes for these figures to be trusted. ",
+    "many": "With so large a k, these figures describe ordinary values more than extremes. ",
+    "fades": "Dependence fades in the far tail, so these figures may overstate it for rarer events. ",
+}
+
 
 def join(*paragraphs: str) -> str:
     return "\n\n".join(filter(None, paragraphs))
@@ -39,16 +47,6 @@ def pointer(record: Record) -> str:
     """So that a report saved without standard error still shows that there was doubt."""
     if not (number := len(record["warnings"])):
         return ""
+    caveat = next((text for kind, text in _CAVEATS.items() if kind in record["warning_kinds"]), "")
     which = f"{number} warnings" if number > 1 else "warning"
-    return fill(f"{_caveat(record)}Read this with the {which} on standard error.")
-
-
-def _caveat(record: Record) -> str:
-    """The doubts so grave that the sentences above would mislead without them."""
-    if any(warning.startswith(("Too few extremes", "Too few distinct")) for warning in record["warnings"]):
-        return "There are too few extremes for these figures to be trusted. "
-    if any(warning.startswith("Too many extremes") for warning in record["warnings"]):
-        return "With so large a k, these figures describe ordinary values more than extremes. "
-    if any(warning.startswith("Dependence fades") for warning in record["warnings"]):
-        return "Dependence fades in the far tail, so these figures may overstate it for rarer events. "
-    return ""
+    return fill(f"{caveat}Read this with the {which} on standard error.")

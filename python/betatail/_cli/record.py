@@ -24,7 +24,13 @@ def show(
     arguments: Namespace, result: Record, source: Record, notes: Notes, report: Callable[[Record], str]
 ) -> None:
     """Complete a command's `result` with the warnings and the account of its input, and print it."""
-    record = {**result, "warnings": notes.texts, "input": source, "version": betatail.__version__}
+    record = {
+        **result,
+        "warnings": notes.texts,
+        "warning_kinds": notes.kinds,
+        "input": source,
+        "version": betatail.__version__,
+    }
     console.show(json.dumps(plain(record), allow_nan=False) if arguments.json else report(record))
 
 

@@ -8,6 +8,8 @@ from betatail._base.text import printable
 
 
 def as_flag(name: str, value: object, column: str | None) -> str:
+    if (name, value) == ("nan_policy", "pairwise"):
+        return "--pairwise"
     flag = ("--no-" if value is False else "--") + name.replace("_", "-")
     if value is None or isinstance(value, bool):
         return flag

@@ -1,9 +1,12 @@
-"""What the empirical tail and the empirical copula share: a compiled estimator, column names and pickling."""
+"""What the empirical tail and the empirical copula share: a compiled estimator, column names and pickling.
+
+Other modules reach an estimator's inside through the functions at the end, and not through its attributes.
+"""
 
 from __future__ import annotations
 
 import numbers
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -40,11 +43,6 @@ class Empirical(Frozen):
     def _adopt(self, core: Compiled, **attributes: Any) -> None:
         self._set(**{**attributes, "_core": core, "_settings": core.settings()})
 
-    def _view(self: _Self, core: Compiled, **changes: Any) -> _Self:
-        view = object.__new__(type(self))
-        view._adopt(core, **{**self.__dict__, **changes})
-        return view
-
     def _state(self) -> dict[str, Any]:
         state = super()._state()
         return {**state, "_core": self._core.samples()}
@@ -75,6 +73,35 @@ class Empirical(Frozen):
     def _evaluate(self, statistic: str, points: FloatArray = NO_POINTS) -> FloatArray:
         return self._core.evaluate(statistic, points, self._workers)
 
-    def _ranks(self) -> FloatArray:
-        """The n x d average ranks of the data as given."""
-        return ranks(np.column_stack([keys for keys, _ in self._core.samples()[0]]))
+
+def compiled(estimator: Empirical) -> Compiled:
+    """The core's estimator, to hand to a function of `_core`."""
+    return estimator._core
+
+
+def threads_of(estimator: Empirical, workers: object = None) -> int:
+    """The threads for a call, as the core reads them: its own `workers` argument, or the estimator's."""
+    return estimator._workers if workers is None else core_workers(workers)
+
+
+def k_is_automatic(estimator: Empirical) -> bool:
+    return bool(estimator._settings["picked_k"])
+
+
+def view(
+    estimator: _Self, core: Compiled, *, columns: Sequence[Hashable] | None = None, threads: int | None = None
+) -> _Self:
+    """An estimator like this one, over another of the core's: a selection, another k or a replicate."""
+    attributes = dict(estimator.__dict__)
+    if columns is not None:
+        attributes["_columns"] = tuple(columns)
+    if threads is not None:
+        attributes["_workers"] = threads
+    made = object.__new__(type(estimator))
+    made._adopt(core, **attributes)
+    return made
+
+
+def ranks_of(estimator: Empirical) -> FloatArray:
+    """The n x d average ranks of the data as given."""
+    return ranks(np.column_stack([keys for keys, _ in estimator._core.samples()[0]]))

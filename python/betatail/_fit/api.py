@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from betatail._base import checks, warning
+from betatail._base import checks
 from betatail._base.checks import FloatArray, Rng
+from betatail._base.terms import either, option
 from betatail._base.text import printable
+from betatail._base.warning import Doubt, warn_of
 from betatail._fit.brown_resnick import BrownResnickFamily
 from betatail._fit.covariance import LimitCovariance, bootstrap_noise
 from betatail._fit.exchangeable import ClaytonFamily, LogisticFamily
@@ -96,7 +98,12 @@ def fit(
     if isinstance(weights, str) and weights == "optimal":
         inverse = inverse_root(noise, tail.k)
         if not Linearisation(family, solution.position).survives(inverse):
-            doubts.append("the covariance is too singular to give optimal weights, so the identity was used")
+            doubts.append(
+                Doubt(
+                    "singular",
+                    "the covariance is too singular to give optimal weights, so the identity was used",
+                )
+            )
         elif limit and family.smooth and len(family.names) <= _MOST_UPDATED:
             solution = search(family, observed, updating_root(limit, len(inverse)), [solution.position])
             noise = limit(family.model(solution.position))
@@ -118,14 +125,13 @@ def fit(
         converged=solution.converged,
         at_boundary=bool(solution.boundary),
         _test=None if test is None else tuple(test),
-        _doubts=tuple(doubts),
+        _doubts=tuple(doubt.message for doubt in doubts),
         _title=f"{type(fitted).__name__} fit to the {tail.side} tail: n = {tail.n}, k = {tail.k:g}, "
         f"{'' if tail.correction is None else f'correction {tail.correction}, '}"
         f"{len(points)} point{'s' * (len(points) > 1)}, {kind} weights",
         **_uncertainty(fitted.params, entries, covariance, linear),
     )
-    for doubt in doubts:
-        warning.warn(printable(doubt))
+    warn_of(doubts)
     return result
 
 
@@ -174,25 +180,34 @@ def _checked_points(tail: object, model: object, x: object) -> FloatArray:
     return points
 
 
-def _doubts(solution: Solution, unidentified: Sequence[str]) -> list[str]:
+def _doubts(solution: Solution, unidentified: Sequence[str]) -> list[Doubt]:
     doubts = []
     if not solution.converged:
-        doubts.append("the fit did not converge; try other starting values, other points or a simpler model")
+        others = either(
+            "other starting values, other points or a simpler model", "another --k or a simpler --model"
+        )
+        doubts.append(Doubt("unconverged", f"the fit did not converge; try {others}"))
     if solution.boundary:
-        doubts.append(
+        message = (
             f"the fit is on the boundary in {_listed(solution.boundary)}, so its standard errors and test "
-            "do not hold; the model may not suit the data, or k may be too small"
+            f"do not hold; the model may not suit the data, or {option('k')} may be too small"
         )
+        doubts.append(Doubt("boundary", message))
     if unidentified:
-        doubts.append(
-            f"the points do not identify {_listed(unidentified)}, so other values fit as well; "
-            "add points in other directions or on other pairs, or use a simpler model"
+        remedy = either(
+            "add points in other directions or on other pairs, or use a simpler model",
+            "use a simpler --model",
         )
+        message = (
+            f"{either('the points do', 'the fit does')} not identify {_listed(unidentified)}, so other "
+            f"values fit as well; {remedy}"
+        )
+        doubts.append(Doubt("unidentified", message))
     return doubts
 
 
 def _listed(names: Sequence[str]) -> str:
-    return " and ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
+    return printable(" and ".join(names[:3])) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
 
 
 def _uncertainty(

@@ -9,6 +9,7 @@ import numpy as np
 from betatail._base.checks import FloatArray
 from betatail._models import Model
 from betatail._models.arrays import IndexArray
+from betatail._resampler.replicates import stdf_replicates
 
 if TYPE_CHECKING:
     from betatail import EmpiricalTail
@@ -66,7 +67,7 @@ class LimitCovariance:
 def bootstrap_noise(tail: EmpiricalTail, points: FloatArray, seed: int) -> Noise:
     """The covariance of a corrected estimator, for which the limit formula is too small."""
     resamples = max(500, 5 * len(points))
-    covariance = np.atleast_2d(np.cov(tail._replicates(points, resamples, seed)))
+    covariance = np.atleast_2d(np.cov(stdf_replicates(tail, points, resamples, seed)[0]))
     # However many resamples there are, they all come from one tail. Its inverse covariance was measured to be
     # as inflated as that of 2 k to 3 k draws.
     return Noise(covariance, 1e-20 * float(points.max()) ** 2, 1 / (1 / resamples + 1 / (2 * tail.k)))

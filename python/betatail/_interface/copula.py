@@ -89,7 +89,7 @@ class EmpiricalCopula(Empirical):
         u: ArrayLike | None = None,
         *,
         n_resamples: int = 999,
-        resampler: str = "beta",
+        resampler: str | None = None,
         block_length: int | str | None = None,
         confidence_level: float = 0.95,
         method: str = "bias-aware",

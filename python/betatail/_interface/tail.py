@@ -13,14 +13,14 @@ from betatail import _core
 from betatail._base import checks
 from betatail._base.checks import FloatArray, Rng
 from betatail._base.frozen import public
-from betatail._base.warning import warn
+from betatail._base.warning import warn_of
 from betatail._estimator.correction import Correction, correction_settings
-from betatail._estimator.empirical import Empirical, core_workers
+from betatail._estimator.empirical import Empirical, core_workers, view
 from betatail._estimator.vocabulary import TailDependence, simplex_points
 from betatail._result.bootstrap import Named, bootstrap, bootstrap_settings, refuse_points
 from betatail._result.bootstrap_result import BootstrapResult
 from betatail._result.diagnostics import Diagnostics, diagnose
-from betatail._result.doubts import doubts, screening
+from betatail._result.doubts import doubts, review
 from betatail._tables.columns import rank_settings, read_table
 
 _STATISTICS = ("stdf", "tail_copula", "pickands", "extremal_coefficient", "chi")
@@ -100,8 +100,8 @@ class EmpiricalTail(Empirical, TailDependence):
             _workers=threads,
             _correction=correction if isinstance(correction, Correction) else None,
         )
-        for doubt in doubts(self) if k is None else ():
-            warn(doubt)
+        if k is None:
+            warn_of(doubts(self))
 
     @property
     def k(self) -> float:
@@ -124,7 +124,7 @@ class EmpiricalTail(Empirical, TailDependence):
 
         It keeps a correction that was asked for by name, and drops one that the library picked.
         """
-        return self._view(self._core.with_k(checks.real("k", k)))
+        return view(self, self._core.with_k(checks.real("k", k)))
 
     def select(self, columns: Iterable[Hashable]) -> EmpiricalTail:
         """A view on some of the variables, with the same rows, k and correction.
@@ -140,7 +140,7 @@ class EmpiricalTail(Empirical, TailDependence):
         names = (
             tuple(range(len(positions))) if self._unnamed() else tuple(self._columns[j] for j in positions)
         )
-        return self._view(self._core.select(positions), _columns=names)
+        return view(self, self._core.select(positions), columns=names)
 
     def bootstrap(
         self,
@@ -148,7 +148,7 @@ class EmpiricalTail(Empirical, TailDependence):
         x: ArrayLike | None = None,
         *,
         n_resamples: int = 999,
-        resampler: str = "beta",
+        resampler: str | None = None,
         block_length: int | str | None = None,
         confidence_level: float = 0.95,
         method: str = "bias-aware",
@@ -167,10 +167,10 @@ class EmpiricalTail(Empirical, TailDependence):
         x : array_like, shape (..., d)
             The points, for the first three names.
         n_resamples : int
-        resampler : {"beta", "multiplier"}
-            Sampling from the empirical beta copula, or the direct multiplier bootstrap.
+        resampler : {"beta", "multiplier"}, optional
+            Sampling from the empirical beta copula, or the direct multiplier bootstrap, which blocks imply.
         block_length : int or "auto", optional
-            For a time series, with the multiplier: how many consecutive rows are kept or dropped together.
+            For a time series: how many consecutive rows are kept or dropped together.
         confidence_level : float
         method : {"bias-aware", "percentile", "basic", "normal"}
             "bias-aware" widens the normal interval by an estimate of the bias, and cuts it to the range of
@@ -208,10 +208,9 @@ class EmpiricalTail(Empirical, TailDependence):
         if callable(statistic):
             refuse_points("a callable statistic", x)
         asked = statistic if callable(statistic) else self._named(statistic, x)
-        screening(self, workers)  # first, so that one pass over the data ranks deep enough for both
+        review(self, workers)  # first, so that one pass over the data ranks deep enough for both
         result = bootstrap(self, asked, settings, self._describe(), workers, progress, executor)
-        for doubt in doubts(self, result.block_length):
-            warn(doubt)
+        warn_of(doubts(self, result.block_length))
         return result
 
     def diagnostics(self, *, confidence_level: float = 0.95) -> Diagnostics:
@@ -288,11 +287,3 @@ class EmpiricalTail(Empirical, TailDependence):
 
     def _chi(self) -> FloatArray:
         return self._evaluate("chi").reshape(self.d, self.d)
-
-    def _replicates(self, points: FloatArray, n_resamples: int, seed: int) -> FloatArray:
-        """The q x B replicates of `stdf` under the beta resampler, without intervals or warnings."""
-        scheme = _core.plan(
-            self._core, {"n_resamples": n_resamples, "seed": seed}, len(points), self._workers
-        )
-        job, _ = _core.prepare(self._core, "stdf", points, scheme, self._workers)
-        return job.run(0, n_resamples, self._workers, None).T

@@ -5,18 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from concurrent.futures import Executor
-from dataclasses import dataclass
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from betatail import _core
 from betatail._base import checks
 from betatail._base.checks import FloatArray, Rng
-from betatail._base.warning import silenced
-from betatail._estimator.empirical import NO_POINTS, Empirical, core_workers
+from betatail._estimator.empirical import NO_POINTS, Empirical, compiled, threads_of
 from betatail._resampler.executor import Work, run_on
 from betatail._resampler.progress import Progress
+from betatail._resampler.replicates import CallableWork, block_settings, returned_values
 from betatail._result.bootstrap_result import BootstrapResult
 
 
@@ -40,16 +37,12 @@ def bootstrap_settings(
     """The options as the core reads them. It checks their ranges."""
     count = checks.integer("n_resamples", n_resamples, minimum=2)
     checks.require_memory(f"n_resamples = {checks.show(count)}", 8 * count)
-    length: int | None = 1
-    if isinstance(block_length, str):
-        checks.choice("block_length, if it is not a number,", block_length, ("auto",))
-        length = None
-    elif block_length is not None:
-        length = min(checks.integer("block_length", block_length, minimum=1), 2**62)
+    scheme = block_settings(block_length)
+    if resampler is not None:
+        scheme["resampler"] = checks.choice("resampler", resampler, ("beta", "multiplier"))
     return {
         "n_resamples": count,
-        "resampler": checks.choice("resampler", resampler, ("beta", "multiplier")),
-        "block_length": length,
+        **scheme,
         "confidence_level": checks.real("confidence_level", confidence_level),
         "method": checks.choice("method", method, ("bias-aware", "percentile", "basic", "normal")),
         "seed": checks.seed(rng),
@@ -59,56 +52,6 @@ def bootstrap_settings(
 def refuse_points(statistic: str, x: object) -> None:
     if x is not None:
         raise ValueError(f"{statistic} takes no points, got x={checks.show(x)}; leave x out")
-
-
-def _call(
-    statistic: Callable[[Any], Any], estimator: Empirical, whom: str, shape: tuple[int, ...] | None = None
-) -> FloatArray:
-    values = checks.real_array("the value that statistic returns", statistic(estimator))
-    if not np.isfinite(values).all():
-        raise ValueError(
-            f"statistic must return finite values, got {checks.show(values.tolist())} for {whom}"
-        )
-    if shape is not None and values.shape != shape:
-        raise ValueError(f"statistic must always return shape {shape}, got {values.shape} for {whom}")
-    return values
-
-
-def _allowances(
-    statistic: Callable[[Any], Any], estimator: Empirical, estimate: FloatArray
-) -> _core.Expectations:
-    """How far the statistic moves under the other extrapolations, if the estimator is one."""
-    expected = _core.Expectations(estimate.size)
-    whom = "another extrapolation of the sample"
-    with silenced():
-        for rival in _core.rivals(estimator._core):
-            values = _call(statistic, estimator._view(rival), whom, estimate.shape)
-            expected.allow((estimate - values).ravel())
-    return expected
-
-
-@dataclass(frozen=True)
-class _CallableWork:
-    """A user's function on whole replicates."""
-
-    estimator: Empirical
-    statistic: Callable[[Any], Any]
-    scheme: _core.Scheme
-    shape: tuple[int, ...]
-
-    def run(
-        self, first: int, count: int, workers: int, progress: Callable[[int], None] | None, /
-    ) -> FloatArray:
-        replicator = _core.Replicator(self.estimator._core, self.scheme, workers)
-        replicates = np.empty((count, math.prod(self.shape)))
-        with silenced():  # what there is to say was said of the sample
-            for b in range(count):
-                replicate = self.estimator._view(replicator.draw(first + b), _workers=workers)
-                values = _call(self.statistic, replicate, f"replicate {first + b}", self.shape)
-                replicates[b] = values.ravel()
-                if progress is not None:
-                    progress(b + 1)
-        return replicates
 
 
 def bootstrap(
@@ -126,7 +69,7 @@ def bootstrap(
             f"executor must be a concurrent.futures.Executor, got {checks.show(executor)}; "
             "for Dask, pass client.get_executor()"
         )
-    threads = estimator._workers if workers is None else core_workers(workers)
+    core, threads = compiled(estimator), threads_of(estimator, workers)
     count = settings["n_resamples"]
     bar = Progress(progress, count)
 
@@ -135,22 +78,22 @@ def bootstrap(
         name, shape = statistic.name, statistic.shape
         points = None if statistic.points is None else statistic.points.copy()
         core_points = NO_POINTS if points is None else points
-        scheme = _core.plan(estimator._core, settings, math.prod(shape), threads)
-        estimate = estimator._core.evaluate(statistic.core_name, core_points, threads)
-        work, expected = _core.prepare(estimator._core, statistic.core_name, core_points, scheme, threads)
+        scheme = _core.plan(core, settings, math.prod(shape), threads)
+        estimate = core.evaluate(statistic.core_name, core_points, threads)
+        work = _core.prepare(core, statistic.core_name, core_points, scheme, threads)
+        expected = _core.expect_named(core, statistic.core_name, core_points, estimate, settings, threads)
     else:
         if getattr(statistic, "__self__", None) is estimator:
             raise TypeError(
                 f"statistic is this estimator's own method {statistic.__name__}, which no replicate would "
                 f"change; pass the name {statistic.__name__!r}, or a function of the replicate"
             )
-        values = _call(statistic, estimator, "the sample")
-        name, shape, points, expected = "statistic", values.shape, None, None
-        estimate = values.flatten()
-        scheme = _core.plan(estimator._core, settings, estimate.size, threads)
-        work = _CallableWork(estimator, statistic, scheme, shape)
-        if settings["method"] == "bias-aware":
-            expected = _allowances(statistic, estimator, estimate.reshape(shape))
+        values = returned_values(statistic(estimator))
+        name, shape, points = "statistic", values.shape, None
+        estimate = _core.call_on_sample(core, lambda *_: values.ravel())
+        scheme = _core.plan(core, settings, estimate.size, threads)
+        work = CallableWork(estimator, statistic, scheme, shape)
+        expected = work.expectations(estimate, settings, threads)
 
     with bar:
         if executor is None:

@@ -14,7 +14,7 @@ from betatail._base.checks import FloatArray
 from betatail._base.frozen import Frozen, public
 from betatail._base.text import format_table, make_frame
 from betatail._base.warning import silenced
-from betatail._estimator.empirical import Empirical
+from betatail._estimator.empirical import Empirical, compiled, threads_of
 from betatail._result.bootstrap_result import Interval
 from betatail._result.doubts import doubts
 
@@ -140,7 +140,7 @@ def diagnose(tail: Empirical, description: str, confidence_level: object) -> Dia
     level = checks.real("confidence_level", confidence_level)
     with silenced():  # of a correction's fallbacks, at a k that the caller never asked for
         eta, low, high, chi, drift, extremal_index, tie_share, block_length = _core.diagnose(
-            tail._core, level, tail._workers
+            compiled(tail), level, threads_of(tail)
         )
     result = object.__new__(Diagnostics)
     result._set(
@@ -152,7 +152,7 @@ def diagnose(tail: Empirical, description: str, confidence_level: object) -> Dia
         extremal_index=extremal_index,
         block_length=block_length,
         tie_share=tie_share,
-        warnings=tuple(doubts(tail, block_length=1)),
+        warnings=tuple(doubt.message for doubt in doubts(tail, block_length=1)),
         _eta_low=low,
         _eta_high=high,
         _description=description,

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from betatail import _core
 from betatail._base import checks
 from betatail._base.checks import Rng
 from betatail._base.text import printable
@@ -21,7 +22,6 @@ from betatail._base.text import printable
 Mask: TypeAlias = NDArray[np.bool_] | None
 
 _TIES = ("spread", "average", "min", "max", "ordinal", "random", "raise")
-_MAX_COLUMNS = 1_000_000  # the core's limit, checked here before a list that long is built
 _KIND_NAMES = {"M": "dates", "m": "durations", "c": "complex numbers", "U": "text", "S": "text", "T": "text"}
 
 
@@ -64,12 +64,7 @@ def read_table(data: Any) -> Table:
             f"data must have observations in rows and variables in columns, got shape {array.shape}"
         )
     matrix = array[:, np.newaxis] if array.ndim == 1 else array
-    if matrix.shape[1] > _MAX_COLUMNS:
-        raise ValueError(
-            f"data has {matrix.shape[1]} columns, and the limit is {_MAX_COLUMNS}; "
-            "observations go in rows and variables in columns"
-        )
-    checks.require_memory(f"data of shape {array.shape}", 8 * array.size)
+    _core.check_shape(*matrix.shape)  # before a list of that many columns is built
     return _table([_unmask(column) for column in matrix.T], None, is_vector=array.ndim == 1)
 
 

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from betatail._base import checks
 from betatail._base.warning import silenced as _silenced
+from betatail._estimator.empirical import k_is_automatic
 from betatail._fit import FitResult
 from betatail._interface.tail import EmpiricalTail
 from betatail._models import Model
@@ -253,7 +254,7 @@ def _positions(tail: EmpiricalTail, pair: object) -> list[int]:
 def _grid_of_k(tail: EmpiricalTail, largest_x: float, k: ArrayLike | None) -> checks.FloatArray:
     most = tail.n / max(largest_x, 1) * (1 if largest_x <= 1 else 1 - 1e-15)  # so that x stays within n/k
     if k is None:
-        wanted = max(tail.k if tail._settings["picked_k"] else 2 * tail.k, 6 * tail.n**0.5)
+        wanted = max(tail.k if k_is_automatic(tail) else 2 * tail.k, 6 * tail.n**0.5)
         top = min(max(min(wanted, tail.n / 2), tail.k), most)
         return np.geomspace(min(max(5, top / 100), top / 4, tail.k), top, 20)
     grid = np.unique(checks.real_array("k", k))

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from betatail._base import checks
 from betatail._base.text import printable
+from betatail._estimator.empirical import compiled, view
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -67,7 +68,7 @@ def pair_view(tail: EmpiricalTail, first: int, second: int) -> EmpiricalTail:
     names = labels(tail.columns)
     if tail._unnamed():
         names = [f"variable {name}" for name in names]
-    return tail._view(tail._core.select([first, second]), _columns=(names[first], names[second]))
+    return view(tail, compiled(tail).select([first, second]), columns=(names[first], names[second]))
 
 
 def labels(columns: Sequence[object], limit: int = 48) -> list[str]:

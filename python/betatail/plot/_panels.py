@@ -10,6 +10,7 @@ import numpy as np
 from scipy.spatial.distance import pdist
 
 from betatail._base.checks import FloatArray
+from betatail._estimator.empirical import ranks_of
 from betatail._interface.tail import EmpiricalTail
 from betatail._models import BrownResnick, Model
 from betatail._result.bootstrap_result import BootstrapResult
@@ -155,7 +156,7 @@ def against_distance(ax: Axes, sites: FloatArray, chi: FloatArray, model: Model 
 
 def ranks(ax: Axes, pair: EmpiricalTail) -> Axes:
     n, upper = pair.n, pair.side == "upper"
-    rank = pair._ranks()
+    rank = ranks_of(pair)
     extremes = ((n + 1 - rank if upper else rank) < pair.k + 0.5).sum(axis=1)
     area = np.clip(400 / math.sqrt(n), 1.5, 30)
     groups = [

@@ -16,4 +16,6 @@ def save(figure: Figure, file: BinaryIO, form: str) -> None:
         warnings.simplefilter("always")
         figure.savefig(file, format=form, dpi=150)
     if any("missing from" in str(warning.message) for warning in caught):
-        warn("the picture's font lacks some letters of the names, and shows boxes in their place")
+        warn(
+            "the picture's font lacks some letters of the names, and shows boxes in their place", kind="font"
+        )

@@ -11,6 +11,7 @@ import numpy as np
 
 from betatail import plot
 from betatail._base.warning import silenced
+from betatail._estimator.empirical import k_is_automatic
 from betatail._interface.tail import EmpiricalTail
 from betatail._result.bootstrap_result import BootstrapResult
 from betatail.plot import _drawing, _panels
@@ -113,7 +114,7 @@ def _heading(
         facts += f" ({dropped:,} more dropped)"
     if extremal.block_length > 1:
         facts += f", resampled in blocks of {extremal.block_length:,}"
-    threshold = f"k = {tail.k:g}" + " (automatic)" * bool(tail._settings["picked_k"])
+    threshold = f"k = {tail.k:g}" + " (automatic)" * k_is_automatic(tail)
     if tail.correction == "extrapolate":
         facts += f"\nExtrapolated to the far tail from thresholds around {threshold}"
     else:

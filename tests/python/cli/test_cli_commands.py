@@ -146,6 +146,8 @@ def test_the_librarys_warnings_speak_of_options_that_work(run, kind, remedy):
     words = ("estimate", "data.csv", "--resamples", 50)
     printed = run(*words)
     (warning,) = (line for line in printed.err.splitlines() if line.startswith(f"betatail: warning: {kind}"))
+    kinds = {"Too few": "few", "Dependence fades": "fades"}
+    assert kinds.get(kind, kind.lower()) in run(*words, "--json")["warning_kinds"]
     if remedy:
         assert remedy in warning
         assert kind not in run(*words, *remedy.split()).err

@@ -270,7 +270,7 @@ def test_bad_requests_of_a_copula():
         ({"confidence_level": 1}, ValueError, ["confidence_level", "got 1"]),
         ({"confidence_level": 0}, ValueError, ["confidence_level", "got 0"]),
         ({"confidence_level": np.nan}, ValueError, ["confidence_level", "nan"]),
-        ({"block_length": 5}, ValueError, ["block_length", "multiplier"]),
+        ({"block_length": 5, "resampler": "beta"}, ValueError, ["block_length", "multiplier"]),
         ({"block_length": 0, "resampler": "multiplier"}, ValueError, ["block_length", "got 0"]),
         ({"block_length": 51, "resampler": "multiplier"}, ValueError, ["block_length", "51"]),
         ({"block_length": "Auto", "resampler": "multiplier"}, ValueError, ["block_length", "'auto'"]),

@@ -31,6 +31,10 @@ def run(arguments: Namespace, notes: Notes) -> None:
     }
     with notes.collecting():
         tail = make_tail(arguments, data)
+        if isinstance(arguments.block_length, int) and arguments.block_length > tail.n // 2:
+            raise InputError(
+                f"--block-length must be from 1 to n / 2 = {tail.n // 2}, got {arguments.block_length}"
+            )
         chi = tail.bootstrap("chi", rng=arguments.seed, **settings)
         extremal = tail.bootstrap("extremal_coefficient", rng=arguments.seed, **settings)
     result = {

@@ -5,7 +5,7 @@ from __future__ import annotations
 from argparse import Namespace
 
 import betatail as bt
-from betatail._base.warning import warn
+from betatail._base.warning import warn_of
 from betatail._cli import console
 from betatail._cli.fit.report import report
 from betatail._cli.fit.starting_values import starting_model
@@ -25,8 +25,7 @@ def run(arguments: Namespace, notes: Notes) -> None:
     sites = _read_sites(arguments, data, notes) if arguments.locations else None
     with notes.collecting(), console.busy("fitting the model"):
         tail = make_tail(arguments, data)
-        for doubt in doubts(tail, block_length=1):  # With k given, only a bootstrap would raise these.
-            warn(doubt)
+        warn_of(doubts(tail, block_length=1, fit=True))  # With k given, only a bootstrap would raise these.
         start = starting_model(
             arguments.model,
             tail.chi(),

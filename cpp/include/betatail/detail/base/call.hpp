@@ -58,11 +58,14 @@ class Call {
   void advance(Index count) { done_.fetch_add(count, std::memory_order_relaxed); }
   void stop() { stopped_ = true; }
 
-  void warn(const std::string& message) const {
-    if (execution_->warning) {
-      execution_->warning(message);
+  /// On the calling thread only.
+  void warn(const Doubt& doubt) const {
+    if (execution_->doubt) {
+      execution_->doubt(doubt);
+    } else if (execution_->warning) {
+      execution_->warning(doubt.message());
     } else {
-      static_cast<void>(std::fputs(("betatail: " + message + "\n").c_str(), stderr));
+      static_cast<void>(std::fputs(("betatail: " + doubt.message() + "\n").c_str(), stderr));
     }
   }
 

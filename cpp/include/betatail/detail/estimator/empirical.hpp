@@ -85,10 +85,7 @@ struct Empirical {
     formula->finish(result.values.data());
     if (result.fallbacks > 0) {
       const Index asked = query.quantity == Quantity::chi ? d() * (d() - 1) / 2 : query.items();
-      Call::current()->warn(text("the second-order parameter rho could not be estimated for ",
-                                 result.fallbacks, " of ", asked,
-                                 " values, so the correction takes rho = -1 there; compare with the "
-                                 "uncorrected estimate at a smaller k"));
+      Call::current()->warn(rho_fallback(result.fallbacks, asked));
     }
     return std::move(result.values);
   }

@@ -1,6 +1,7 @@
 // What the corrections that estimate a second-order term share: every statistic from a corrected stdf.
 #pragma once
 
+#include <betatail/detail/base/wording.hpp>
 #include <betatail/detail/estimator/formula.hpp>
 
 #include <algorithm>
@@ -8,6 +9,15 @@
 #include <optional>
 
 namespace betatail::detail {
+
+inline Doubt rho_fallback(Index fallbacks, Index values) {
+  return Doubt{"fallback",
+          {},
+          {{"fallbacks", number(fallbacks)}, {"values", number(values)}},
+          text("the second-order parameter rho could not be estimated for ", fallbacks, " of ", values,
+               " values, so the correction takes rho = -1 there"),
+          "compare with the uncorrected estimate at a smaller {k}"};
+}
 
 class SecondOrderFormula : public Formula {
  public:

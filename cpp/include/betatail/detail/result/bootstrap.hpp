@@ -3,7 +3,7 @@
 
 #include <betatail/bootstrap_result.hpp>
 #include <betatail/detail/resampler/block_length.hpp>
-#include <betatail/detail/resampler/replicator.hpp>
+#include <betatail/detail/resampler/callable.hpp>
 
 #include <functional>
 #include <utility>
@@ -37,17 +37,26 @@ inline std::vector<Empirical> rivals_of(const Empirical& empirical) {
   return rivals;
 }
 
-inline Expectations expectations_of(const Empirical& empirical, const Query& query) {
+/// Only the bias-aware method reads these, so the others do not pay for the rivals.
+inline Expectations expectations_of(const Empirical& empirical, const Query& query,
+                                    const Eigen::VectorXd& estimate, IntervalMethod method) {
   Expectations expected = Expectations::none(query.size());
+  if (method != IntervalMethod::bias_aware) return expected;
   for (Index entry = 0; entry < query.size(); ++entry) {
     const Range range = range_of(empirical.estimator, query, entry);
     expected.low[entry] = range.low;
     expected.high[entry] = range.high;
   }
-  const std::vector<Empirical> rivals = rivals_of(empirical);
-  if (rivals.empty()) return expected;
-  const Eigen::VectorXd estimate = empirical.evaluate(query);
-  for (const Empirical& rival : rivals) expected.allow(estimate - rival.evaluate(query));
+  for (const Empirical& rival : rivals_of(empirical)) expected.allow(estimate - rival.evaluate(query));
+  return expected;
+}
+
+inline Expectations expectations_of(const Empirical& empirical, const Callable& statistic,
+                                    const Eigen::VectorXd& estimate, IntervalMethod method) {
+  Expectations expected = Expectations::none(estimate.size());
+  if (method != IntervalMethod::bias_aware) return expected;
+  for (const Empirical& rival : rivals_of(empirical))
+    expected.allow(estimate - statistic.on(rival, "another extrapolation of the sample", estimate.size()));
   return expected;
 }
 
@@ -70,39 +79,19 @@ inline BootstrapResult bootstrap(const Empirical& empirical, const Query& query,
   Eigen::MatrixXd replicates(query.size(), options.n_resamples);
   Job::prepare(empirical.sample(), empirical.estimator, query, scheme)
       .run(0, options.n_resamples, replicates.data());
-  return make_result(std::move(estimate), std::move(replicates), expectations_of(empirical, query), options,
-                     scheme);
+  const Expectations expected = expectations_of(empirical, query, estimate, options.method);
+  return make_result(std::move(estimate), std::move(replicates), expected, options, scheme);
 }
 
-/// The caller's function runs on the calling thread, so it need not be safe to share.
 inline BootstrapResult bootstrap(const Empirical& empirical,
-                                 const std::function<Eigen::VectorXd(const Empirical&)>& statistic,
+                                 const std::function<Eigen::VectorXd(const Empirical&)>& function,
                                  const BootstrapOptions& options) {
-  Eigen::VectorXd estimate = statistic(empirical);
-  require_domain(estimate.allFinite(), "statistic must return finite values, and does not for the sample");
+  const Callable statistic([&](const Empirical& other, const std::string&) { return function(other); });
+  Eigen::VectorXd estimate = statistic.on_sample(empirical);
   const Scheme scheme = make_scheme(empirical, options, estimate.size());
-  const auto checked = [&](const Empirical& other, const auto&... whom) {
-    Eigen::VectorXd values = statistic(other);
-    require(values.size() == estimate.size(), "statistic must always return ", estimate.size(),
-            " values, got ", values.size(), " for ", whom...);
-    require_domain(values.allFinite(), "statistic must return finite values, and does not for ", whom...);
-    return values;
-  };
-  const Replicator replicator(empirical, scheme);
   Eigen::MatrixXd replicates(estimate.size(), options.n_resamples);
-  Call& call = *Call::current();
-  call.expect(options.n_resamples);
-  for (Index b = 0; b < options.n_resamples; ++b) {
-    replicates.col(b) = checked(replicator(b), "replicate ", b);
-    call.advance(1);
-    call.poll();
-  }
-  call.report();
-  Expectations expected = Expectations::none(estimate.size());
-  if (options.method == IntervalMethod::bias_aware) {
-    for (const Empirical& rival : rivals_of(empirical))
-      expected.allow(estimate - checked(rival, "another extrapolation of the sample"));
-  }
+  statistic.run(Replicator(empirical, scheme), 0, options.n_resamples, estimate.size(), replicates.data());
+  const Expectations expected = expectations_of(empirical, statistic, estimate, options.method);
   return make_result(std::move(estimate), std::move(replicates), expected, options, scheme);
 }
 

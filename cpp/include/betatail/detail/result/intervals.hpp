@@ -103,7 +103,7 @@ inline double band_factor(const Replicates& replicates, const Moments& moments, 
           .select(deviation.inverse(), 0.0);
   Array<double> largest(replicates.cols());
   parallel_each(largest.size(), static_cast<double>(replicates.rows()) + 5, [&](Index b) {
-    largest[b] = ((replicates.col(b) - moments.mean).array().abs() * scale).maxCoeff();
+    largest[b] = (scale > 0).select((replicates.col(b) - moments.mean).array().abs() * scale, 0.0).maxCoeff();
   });
   return quantile(largest, level);
 }
@@ -121,7 +121,7 @@ inline Summary summarise(const Eigen::VectorXd& estimate, const Replicates& repl
     Eigen::VectorXd value = estimate + sign * (factor * moments.deviation + bias);
     if (bias_aware) value += sign * (sign < 0 ? expected.below : expected.above);
     if (bias_aware) value = value.cwiseMax(expected.low).cwiseMin(expected.high);
-    return value;
+    return estimate.array().isNaN().select(estimate, value);  // a pair with no value has no limits
   };
   const double z = two_sided_normal_quantile(level);
   const double c = band_factor(replicates, moments, level);
@@ -130,6 +130,7 @@ inline Summary summarise(const Eigen::VectorXd& estimate, const Replicates& repl
 
   parallel_for(estimate.size(), 20 * static_cast<double>(replicates.cols()), [&] {
     return [&, values = Array<double>(replicates.cols())](Index i) mutable {
+      if (std::isnan(estimate[i])) return;
       for (Index b = 0; b < values.size(); ++b) values[b] = replicates(i, b);
       const double low = quantile(values, (1 - level) / 2);
       const double high = quantile(values, (1 + level) / 2);

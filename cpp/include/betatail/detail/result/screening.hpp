@@ -65,11 +65,11 @@ class PairScreen {
   }
 
   /// Clusters make `inflation[j]` extremes of column j worth one independent extreme.
-  void run(const Array<double>& inflation, Screening& out) const {
+  void run(const Array<double>& inflation, double level_share, Screening& out) const {
     const Index d = sizes_.size();
     // Each variable with the next ones round a circle: all pairs up to 200 variables, then about 20,000.
     const Index partners = std::min(d / 2, std::max<Index>(1, 20'000 / d));
-    const double level = 0.05 / static_cast<double>(std::min(d * partners, d * (d - 1) / 2));
+    const double level = 0.05 * level_share / static_cast<double>(std::min(d * partners, d * (d - 1) / 2));
     Array<Array<FadingPair>> fading(d);
     Array<StrongPair> strongest(d);
     parallel_for(d, static_cast<double>((partners + 2) * depths_[near_level]), [&] {
@@ -161,7 +161,8 @@ inline Index whole_k(const Estimator& estimator) {
   return std::clamp<Index>(std::llround(estimator.k), 1, estimator.n);
 }
 
-inline Screening screen(const Ranking& ranking, const Estimator& estimator) {
+/// Where several screenings make one verdict, each takes a `level_share` of the chance of a false alarm.
+inline Screening screen(const Ranking& ranking, const Estimator& estimator, double level_share = 1) {
   const PairScreen pairs(ranking, estimator);  // first, since it ranks deepest
   const Index d = ranking.d();
   Screening out;
@@ -171,14 +172,15 @@ inline Screening screen(const Ranking& ranking, const Estimator& estimator) {
     const Array<Clustering> series = clusterings(ranking, clustering_depth(estimator));
     for (Index j = 0; j <= d; ++j) {
       // With many extremes, clusters too rare to matter are significant too.
-      if (series[j].p_value > 0.04 || (series[j].excess < 0.1 && series[j].inflation < 1.25)) continue;
+      if (series[j].p_value > 0.04 * level_share || (series[j].excess < 0.1 && series[j].inflation < 1.25))
+        continue;
       out.clustered.push_back(j);
       out.inflation = std::max(out.inflation, series[j].inflation);
       out.memory = std::max(out.memory, series[j].memory);
     }
     for (Index j = 0; j < d; ++j) inflation[j] = std::max(series[j].inflation, series[d].inflation);
   }
-  pairs.run(inflation, out);
+  pairs.run(inflation, level_share, out);
   const Index k = std::min(whole_k(estimator), out.near_depth);
   for (Index j = 0; j < d; ++j) {
     const Tie tie = equal_positions(ranking.column(j), k - 1);
