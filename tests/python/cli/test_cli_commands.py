@@ -1,50 +1,21 @@
-"""The commands, from their arguments to what they print and write."""
+"""`betatail estimate`, from its arguments to what it prints."""
 
 import gzip
 import io
-import json
-import os
 import re
-import subprocess
 import sys
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from matplotlib.figure import Figure
+from sample_table import ESTIMATE, FRAME, NAMES, QUICK
 
 import betatail as bt
-from betatail._cli import main
+
+pytestmark = pytest.mark.usefixtures("folder")
 
 ROOT = Path(__file__).resolve().parents[3]
-NAMES = ["Köln", "淀川", "$x_1$"]
-FRAME = pd.DataFrame(bt.Logistic(0.5, 3).sample(600, rng=0), columns=NAMES)
-QUICK = ("--k", "40", "--resamples", "99")
-ESTIMATE = ("estimate", "data.csv", *QUICK)
-
-
-@pytest.fixture(autouse=True)
-def folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    FRAME.to_csv("data.csv", index=False)
-
-
-@pytest.fixture
-def run(capsys):
-    def run(*words, status=0):
-        try:
-            code = main(list(map(str, words)))
-        except SystemExit as stop:
-            code = stop.code
-        printed = capsys.readouterr()
-        assert code == status, printed.err
-        assert "unexpected" not in printed.err
-        if "--json" in words and not status:
-            return json.loads(printed.out, parse_constant=pytest.fail)
-        return printed
-
-    return run
 
 
 @pytest.mark.filterwarnings("ignore::betatail.BetatailWarning")
@@ -81,17 +52,6 @@ def test_no_option_means_the_librarys_defaults(run):
 def test_the_report_says_that_an_automatic_k_cannot_be_typed_back(run):
     text = " ".join(run("estimate", "data.csv", "--resamples", 20).out.split())
     assert re.search(r"k = (\d+) \(automatic; extrapolated .* --k \1 does not", text)
-
-
-def test_the_picture_is_told_of_dropped_rows_and_warnings(run, monkeypatch):
-    told = {}
-    monkeypatch.setattr(
-        "betatail.plot._summary.summary_figure", lambda *a, **options: told.update(options) or Figure()
-    )
-    FRAME.assign(n=range(600)).reindex(range(603)).to_csv("data.csv", index=False, na_rep="NA")
-    result = run(*ESTIMATE, "--plot", "a.svg", "--json")
-    assert (told["rows_dropped"], told["warnings"]) == (3, result["warnings"])
-    assert "row counter" in told["warnings"][0]
 
 
 def test_the_manual_names_every_key_and_option(run):
@@ -175,11 +135,6 @@ def test_many_columns_show_the_strongest_pairs(run):
     assert "10 strongest of 36 pairs" in text
 
 
-def test_names_cannot_steer_the_terminal(run):
-    FRAME.set_axis(["\x1b[2Ja", "b", "\x1b[2Ja"], axis=1).to_csv("data.csv", index=False)
-    assert "\x1b" not in "".join(run(*ESTIMATE))
-
-
 @pytest.mark.parametrize("form", ["csv", "gzip", "parquet", "xlsx"])
 def test_standard_input_in_every_format(run, monkeypatch, form):
     frame, file = FRAME[:200], io.BytesIO()
@@ -188,94 +143,3 @@ def test_standard_input_in_every_format(run, monkeypatch, form):
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(content)))
     result = run("estimate", "-", *QUICK, "--json")
     assert result["chi"]["estimate"] == bt.EmpiricalTail(frame, 40).chi().tolist()
-
-
-@pytest.mark.parametrize(
-    ("words", "status", "message"),
-    [
-        ("estimate absent.csv", 1, "absent.csv: cannot read"),
-        ("estimate .", 1, "folder"),
-        ("estimate data.csv --k 601", 1, "--k 601 is more than the 600 rows"),
-        ("estimate data.csv --k nan", 2, "--k: must be a positive number"),
-        ("estimate data.csv --k 0.05", 2, "a count of rows, not a share"),
-        ("estimate data.csv --k 5%", 2, "a count of rows, not a share"),
-        ("estimate data.csv --level 95", 2, "such as 0.95"),
-        ("estimate data.csv --seed -1", 2, "--seed"),
-        ("estimate data.csv --block-length 3 --resampler beta", 2, "multiplier"),
-        ("estimate data.csv --encoding klingon", 1, "--encoding klingon is unknown"),
-        ("estimate data.csv --encoding hex", 1, "--encoding hex is unknown"),
-        ("estimate data.csv --sheet 2", 1, "not one"),
-        ("estimate data.csv --columns Koln 2", 1, "nearest is 'Köln'"),
-        ("estimate --columns 1 2 data.csv", 2, "put it before --columns"),
-        ("estimate absent.csv --plot out.gif", 2, "must end in .png"),
-        ("estimate absent.csv --plot nowhere/out.png", 1, "folder does not exist"),
-        ("fit data.csv --model brown-resnick", 2, "needs --locations"),
-        ("fit data.csv --model logistic --factors 3", 2, "max-linear only"),
-        ("fit data.csv --model clayton --side upper", 2, "lower tail"),
-    ],
-)
-def test_errors(run, words, status, message):
-    printed = run(*words.split(), status=status)
-    assert message in printed.err
-    assert not printed.out
-
-
-@pytest.mark.parametrize(
-    ("module", "words", "extra"), [("pyarrow", (), "cli"), ("matplotlib", ("--plot", "out.png"), "plot")]
-)
-def test_a_missing_extra(run, monkeypatch, module, words, extra):
-    monkeypatch.setitem(sys.modules, module, None)
-    assert f'pip install ".[{extra}]"' in run(*ESTIMATE, *words, status=1).err
-    assert "--json" in run("estimate", "--help").out
-
-
-@pytest.mark.parametrize(("name", "mark"), [("a.png", b"\x89PNG"), ("a.SVG", b"<svg"), ("a.pdf", b"%PDF")])
-def test_pictures(run, monkeypatch, name, mark):
-    if name != "a.png":  # The page itself is the same, and slow to draw.
-        monkeypatch.setattr("betatail.plot._summary.summary_figure", lambda *args, **options: Figure())
-    run(*ESTIMATE, "--columns", "1", "3", "--plot", name)
-    assert mark in Path(name).read_bytes()[:400]
-    assert set(os.listdir()) == {name, "data.csv"}
-
-
-@pytest.mark.parametrize(
-    ("failure", "status"), [(OSError(28, "No space left"), 1), (KeyboardInterrupt(), 130)]
-)
-def test_a_failed_picture_leaves_the_old_one(run, monkeypatch, failure, status):
-    class Failing:
-        def savefig(self, file, **options):
-            file.write(b"half")
-            raise failure
-
-    monkeypatch.setattr("betatail.plot._summary.summary_figure", lambda *args, **options: Failing())
-    Path("a.png").write_text("old")
-    printed = run(*ESTIMATE, "--plot", "a.png", status=status)
-    assert (Path("a.png").read_text(), set(os.listdir())) == ("old", {"a.png", "data.csv"})
-    assert ("Extremal coefficient" in printed.out) == (status == 1)
-
-
-def test_the_input_is_never_overwritten(run):
-    os.symlink("data.csv", "link.png")
-    assert "is the input file" in run(*ESTIMATE, "--plot", "link.png", status=1).err
-
-
-def test_a_fault_shows_no_traceback(monkeypatch, capsys):
-    monkeypatch.setattr("betatail._cli.reading.work.read_dataset", lambda *args: 1 / 0)
-    assert main(ESTIMATE) == 1
-    assert capsys.readouterr().err.startswith("betatail: error: unexpected ZeroDivisionError")
-
-
-def test_a_console_that_knows_only_ascii(monkeypatch):
-    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), "ascii"))
-    assert main(ESTIMATE) == 0
-    assert rb"K\xf6ln" in sys.stdout.buffer.getvalue()
-
-
-def test_as_a_module_into_a_closed_pipe():
-    reading, writing = os.pipe()
-    os.close(reading)
-    done = subprocess.run(
-        [sys.executable, "-m", "betatail", *ESTIMATE], stdout=writing, stderr=subprocess.PIPE
-    )
-    os.close(writing)
-    assert (done.returncode, done.stderr) == (141, b"")

@@ -1,99 +1,23 @@
-"""Bootstraps, and the paper's reproduction, on thread pools, process pools and a Dask cluster."""
+"""Any executor gives the same bits, from few and small tasks."""
 
-import multiprocessing
 import os
 import pickle
 import re
-import runpy
-import signal
 import sys
-import tempfile
-import threading
-import time
-import types
-from concurrent.futures import CancelledError, Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor, wait
-from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
-from dataclasses import dataclass
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from pathlib import Path
-from unittest.mock import patch
 
 import numpy as np
 import pytest
+from pools import BENCHMARKS, DATA, KINDS, TAIL, X, assert_same_bits, on, process_pool, summary
 
 import betatail as bt
-from betatail import _core
-from betatail._resampler import executor as _executor
 
 pytestmark = [
     pytest.mark.filterwarnings("ignore::betatail.BetatailWarning"),
     pytest.mark.filterwarnings("ignore:.*use of fork.. may lead to deadlocks:DeprecationWarning"),
 ]
-
-BENCHMARKS = Path(__file__).resolve().parents[3] / "benchmarks"
-KINDS = ["threads", "spawn", "fork", "dask"]
-PATIENCE = 120  # seconds after which a wait counts as a hang
-DATA = bt.Logistic(0.6, d=3).sample(600, rng=0)
 TIED = np.round(np.log(DATA) * 2)
-X = [[1, 1, 1], [0.5, 1.5, 0], [0.3, 0.8, 1.2]]
-TAIL = bt.EmpiricalTail(DATA, 40)
-
-
-def process_pool(method, workers=2):
-    if method not in multiprocessing.get_all_start_methods():
-        pytest.skip(f"this system cannot {method}")
-    return ProcessPoolExecutor(workers, multiprocessing.get_context(method))
-
-
-@pytest.fixture(scope="module")
-def client():
-    pytest.importorskip("distributed")
-    local_dask = runpy.run_path(str(BENCHMARKS / "cluster.py"))["local_dask"]
-    with patch.dict(os.environ), local_dask(2) as client:  # Dask sets OMP_NUM_THREADS in its parent too
-        yield client
-
-
-@pytest.fixture(scope="module")
-def spawned():
-    with process_pool("spawn") as pool:
-        yield pool
-
-
-@pytest.fixture
-def executor(request):
-    """Two workers of the kind asked for."""
-    if request.param == "dask":
-        yield request.getfixturevalue("client").get_executor()
-    elif request.param == "spawn":
-        yield request.getfixturevalue("spawned")
-    else:
-        with ThreadPoolExecutor(2) if request.param == "threads" else process_pool("fork") as pool:
-            yield pool
-
-
-def on(*kinds):
-    return pytest.mark.parametrize("executor", kinds, indirect=True)
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + PATIENCE
-    while not condition():
-        assert time.monotonic() < deadline, "this never happened"
-        time.sleep(0.01)
-
-
-def bits(result):
-    parts = (
-        result.bootstrap_distribution,
-        result.estimate,
-        *result.confidence_interval,
-        *result.simultaneous_band,
-    )
-    return [np.asarray(part).tobytes() for part in parts]
-
-
-def summary(tail):
-    return [tail.stdf([1, 1, 1]), tail.with_k(90).select([0, 2]).tail_copula([1, 0.5])]
 
 
 def centre(copula):
@@ -115,8 +39,6 @@ class Inline(Executor):
         self.counts.append(len(future.result()))
         return future
 
-
-# ---- The same bits ----
 
 MULTIPLIER = {"resampler": "multiplier"}
 BLOCKS = {**MULTIPLIER, "block_length": 7}
@@ -153,13 +75,6 @@ CASES = {
 }
 
 
-def assert_same_bits(executor, estimator, statistic, x=None, options=None):
-    options = {"n_resamples": 27, "rng": 5, **(options or {})}
-    local = estimator.bootstrap(statistic, x, **options)
-    assert np.std(local.bootstrap_distribution, axis=-1).max() > 0
-    assert bits(estimator.bootstrap(statistic, x, executor=executor, **options)) == bits(local)
-
-
 @on(*KINDS)
 @pytest.mark.parametrize("case", CASES)
 def test_same_bits_as_a_local_run(executor, case):
@@ -180,9 +95,6 @@ def test_same_bits_however_the_replicates_are_split(slots, count):
 @on("threads", "dask")
 def test_a_lambda_works_where_the_executor_can_take_one(executor):
     assert_same_bits(executor, TAIL, lambda tail: tail.stdf(X))
-
-
-# ---- Size and threads ----
 
 
 def test_tasks_are_few_and_even():
@@ -233,171 +145,6 @@ def test_the_cluster_listens_on_loopback_only(client):
     assert len(workers - {os.getpid()}) == 2
     sockets = [socket for pid in {os.getpid(), *workers} for socket in psutil.Process(pid).net_connections()]
     assert {socket.laddr.ip for socket in sockets if socket.status == "LISTEN"} == {"127.0.0.1"}
-
-
-# ---- Failures ----
-
-
-def is_first(path):
-    try:
-        path.touch(exist_ok=False)
-    except FileExistsError:
-        return False
-    return True
-
-
-@dataclass
-class Statistic:
-    """`summary` for the sample itself, and `replicate` for any other."""
-
-    folder: Path
-
-    def __call__(self, tail):
-        if not is_first(self.folder / "sample"):
-            self.replicate()
-        return summary(tail)
-
-
-class KillsItsWorkerOnce(Statistic):
-    calls = 0
-
-    def replicate(self):
-        self.calls += 1
-        if self.calls == 3 and is_first(self.folder / "killed"):  # with part of its task done
-            (self.folder / "killed").write_text(str(os.getpid()))
-            os.kill(os.getpid(), signal.SIGKILL)
-
-
-class Slow(Statistic):
-    """Logs each replicate, in a file for each worker. Once two workers are busy, one calls `trouble`."""
-
-    def replicate(self):
-        with (self.folder / f"log-{os.getpid()}-{threading.get_ident()}").open("a") as log:
-            log.write(".")
-        wait_until(lambda: len(list(self.folder.glob("log-*"))) >= 2)
-        if is_first(self.folder / "trouble"):
-            self.trouble()
-        time.sleep(0.02)
-
-    def count(self):
-        return sum(log.stat().st_size for log in self.folder.glob("log-*"))
-
-
-class Fails(Slow):
-    def trouble(self):
-        raise ArithmeticError("the user's own error")
-
-
-@dataclass
-class PressesCtrlC(Slow):
-    caller: int
-
-    def trouble(self):
-        wait_until((self.folder / "submitted").exists)
-        os.kill(self.caller, signal.SIGINT)
-
-
-@contextmanager
-def ctrl_c_raises():
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)  # background jobs ignore it
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, previous)
-
-
-def meet(folder, name):
-    (folder / f"met-{name}").touch()
-    wait_until(lambda: len(list(folder.glob("met-*"))) == 2)
-
-
-def assert_both_workers_come_free(executor, folder):
-    for future in [executor.submit(meet, folder, name) for name in "ab"]:
-        future.result(PATIENCE)
-    wait_until(lambda: not list(folder.glob("betatail-stop-*")))
-
-
-@on(*KINDS)
-@pytest.mark.parametrize("cause", [ArithmeticError, KeyboardInterrupt])
-def test_a_failure_or_ctrl_c_stops_waiting_and_running_tasks(executor, cause, tmp_path, monkeypatch):
-    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
-    monkeypatch.setattr(_executor, "wait", lambda *a, **k: (tmp_path / "submitted").touch() or wait(*a, **k))
-    statistic = Fails(tmp_path) if cause is ArithmeticError else PressesCtrlC(tmp_path, os.getpid())
-    with ctrl_c_raises(), pytest.raises(cause):
-        TAIL.bootstrap(statistic, n_resamples=8 * 1000, rng=0, executor=executor)
-    assert_both_workers_come_free(executor, tmp_path)
-    assert 2 <= statistic.count() < 1000  # not one of the eight tasks ran to its end
-
-
-def test_ctrl_c_stops_a_task_inside_the_core(monkeypatch):
-    started, futures = threading.Event(), []
-    check = _executor._StopSignal.check
-
-    def note_progress(self, done):
-        if done > 0:
-            started.set()
-        check(self, done)
-
-    def interrupt(pending, **options):
-        futures.extend(pending)
-        assert started.wait(PATIENCE)
-        raise KeyboardInterrupt
-
-    monkeypatch.setattr(_executor._StopSignal, "check", note_progress)
-    monkeypatch.setattr(_executor, "wait", interrupt)
-    with ThreadPoolExecutor(1) as pool, pytest.raises(KeyboardInterrupt):
-        TAIL.bootstrap("extremal_coefficient", n_resamples=4_000_000, rng=0, executor=pool)
-    assert isinstance(futures[0].exception(), CancelledError)
-    assert [future.cancelled() for future in futures] == [False, True, True, True]
-
-
-def test_dask_gives_the_same_bits_after_losing_a_worker(client, tmp_path):
-    before = set(client.run(os.getpid).values())
-    result = TAIL.bootstrap(
-        KillsItsWorkerOnce(tmp_path), n_resamples=64, rng=1, executor=client.get_executor()
-    )
-    assert bits(result) == bits(TAIL.bootstrap(summary, n_resamples=64, rng=1))
-    client.wait_for_workers(2, timeout=PATIENCE)
-    assert before - set(client.run(os.getpid).values()) == {int((tmp_path / "killed").read_text())}
-
-
-@on("fork")
-def test_a_process_pool_reports_a_lost_worker(executor, tmp_path):
-    with pytest.raises(BrokenProcessPool):
-        TAIL.bootstrap(KillsItsWorkerOnce(tmp_path), n_resamples=64, rng=1, executor=executor)
-
-
-@on("spawn", "fork", "dask")
-def test_a_statistic_that_cannot_be_pickled_is_refused(executor):
-    lock = threading.Lock()
-    with pytest.raises(TypeError, match="statistic cannot be pickled.*top level of a module"):
-        TAIL.bootstrap(lambda tail: lock.locked() + tail.stdf(X), rng=0, executor=executor)
-    assert_same_bits(executor, TAIL, summary)
-
-
-@on("spawn", "dask")
-def test_a_statistic_that_workers_cannot_import_leaves_them_alive(executor, monkeypatch):
-    module = types.ModuleType("only_in_the_caller")
-    exec("def statistic(tail): return tail.chi()", vars(module))
-    monkeypatch.setitem(sys.modules, module.__name__, module)
-    with pytest.raises(TypeError, match="cannot be loaded by a worker.*only_in_the_caller"):
-        TAIL.bootstrap(module.statistic, rng=0, executor=executor)
-    assert_same_bits(executor, TAIL, summary)
-
-
-@on("spawn")
-def test_workers_of_another_version_are_refused(executor, monkeypatch):
-    monkeypatch.setattr(_core, "version", "0.0.0")
-    with pytest.raises(RuntimeError, match="the caller 0.0.0; install the same"):
-        TAIL.bootstrap("chi", rng=0, executor=executor)
-
-
-def test_a_client_is_not_an_executor(client):
-    with pytest.raises(TypeError, match=r"client.get_executor\(\)"):
-        TAIL.bootstrap("chi", executor=client)
-
-
-# ---- The paper ----
 
 
 def test_the_paper_gives_the_same_numbers_under_any_executor(client, monkeypatch):
