@@ -1,0 +1,161 @@
+// The pairs of levels whose joint event has one rate. From the point where both are equally rare, each branch
+// fixes one level and solves for the other, so a point has the rate that a question about it would give.
+#pragma once
+
+#include <betatail/detail/levels/answers.hpp>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <memory>
+#include <utility>
+
+namespace betatail::detail {
+
+struct CurvePoint {
+  Array<double> p;
+  std::array<Range, 2> levels;  // times each variable's sign
+  Event::Count seen;
+};
+
+class ReturnCurve {
+ public:
+  /// `rate` is of episodes a row, or else a chance a row. `pair` must outlive this.
+  ReturnCurve(const Event& pair, double rate, bool of_episodes, double z)
+      : pair_(&pair), log_rate_(std::log(rate)), of_episodes_(of_episodes), z_(z) {}
+
+  /// The first level rises along the curve, and the second falls.
+  [[nodiscard]] Array<CurvePoint> points() const {
+    const Solution middle = solve(Array<double>(2, std::exp(log_rate_)), {true, true});
+    if (of_episodes_)
+      require_apart(*middle.episodes, pair_->chance(middle.p, 0).estimate, "an event of that period");
+    Array<Solution> solutions = branch(middle, both() ? 0 : 1);
+    std::reverse(solutions.begin(), solutions.end());
+    solutions.push_back(middle);
+    for (Solution& solution : branch(middle, both() ? 1 : 0)) solutions.push_back(std::move(solution));
+
+    Array<CurvePoint> curve(solutions.size());
+    parallel_each(curve.size(), 1e7, [&](Index i) { curve[i] = point(solutions[i]); });
+    // The band is widened to where it is monotone too.
+    for (Index i = 1, back = curve.size() - 2; i < curve.size(); ++i, --back) {
+      for (std::size_t j = 0; j < 2; ++j) {
+        const auto [rising, falling] = j == 0 ? std::pair(i, back) : std::pair(back, i);
+        const Index step = j == 0 ? 1 : -1;
+        double& high = curve[rising].levels[j].high;
+        double& low = curve[falling].levels[j].low;
+        high = std::max(high, curve[rising - step].levels[j].high);
+        low = std::min(low, curve[falling + step].levels[j].low);
+      }
+    }
+    return curve;
+  }
+
+ private:
+  static constexpr int branch_points = 20;
+  static constexpr double least_log = -69;
+  static constexpr double most_p = 0.999;
+
+  struct Solution {
+    Array<double> p;
+    std::shared_ptr<const EpisodeRate> episodes;
+  };
+
+  [[nodiscard]] bool both() const { return pair_->at_least() == 2; }
+
+  /// log(rate at p / rate wanted)
+  [[nodiscard]] double miss(const Array<double>& p, const EpisodeRate& episodes) const {
+    const double chance = pair_->chance(p, 0).estimate;
+    return std::log(of_episodes_ ? pair_->rate(episodes, p, chance) : chance) - log_rate_;
+  }
+
+  /// Finds the `free` coordinates. Episodes change slowly with the direction of p, and are counted seldom.
+  [[nodiscard]] Solution solve(Array<double> p, std::array<bool, 2> free,
+                               std::shared_ptr<const EpisodeRate> episodes = nullptr) const {
+    const auto recount = [&] {
+      return of_episodes_ ? pair_->episodes(p, pair_->chance(p, 0).estimate)
+                          : std::make_shared<const EpisodeRate>();
+    };
+    const auto miss_at = [&](double log_p) {
+      if (free[0]) p[0] = std::exp(log_p);
+      if (free[1]) p[1] = std::exp(log_p);
+      return miss(p, *episodes);
+    };
+    if (!episodes) episodes = recount();
+    for (int turn = 0; turn < 5; ++turn) {
+      const double root =
+          rising_root(miss_at, std::log(p[free[0] ? 0 : 1]), least_log, std::log(most_p), 1e-7);
+      const double before = miss_at(root);
+      episodes = recount();
+      if (std::abs(miss(p, *episodes) - before) < 2e-3) break;
+    }
+    return {std::move(p), std::move(episodes)};
+  }
+
+  /// Outwards from the middle, with variable `fixed` ever commoner ("both") or ever rarer ("either").
+  /// A point that noise in the dependence would put out of order is left out.
+  [[nodiscard]] Array<Solution> branch(const Solution& middle, Index fixed) const {
+    constexpr double close_enough = 5e-3;
+    const Index free = 1 - fixed;
+    const auto margin = pair_->margin(fixed);
+    const double span = both() ? std::log(most_p / middle.p[fixed]) : std::log(1e-2);
+    Array<Solution> found;
+    Solution last = middle;
+    for (int i = 1; i <= branch_points; ++i) {
+      Array<double> p = last.p;
+      const double wanted = middle.p[fixed] * std::exp(span * std::pow(1.0 * i / branch_points, 1.4));
+      p[fixed] = margin->chance(margin->level(wanted));  // ties allow only some chances
+      if (!(span * (p[fixed] - last.p[fixed]) > 0)) continue;
+      Solution next = solve(p, {free == 0, free == 1}, last.episodes);
+      if (span * (next.p[free] - last.p[free]) > 0) next.p[free] = last.p[free];
+      if (!(std::abs(miss(next.p, *next.episodes)) < close_enough)) continue;
+      found.push_back(next);
+      last = std::move(next);
+    }
+    return found;
+  }
+
+  /// Where the rate's limit on this side is the rate wanted, on the way of powers of p.
+  [[nodiscard]] Array<double> moved_by_dependence(const Solution& solution, double side) const {
+    const EpisodeRate& episodes = *solution.episodes;
+    const double error = z_ * episodes.extension_error(pair_->chance(solution.p, 0).estimate);
+    const double rarity = -std::log(std::min(solution.p[0], solution.p[1]));
+    Array<double> p(2);
+    const auto limit_miss = [&](double shift) {
+      for (Index j = 0; j < 2; ++j) p[j] = std::pow(solution.p[j], 1 - shift / rarity);
+      const Range chance = pair_->chance(p, z_);
+      if (chance.estimate <= 0) return least_log;
+      const double limit = side > 0 ? chance.high : chance.low;
+      const double rate = of_episodes_ ? pair_->rate(episodes, p, chance.estimate) : chance.estimate;
+      const double spread = std::log(episodes.rate(limit) / episodes.rate(chance.estimate));
+      return std::log(rate) - log_rate_ + side * std::hypot(spread, error);
+    };
+    limit_miss(rising_root(limit_miss, 0, side > 0 ? -rarity : 0, side > 0 ? 0 : 0.9 * rarity, 0.01));
+    return p;
+  }
+
+  [[nodiscard]] CurvePoint point(const Solution& solution) const {
+    const Array<double>& p = solution.p;
+    Array<double> levels(2);
+    for (Index j = 0; j < 2; ++j) levels[j] = pair_->margin(j)->level(p[j]);
+    const auto own = [&](Index j, double z) {
+      return z == 0 ? p[j] : pair_->margin(j)->chance(levels[j], z);
+    };
+    const Eigen::VectorXd move = joint_move(*pair_, own, error_correlation(*pair_, p), 1);
+    const Array<double> inner = moved_by_dependence(solution, -1);
+    const Array<double> outer = moved_by_dependence(solution, 1);
+    const auto range = [&](Index j) {
+      const auto margin = pair_->margin(j);
+      return Range{levels[j],
+                   moved_by_both(levels[j], margin->level(p[j], -z_ * move[j]), margin->level(inner[j]), -1),
+                   moved_by_both(levels[j], margin->level(p[j], z_ * move[j]), margin->level(outer[j]), 1)};
+    };
+    return {p, {range(0), range(1)}, pair_->count_beyond(levels, pair_->record().episode_gap())};
+  }
+
+  const Event* pair_;
+  double log_rate_;
+  bool of_episodes_;
+  double z_;
+};
+
+}  // namespace betatail::detail

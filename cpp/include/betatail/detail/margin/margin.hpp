@@ -1,0 +1,103 @@
+// One variable's law: the data's own up to a threshold, and a generalised Pareto tail beyond it.
+// Large values are extreme here. Each method gives the estimate at z = 0, and else the limit on z's side.
+#pragma once
+
+#include <betatail/detail/base/checks.hpp>
+#include <betatail/detail/margin/pareto_tail.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <memory>
+#include <optional>
+#include <string>
+#include <utility>
+
+namespace betatail::detail {
+
+class Margin {
+ public:
+  /// `block` rows hold a cluster. `label` names the variable in errors.
+  Margin(std::shared_ptr<const SortedValues> sorted, std::optional<double> threshold, Index block,
+         std::string label)
+      : sorted_(std::move(sorted)), block_(block), capped_(capped_count(*sorted_)), label_(std::move(label)) {
+    const Array<double>& values = sorted_->values;
+    require_domain(std::isfinite(values.front() - values.back()), label_,
+                   " has infinite values, so it has no levels in its own units; replace them, or ask by p");
+    std::optional<Excesses> excesses;
+    if (threshold) {
+      const Index count = sorted_->count_above(*threshold);
+      require_domain(can_fit(*sorted_, count, 0), "the threshold of ", label_, " has ", count,
+                     " values beyond it, and a tail needs ", least_excesses, ", of ", least_distinct_excesses,
+                     " different sizes; give a less extreme threshold, or none");
+      excesses = plain_excesses(*sorted_, *threshold, block);
+    } else {
+      excesses = automatic_excesses(*sorted_, block);
+    }
+    threshold_ = excesses ? excesses->threshold : values[0];
+    if (!excesses) return;
+    count_ = excesses->sizes.size();
+    misfit_ = excesses->misfit;
+    censored_ = excesses->censored > 0;
+    tail_.emplace(*excesses, n(), sorted_->count_inflation(count_, block));
+  }
+
+  [[nodiscard]] Index n() const { return sorted_->n(); }
+  [[nodiscard]] const SortedValues& sorted() const { return *sorted_; }
+  [[nodiscard]] double threshold() const { return threshold_; }
+  [[nodiscard]] Index exceedances() const { return count_; }
+  [[nodiscard]] Index capped() const { return capped_; }
+  [[nodiscard]] bool misfit() const { return misfit_; }
+  [[nodiscard]] bool has_tail() const { return tail_.has_value(); }
+
+  [[nodiscard]] const ParetoTail& tail() const {
+    if (tail_) return *tail_;
+    const bool constant = sorted_->values.front() == sorted_->values.back();
+    throw std::domain_error(
+        text(label_, constant ? " is constant" : " has too few different values at its extreme end", " (in ",
+             n(), " rows), so it has no tail to follow beyond the data; ask about a level within them"));
+  }
+
+  /// The chance a row of a value strictly above `level`.
+  [[nodiscard]] double chance(double level, double z = 0) const {
+    if (level < threshold_ || (!tail_ && capped_ > 0)) {
+      const Index count = sorted_->count_above(level);
+      const double share = static_cast<double>(count) / static_cast<double>(n());
+      return z == 0 ? share : share_limit(share, independent_rows(count), z);
+    }
+    if (censored_ && z <= 0 && level >= sorted_->values[0]) return 0;
+    return tail().chance(level - threshold_, z);
+  }
+
+  /// The least level whose chance is at most `chance`.
+  [[nodiscard]] double level(double chance, double z = 0) const {
+    const auto size = static_cast<double>(n());
+    if (chance * size < static_cast<double>(count_) || (!tail_ && capped_ == 0 && depth_of(chance) == 0)) {
+      const double found = threshold_ + tail().excess(chance, z);
+      return censored_ && z <= 0 ? std::min(found, sorted_->values[0]) : found;
+    }
+    if (z != 0) {
+      const double spread = std::sqrt(chance * (1 - chance) / independent_rows(depth_of(chance)));
+      return level(std::clamp(chance - z * spread, std::min(chance, 1 / size), 1.0));
+    }
+    return sorted_->values[depth_of(chance)];
+  }
+
+ private:
+  [[nodiscard]] Index depth_of(double chance) const { return std::min(n() - 1, rows_in_share(chance, n())); }
+
+  [[nodiscard]] double independent_rows(Index count) const {
+    return static_cast<double>(n()) / sorted_->count_inflation(count, block_);
+  }
+
+  std::shared_ptr<const SortedValues> sorted_;
+  Index block_;
+  Index capped_;
+  std::string label_;
+  double threshold_ = 0;
+  Index count_ = 0;
+  bool misfit_ = false;
+  bool censored_ = false;
+  std::optional<ParetoTail> tail_;
+};
+
+}  // namespace betatail::detail

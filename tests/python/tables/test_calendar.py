@@ -1,0 +1,121 @@
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+from pandas.tseries.holiday import USFederalHolidayCalendar
+
+from betatail._tables.calendar import calendar_of, months_lacking
+from betatail._tables.dates import split_dates
+
+DAYS = pd.date_range("1990-01-01", "2009-12-31")
+HOURS = pd.date_range("2000-01-01", "2003-12-31 23:00", freq="h")
+TRADING = DAYS[DAYS.day_of_week < 5].difference(USFederalHolidayCalendar().holidays("1990", "2010"))
+
+
+def calendar(dates):
+    return calendar_of(split_dates(pd.DataFrame({"x": 0.0}, index=dates))[1])
+
+
+def thinned(dates, kept):
+    return dates[np.random.default_rng(0).random(len(dates)) < kept]
+
+
+@pytest.mark.parametrize(
+    ("dates", "per_year"),
+    [
+        (DAYS, 365.25),
+        (DAYS[:200], 365.25),
+        (DAYS[::-1], 365.25),
+        (DAYS.tz_localize("Europe/Paris"), 365.25),
+        (DAYS.to_period(), 365.25),
+        (DAYS.strftime("%Y-%m-%d"), 365.25),
+        (pd.Index(DAYS.date), 365.25),
+        (thinned(DAYS, 0.7), 365.25),
+        (DAYS[(DAYS.year < 1995) | (DAYS.year > 2001)], 365.25),
+        (DAYS[:500].delete(slice(200, 260)), 365.25),
+        (DAYS[DAYS.month.isin([6, 7, 8])], 92),
+        (DAYS[DAYS.month.isin([6, 7, 8]) & (DAYS.year < 1992)], 92),
+        (DAYS[DAYS.month.isin([6, 7, 8]) & (DAYS.year % 3 > 0)], 92),
+        (DAYS[DAYS.month.isin([12, 1, 2])], 90.25),
+        (HOURS, 8766),
+        (HOURS.tz_localize("UTC").tz_convert("America/New_York"), 8766),
+        (HOURS.tz_localize("UTC").tz_convert("America/New_York").tz_localize(None), 8766),
+        (thinned(HOURS, 0.8), 8766),
+        (HOURS[::3], 2922),
+        (HOURS[HOURS.month.isin([6, 7, 8])], 92 * 24),
+        (HOURS[(HOURS.hour >= 8) & (HOURS.hour < 18)], 3652.5),
+        (DAYS[::7], 365.25 / 7),
+        (pd.date_range("1950", periods=600, freq="MS"), 12),
+        (pd.date_range("1950", periods=600, freq="ME"), 12),
+        (DAYS[(DAYS.day == 1) & DAYS.month.isin([6, 7, 8])], 3),
+        (pd.date_range("1950", periods=200, freq="QS"), 4),
+        (pd.date_range("1900", periods=100, freq="YS"), 1),
+    ],
+)
+def test_rows_a_year(dates, per_year):
+    assert calendar(dates).per_year == pytest.approx(per_year, rel=1e-9)
+
+
+def test_trading_days_and_hours_follow_one_another_without_holes():
+    hours = (TRADING.to_numpy()[:, None] + np.arange(9, 16).astype("timedelta64[h]")).ravel()
+    for dates in (TRADING, hours):
+        found = calendar(dates)
+        assert found.per_year == pytest.approx(len(dates) / 20, rel=2e-3)
+        np.testing.assert_array_equal(found.places, np.arange(len(dates)))
+    assert calendar(TRADING[TRADING.year != 1999]).per_year == pytest.approx(len(TRADING) / 20, rel=2e-3)
+
+
+def test_times_a_little_off_the_hour_keep_their_step():
+    late = pd.to_timedelta(np.random.default_rng(0).integers(0, 300, len(HOURS)), "s")
+    assert calendar(HOURS + late).per_year == pytest.approx(8766, rel=1e-4)
+
+
+def test_holes_keep_their_length_and_rows_are_put_in_order():
+    found = calendar(DAYS[[9, 0, 1, 2, 3, 8, 10]])
+    assert found.order.tolist() == [1, 2, 3, 4, 5, 0, 6]
+    assert found.places.tolist() == [0, 1, 2, 3, 8, 9, 10]
+
+
+@pytest.mark.parametrize(
+    ("dates", "problem"),
+    [
+        (pd.RangeIndex(50), "no dates"),
+        (pd.Index(["01/02/2000", "02/02/2000", "03/02/2000"]), "no dates"),
+        (DAYS.append(DAYS), "repeat"),
+        (DAYS.insert(3, pd.NaT), "1 of the 7,306 rows have no date"),
+        (thinned(DAYS, 0.05), "irregular"),
+        (HOURS[(HOURS.hour % 6 == 0) | (HOURS < "2000-03")], "irregular"),
+        (DAYS[:1], "too few"),
+    ],
+)
+def test_dates_that_give_no_rows_a_year_say_why(dates, problem):
+    found = calendar(dates)
+    assert found.per_year is None
+    assert problem in found.problem
+
+
+def test_one_column_of_dates_is_taken_out_of_any_frame():
+    frame = pd.DataFrame({"a": 1.0, "day": DAYS, "b": 2.0})
+    zoned = frame.assign(day=DAYS.tz_localize("Asia/Tokyo"))
+    text = frame.assign(day=DAYS.strftime("%Y-%m-%d"))
+    polars = pl.from_pandas(frame)
+    for data in (frame, zoned, text, polars, pl.from_pandas(zoned), polars.cast({"day": pl.Date})):
+        values, dates = split_dates(data)
+        assert list(values.columns) == ["a", "b"]
+        np.testing.assert_array_equal(dates, DAYS)
+
+
+def test_xarray_objects_run_along_time():
+    xr = pytest.importorskip("xarray")
+    array = xr.DataArray(np.zeros((2, len(DAYS))), coords={"site": ["a", "b"], "time": DAYS})
+    for data in (array, array.to_dataset("site").assign_coords(height=10)):
+        values, dates = split_dates(data)
+        assert list(values.columns) == ["a", "b"]
+        np.testing.assert_array_equal(dates, DAYS)
+    with pytest.raises(ValueError, match="along 'time' alone"):
+        split_dates(array.to_dataset(name="wind"))
+
+
+def test_rows_of_one_season_lack_the_other_months():
+    assert months_lacking(DAYS.to_numpy(), DAYS.month.isin([6, 7, 8])) == 9
+    assert months_lacking(DAYS.to_numpy(), DAYS.year > 2005) == 0
