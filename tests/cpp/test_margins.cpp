@@ -1,7 +1,7 @@
 // Margins and episodes by themselves, against literal formulas and plain counts.
 #include <betatail/detail/margin/margin.hpp>
+#include <betatail/detail/time/drift.hpp>
 #include <betatail/detail/time/episode_rate.hpp>
-#include <betatail/detail/time/trend.hpp>
 #include <numeric>
 
 #include "support.hpp"
@@ -10,8 +10,8 @@ BOOST_AUTO_TEST_SUITE(margins)
 using namespace support;
 using detail::Array;
 using detail::Margin;
-using detail::Places;
 using detail::SortedValues;
+using detail::Timeline;
 
 template <class Quantile>
 Array<double> sample(Index n, const Quantile& quantile, std::uint64_t seed = 1) {
@@ -37,8 +37,8 @@ Margin margin_of(const Array<double>& values, std::optional<double> threshold = 
   return {std::make_shared<const SortedValues>(values), threshold, block, "column 0"};
 }
 
-Places unbroken(Index n) {
-  Places places(n);
+Timeline unbroken(Index n) {
+  Timeline places(n);
   std::iota(places.begin(), places.end(), 0);
   return places;
 }
@@ -119,12 +119,12 @@ BOOST_AUTO_TEST_CASE(columns_without_a_tail_are_refused_beyond_the_data) {
 
 BOOST_AUTO_TEST_CASE(one_pass_counts_the_episodes_at_every_depth) {
   const SortedValues sorted(max_autoregressive(300, 0.7));
-  Places places = unbroken(300);
+  Timeline places = unbroken(300);
   for (Index i = 150; i < 300; ++i) places[i] += i / 10;
   for (const Index gap : {1, 4}) {
     const Array<double> counts = detail::episodes_by_depth(sorted.rows, places, gap);
     for (Index m = 1; m <= 300; ++m) {
-      Places top;
+      Timeline top;
       for (const detail::Row row : sorted.top_rows(m)) top.push_back(places[row]);
       BOOST_REQUIRE_EQUAL(counts[m - 1], real(detail::count_episodes(top, gap)));
     }
@@ -136,7 +136,7 @@ BOOST_AUTO_TEST_CASE(rates_rise_and_have_the_extremal_index_even_with_scattered_
   for (const double kept : {1.0, 0.6}) {
     Generator generator(2);
     Array<double> values;
-    Places places;
+    Timeline places;
     for (Index i = 0; i < whole.size(); ++i) {
       if (uniform(generator) > kept) continue;
       values.push_back(whole[i]);
@@ -153,7 +153,7 @@ BOOST_AUTO_TEST_CASE(rates_rise_and_have_the_extremal_index_even_with_scattered_
 
 BOOST_AUTO_TEST_CASE(the_gap_spans_an_echo_but_not_a_season) {
   const auto gap_of = [](const Array<double>& values) {
-    Places extremes;
+    Timeline extremes;
     for (const detail::Row row : SortedValues(values).top_rows(500)) extremes.push_back(row);
     return detail::episode_gap_of(extremes, values.size(), 1);
   };
@@ -172,7 +172,7 @@ BOOST_AUTO_TEST_CASE(the_gap_spans_an_echo_but_not_a_season) {
 
 BOOST_AUTO_TEST_CASE(a_trend_shows_in_the_times_of_the_episodes) {
   Array<double> values = pareto(5000, 0);
-  const auto trend = [&] { return detail::trend_of(SortedValues(values).top_rows(125), unbroken(5000), 1); };
+  const auto trend = [&] { return detail::drift_of(SortedValues(values).top_rows(125), unbroken(5000), 1); };
   BOOST_CHECK(!trend().is_plain(1));
   for (Index i = 0; i < 5000; ++i) values[i] += real(i) / 2500;
   BOOST_CHECK(trend().is_plain(1) && trend().late > 2 * trend().early);

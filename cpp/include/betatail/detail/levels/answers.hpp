@@ -27,7 +27,7 @@ inline void require_apart(const EpisodeRate& episodes, double chance, const std:
 }
 
 /// The chance a row of the level that one variable passes once in `years`.
-inline double chance_once_in(const Event& event, Index j, const char* name, double years) {
+inline double chance_once_in(const LevelEvent& event, Index j, const char* name, double years) {
   const auto episodes = event.own_episodes(j);
   const double rate = event.record().rate_of(name, years);
   const double most = episodes->rate(episodes->merging_chance());
@@ -45,7 +45,7 @@ inline double episode_error(const EpisodeRate& episodes, double chance) {
 class EventAt {
  public:
   /// `event` must outlive this.
-  EventAt(const Event& event, Scale scale, Array<double> values)
+  EventAt(const LevelEvent& event, Scale scale, Array<double> values)
       : event_(&event), scale_(scale), values_(std::move(values)), p_(values_) {
     for (Index j = 0; j < p_.size(); ++j) {
       const std::string& label = event.record().series(event.column(j)).label;
@@ -64,14 +64,14 @@ class EventAt {
     }
   }
 
-  [[nodiscard]] const Event& event() const { return *event_; }
+  [[nodiscard]] const LevelEvent& event() const { return *event_; }
   [[nodiscard]] Scale scale() const { return scale_; }
   [[nodiscard]] const Array<double>& p() const { return p_; }
   /// Times the variable's sign. Only for `Scale::units`.
   [[nodiscard]] double level(Index j) const { return values_[j]; }
 
   [[nodiscard]] Answer probability(double z) const {
-    const Event::Count seen = count(0);
+    const LevelEvent::Count seen = count(0);
     return {chance(z), seen.rows, seen.possible};
   }
 
@@ -82,7 +82,7 @@ class EventAt {
     const auto episodes = event_->episodes(p_, chances.high);
     require_apart(*episodes, chances.estimate, "this event");
     const double rate = event_->rate(*episodes, p_, chances.estimate);
-    const Event::Count seen = count(event_->record().episode_gap());
+    const LevelEvent::Count seen = count(event_->record().episode_gap());
     if (rate <= 0) {
       constexpr double never = std::numeric_limits<double>::infinity();
       return {{never, std::min(1e300, 1 / (episodes->rate(chances.high) * per_year)), never},
@@ -121,11 +121,11 @@ class EventAt {
     return episode_error(episodes, chance) * std::sqrt(2 * (1 - std::min(ratio, 1 / ratio)));
   }
 
-  [[nodiscard]] Event::Count count(Index gap) const {
+  [[nodiscard]] LevelEvent::Count count(Index gap) const {
     return scale_ == Scale::units ? event_->count_beyond(values_, gap) : event_->count_among(p_, gap);
   }
 
-  const Event* event_;
+  const LevelEvent* event_;
   Scale scale_;
   Array<double> values_;
   Array<double> p_;
@@ -142,14 +142,14 @@ inline Range in_units(const Range& range, double sign) {
 }
 
 /// The level of an event of one variable, times its sign, at a chance p whose log has standard error `error`.
-inline Answer level_at(const Event& alone, double p, double error, double z) {
+inline Answer level_at(const LevelEvent& alone, double p, double error, double z) {
   const auto margin = alone.margin(0);
   const double level = margin->level(p);
   const auto limit = [&](double side) {
     const double other_p = std::min(1.0, p * std::exp(-side * z * error));
     return moved_by_both(level, margin->level(p, side * z), margin->level(other_p), side);
   };
-  const Event::Count seen = alone.count_beyond(Array<double>(1, level), alone.record().episode_gap());
+  const LevelEvent::Count seen = alone.count_beyond(Array<double>(1, level), alone.record().episode_gap());
   return {{level, limit(-1), limit(1)}, seen.episodes, seen.possible};
 }
 

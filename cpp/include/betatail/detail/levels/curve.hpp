@@ -15,13 +15,13 @@ namespace betatail::detail {
 struct CurvePoint {
   Array<double> p;
   std::array<Range, 2> levels;  // times each variable's sign
-  Event::Count seen;
+  LevelEvent::Count seen;
 };
 
 class ReturnCurve {
  public:
   /// `rate` is of episodes a row, or else a chance a row. `pair` must outlive this.
-  ReturnCurve(const Event& pair, double rate, bool of_episodes, double z)
+  ReturnCurve(const LevelEvent& pair, double rate, bool of_episodes, double z)
       : pair_(&pair), log_rate_(std::log(rate)), of_episodes_(of_episodes), z_(z) {}
 
   /// The first level rises along the curve, and the second falls.
@@ -152,7 +152,7 @@ class ReturnCurve {
     return {p, {range(0), range(1)}, pair_->count_beyond(levels, pair_->record().episode_gap())};
   }
 
-  const Event* pair_;
+  const LevelEvent* pair_;
   double log_rate_;
   bool of_episodes_;
   double z_;

@@ -42,11 +42,11 @@ inline double most_for_at_least(Array<double> own, Index least) {
   return std::accumulate(own.begin(), own.end() - (least - 1), 0.0);
 }
 
-class Event {
+class LevelEvent {
  public:
   /// The last `given` of `columns` are known to be beyond their levels, and `at_least` counts the others.
   /// `record` must outlive this.
-  Event(const Record& record, std::vector<Index> columns, Index at_least, Index given, JointChance joint)
+  LevelEvent(const Record& record, std::vector<Index> columns, Index at_least, Index given, JointChance joint)
       : record_(&record),
         columns_(std::move(columns)),
         rows_(record.complete(columns_)),

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <betatail/detail/levels/answers.hpp>
-#include <betatail/detail/time/trend.hpp>
+#include <betatail/detail/time/drift.hpp>
 #include <betatail/doubt.hpp>
 
 #include <algorithm>
@@ -30,7 +30,7 @@ class LevelDoubts {
   }
 
   /// About variable j's fitted tail, where `level` (times its sign) rests on it.
-  void of_margin(const Event& event, Index j, double level) {
+  void of_margin(const LevelEvent& event, Index j, double level) {
     const auto margin = event.margin(j);
     if (level < margin->threshold()) return;
     const Index column = event.column(j);
@@ -75,7 +75,7 @@ class LevelDoubts {
   }
 
   /// Where a tie beside a level that the user chose sets the count apart from the smooth tail.
-  void of_rounding(const Event& event, Index j, double level) {
+  void of_rounding(const LevelEvent& event, Index j, double level) {
     const auto margin = event.margin(j);
     const SortedValues& sorted = margin->sorted();
     const Index count = sorted.count_above(level);
@@ -95,7 +95,7 @@ class LevelDoubts {
   }
 
   /// About a period in years, asked for or found.
-  void of_period(const Event& event, double years) {
+  void of_period(const LevelEvent& event, double years) {
     const double recorded = number(event.rows().n()) / event.record().rows_a_year();
     if (std::isfinite(years) &&
         (recorded < 0.99 || years > 10.1 * recorded || (recorded < 4.9 && years > recorded))) {
@@ -112,7 +112,7 @@ class LevelDoubts {
       if (std::count(screened_.begin(), screened_.end(), column) > 0) continue;
       screened_.push_back(column);
       const Subrecord& rows = event.rows();
-      const Trend trend = trend_of(rows.extremes(column, episode_depth(rows.n())), rows.places(),
+      const Drift trend = drift_of(rows.extremes(column, episode_depth(rows.n())), rows.places(),
                                    event.record().episode_gap());
       if (recorded < 1.99 || !trend.is_plain(event.size())) continue;
       add({"wander",

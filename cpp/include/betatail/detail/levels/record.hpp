@@ -57,7 +57,7 @@ std::shared_ptr<const T> cached(const Cache<T>& cache, const Make& make) {
 /// Some of the rows of a record, in which the variables asked for have no gaps.
 class Subrecord {
  public:
-  Subrecord(std::shared_ptr<const Array<Series>> series, const Places& places,
+  Subrecord(std::shared_ptr<const Array<Series>> series, const Timeline& places,
             const std::vector<Index>& gappy, std::optional<Index> block_length)
       : series_(std::move(series)),
         block_length_(block_length),
@@ -71,7 +71,7 @@ class Subrecord {
   }
 
   [[nodiscard]] Index n() const { return rows_.size(); }
-  [[nodiscard]] const Places& places() const { return places_; }
+  [[nodiscard]] const Timeline& places() const { return places_; }
   [[nodiscard]] double value(Index row, Index j) const { return (*series_)[j].values[rows_[row]]; }
 
   [[nodiscard]] std::shared_ptr<const SortedValues> sorted(Index j) const {
@@ -119,8 +119,8 @@ class Subrecord {
     return column->top_rows(3 * count > n() ? 0 : count);
   }
 
-  [[nodiscard]] Places places_of(const Array<Row>& rows) const {
-    Places found(rows.size());
+  [[nodiscard]] Timeline places_of(const Array<Row>& rows) const {
+    Timeline found(rows.size());
     interruptible_for(rows.size(), [&](Index i) { found[i] = places_[rows[i]]; });
     return found;
   }
@@ -144,7 +144,7 @@ class Subrecord {
   std::shared_ptr<const Array<Series>> series_;
   std::optional<Index> block_length_;
   Array<Row> rows_;
-  Places places_;
+  Timeline places_;
   std::vector<Caches> caches_;
 };
 
@@ -152,7 +152,7 @@ class Subrecord {
 class Record {
  public:
   /// `places` may be empty, for rows that follow one another without a break.
-  Record(Array<Series> series, Places places, std::optional<double> per_year,
+  Record(Array<Series> series, Timeline places, std::optional<double> per_year,
          std::optional<Index> episode_gap, std::optional<Index> block_length)
       : series_(std::make_shared<const Array<Series>>(std::move(series))),
         places_(std::move(places)),
@@ -202,7 +202,7 @@ class Record {
       for (Index j = 0; j < d(); ++j) {
         const auto rows = subrecord({j});
         if (rows->n() == 0) continue;
-        const Places extremes = rows->places_of(rows->extremes(j, episode_depth(rows->n())));
+        const Timeline extremes = rows->places_of(rows->extremes(j, episode_depth(rows->n())));
         gap = std::max(gap, episode_gap_of(extremes, rows->n(), d()));
       }
       return gap;
@@ -244,7 +244,7 @@ class Record {
   }
 
   std::shared_ptr<const Array<Series>> series_;
-  Places places_;
+  Timeline places_;
   std::optional<double> per_year_;
   std::optional<Index> block_length_;
   Cache<Index> gap_;

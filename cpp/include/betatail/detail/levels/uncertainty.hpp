@@ -17,7 +17,7 @@ namespace betatail::detail {
 using OwnChance = std::function<double(Index j, double z)>;
 
 /// That of the margins' errors, taken to be that of being among the values on which each estimate rests.
-inline Eigen::MatrixXd error_correlation(const Event& event, const Array<double>& p) {
+inline Eigen::MatrixXd error_correlation(const LevelEvent& event, const Array<double>& p) {
   const Index d = event.size();
   const auto n = static_cast<double>(event.rows().n());
   Array<std::shared_ptr<const Array<double>>> shares;
@@ -43,7 +43,7 @@ inline Eigen::MatrixXd error_correlation(const Event& event, const Array<double>
 
 /// How many standard errors each margin moves when together they move the answer by one, up (`side` = 1)
 /// or down (-1).
-inline Eigen::VectorXd joint_move(const Event& event, const OwnChance& own,
+inline Eigen::VectorXd joint_move(const LevelEvent& event, const OwnChance& own,
                                   const Eigen::MatrixXd& correlation, double side) {
   const Index d = event.size();
   Array<double> base(d);  // kept from 0, where nothing has a slope
@@ -66,7 +66,7 @@ inline Eigen::VectorXd joint_move(const Event& event, const OwnChance& own,
   return (pulls / std::sqrt(std::max(effects.dot(pulls), 1e-30))).cwiseMax(-1).cwiseMin(1);
 }
 
-inline Range chance_with_margins(const Event& event, const OwnChance& own, double z) {
+inline Range chance_with_margins(const LevelEvent& event, const OwnChance& own, double z) {
   constexpr int turns = 4;
   constexpr double quarter_circle = 1.5707963267948966;
   Array<double> p(event.size());

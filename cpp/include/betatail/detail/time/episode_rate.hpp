@@ -13,7 +13,7 @@
 namespace betatail::detail {
 
 /// counts[m - 1] is the number of episodes among the first m rows of `order`.
-inline Array<double> episodes_by_depth(const Array<Row>& order, const Places& places, Index gap) {
+inline Array<double> episodes_by_depth(const Array<Row>& order, const Timeline& places, Index gap) {
   const Index size = order.size();
   Array<Keyed<Key>> in_time(size);
   interruptible_for(size, [&](Index i) { in_time[i] = {order[i], static_cast<Row>(i)}; });
@@ -43,7 +43,7 @@ inline Array<double> episodes_by_depth(const Array<Row>& order, const Places& pl
 }
 
 /// The share of rows whose next one is missing. Scattered holes shorten episodes, and long ones do not.
-inline double scattered_share(const Places& places) {
+inline double scattered_share(const Timeline& places) {
   return static_cast<double>(count_episodes(places, 1) - 1) / static_cast<double>(places.size());
 }
 
@@ -54,7 +54,7 @@ class EpisodeRate {
   EpisodeRate() = default;
 
   /// `order` lists the most extreme of n rows, the most extreme first.
-  EpisodeRate(const Array<Row>& order, const Places& places, Index gap)
+  EpisodeRate(const Array<Row>& order, const Timeline& places, Index gap)
       : n_(static_cast<double>(places.size())) {
     if (gap == 0 || order.size() < 4) return;
     tabulate(episodes_by_depth(order, places, gap), static_cast<double>(gap), scattered_share(places));

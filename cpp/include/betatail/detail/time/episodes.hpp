@@ -11,9 +11,9 @@
 namespace betatail::detail {
 
 /// When rows happened, ascending, in steps of one row. Missing rows leave holes.
-using Places = Array<Index>;
+using Timeline = Array<Index>;
 
-inline Index count_episodes(const Places& places, Index gap) {
+inline Index count_episodes(const Timeline& places, Index gap) {
   Index count = 0;
   interruptible_for(places.size(),
                     [&](Index i) { count += i == 0 || places[i] - places[i - 1] > gap ? 1 : 0; });
@@ -23,7 +23,7 @@ inline Index count_episodes(const Places& places, Index gap) {
 /// The waits from each extreme to the next.
 class Waits {
  public:
-  explicit Waits(const Places& extremes) {
+  explicit Waits(const Timeline& extremes) {
     for (Index i = 1; i < extremes.size(); ++i) waits_.push_back(extremes[i] - extremes[i - 1]);
     std::sort(waits_.begin(), waits_.end());
   }
@@ -60,7 +60,7 @@ class Waits {
 /// none. The search ends where waits are as long as is usual between episodes, or a season would pass for one
 /// storm. Only an echo, such as the next tide or afternoon, takes it further.
 /// `extremes` are among n rows, and `series` variables are tested in all.
-inline Index episode_gap_of(const Places& extremes, Index n, Index series) {
+inline Index episode_gap_of(const Timeline& extremes, Index n, Index series) {
   const double level = 0.02 / static_cast<double>(series);
   const Waits waits(extremes);
   const bool few_long_runs = waits.longer_than(0) > 3 * waits.longer_than(1) + 3;

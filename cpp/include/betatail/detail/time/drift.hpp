@@ -9,7 +9,7 @@
 
 namespace betatail::detail {
 
-struct Trend {
+struct Drift {
   Index early = 0;  // episodes in the first half of the rows
   Index late = 0;
   double z = 0;  // Laplace's test: the mean time of an episode, standardised
@@ -22,8 +22,8 @@ struct Trend {
 };
 
 /// `extremes` ascend, and are among the rows that `places` describes.
-inline Trend trend_of(const Array<Row>& extremes, const Places& places, Index gap) {
-  Trend found;
+inline Drift drift_of(const Array<Row>& extremes, const Timeline& places, Index gap) {
+  Drift found;
   double sum = 0;
   for (Index i = 0; i < extremes.size(); ++i) {
     if (i > 0 && places[extremes[i]] - places[extremes[i - 1]] <= gap) continue;
