@@ -7,6 +7,7 @@ bias corrections and model fitting. Start from `EmpiricalTail`.
 from betatail import _core, plot
 from betatail._base.warning import BetatailWarning
 from betatail._estimator.correction import Correction
+from betatail._files.api import read
 from betatail._fit import FitResult, fit
 from betatail._interface.copula import EmpiricalCopula
 from betatail._interface.tail import EmpiricalTail
@@ -43,4 +44,5 @@ __all__ = [
     "plot",
     "pseudo_observations",
     "ranks",
+    "read",
 ]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import betatail as bt
 from betatail._cli.record import Record
@@ -12,7 +12,7 @@ from betatail._cli.values import real, refusal
 from betatail._files.errors import InputError
 
 if TYPE_CHECKING:
-    from betatail._files.reader import Dataset
+    from betatail._files.dataset import Dataset
 
 
 def add_tail_options(parser: argparse.ArgumentParser) -> None:
@@ -35,14 +35,17 @@ def _k(text: str) -> float:
 
 
 def make_tail(arguments: argparse.Namespace, data: Dataset) -> bt.EmpiricalTail:
-    import pandas as pd
+    from betatail._cli.reading.work import sides
 
     n = len(data.values)
     if arguments.k is not None and arguments.k > n:
         raise InputError(f"--k {arguments.k:g} is more than the {n:,} rows used; lower it, or leave it out")
-    frame = pd.DataFrame(data.values, columns=data.columns, copy=False)
+    settings: dict[str, Any] = {
+        "side": sides(arguments, data),
+        "nan_policy": "pairwise" if data.has_gaps else "raise",
+    }
     return bt.EmpiricalTail(
-        frame, arguments.k, side=arguments.side, smoothing=arguments.smoothing, workers=arguments.threads
+        data.frame(), arguments.k, smoothing=arguments.smoothing, workers=arguments.threads, **settings
     )
 
 

@@ -5,6 +5,7 @@ A number is read twice, once for each decimal mark, and `decimal_mark.py` choose
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -27,7 +28,7 @@ class Kind(IntEnum):
     WORD = 4
 
 
-MISSING_WORDS = ("na", "nan", "-nan", "n/a", "#n/a", "#na", "<na>", "null")
+MISSING_WORDS = ("na", "nan", "-nan", "n/a", "#n/a", "#na", "<na>", "null", ".")
 CURRENCY_SIGNS = "".join(c for c in map(chr, range(0x20D0)) if unicodedata.category(c) == "Sc") + "￥＄￡元円"
 _CURRENCY_CODES = "USD|EUR|GBP|CHF|JPY|CNY|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|INR|BRL|kr|zł|Kč|Ft"
 CURRENCY = rf"(?:(?:US|CA|AU|NZ|HK|[ACRS])?[{CURRENCY_SIGNS}]|{_CURRENCY_CODES})"
@@ -56,14 +57,18 @@ _DECORATION = "".join(sorted(set(" +-()%'=\"HK" + CURRENCY_SIGNS + _CURRENCY_COD
 # Measurements that are not plain numbers: >5000, and 1541.9E or 689.3 m3/s.
 BOUND = rf"[<>≤≥]=? *[+-]?{_DIGITS}"
 SUFFIXED = rf"(?!\d+\.\d\d?\.)[+-]?{_DIGITS} ?((?:[^\W\d_]|[°‰*])\S{{0,9}})"  # For `re`. Not a date.
-_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTH = rf"(?:{'|'.join(MONTHS)})[a-z]*\.?"
+_WEEKDAY = r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? "
 _DAY = (
     "|".join(rf"\d{{1,4}}{mark}\d\d?{mark}\d{{1,4}}" for mark in ("-", "/", r"\. ?", " "))
     + r"|\d{4}[-/]\d\d|\d\d?/\d{4}|\d{4}[- ]?[qwm]\d\d?|\d{4}年.*[月日]"
     rf"|(?:\d{{1,4}}[-/. ]*)?{_MONTH}[-/ ]*\d{{1,4}}(?:,? \d{{4}})?|\d\d?[-/. ]*{_MONTH}"
 )
 _TIME = r"\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)? ?(?:z|utc|gmt|[+-]\d\d:?(?:\d\d)?)?"
-_DATE = rf"(?i:(?:{_DAY})(?:[t ]+{_TIME})?|{_TIME})"
+_DATE = rf"(?i:(?:{_WEEKDAY})?(?:{_DAY})(?:[t, ]+{_TIME})?|{_TIME})"
+
+_PLAIN = re.compile(r" *[+-]?\d+(\.\d{0,2})? *")  # Such a marker is compared as a number, by `markers.py`.
 
 
 @dataclass(frozen=True)
@@ -80,6 +85,33 @@ class Cells:
 
     def take(self, rows: NDArray[np.intp]) -> Cells:
         return Cells(self.text.take(rows), self.kind[rows], self.point[rows], self.comma[rows])
+
+    def numbers(self) -> FloatArray:
+        """The values under whichever decimal mark gives one: enough to tell what a column is."""
+        return (
+            self.point if self.point is self.comma else np.where(np.isnan(self.point), self.comma, self.point)
+        )
+
+    def labels(self) -> pa.Array:
+        """The text of each cell, also where the file keeps a number and no text."""
+        bare = (self.kind == Kind.NUMBER) & (pc.binary_length(self.text).to_numpy() == 0)
+        return (
+            pc.if_else(bare, pa.array(self.point).cast(self.text.type), self.text)
+            if bare.any()
+            else self.text
+        )
+
+    def missing(self, markers: Sequence[str]) -> Cells:
+        """With these words as missing values."""
+        if not markers:
+            return self
+        found = pc.is_in(
+            pc.utf8_lower(self.text), pa.array([word.lower() for word in markers], self.text.type)
+        )
+        gaps = found.to_numpy(zero_copy_only=False) & (self.kind > Kind.NUMBER)
+        return Cells(
+            self.text, np.where(gaps, Kind.MISSING, self.kind).astype(np.int8), self.point, self.comma
+        )
 
 
 def trim(text: pa.Array) -> pa.Array:
@@ -104,7 +136,7 @@ def parse(text: pa.Array, na: Sequence[str] = (), stored: FloatArray | None = No
         rows = np.flatnonzero(kind == Kind.WORD)
         return rows, text if len(rows) == len(text) else text.take(rows)
 
-    markers = [*MISSING_WORDS, *(word.strip().lower() for word in na)]
+    markers = [*MISSING_WORDS, *(word.strip().lower() for word in na if not _PLAIN.fullmatch(word))]
     rows = np.flatnonzero((lengths > 0) & (lengths <= max(len(word.encode()) for word in markers)))
     found = pc.is_in(pc.utf8_lower(text.take(rows)), pa.array(markers, text.type))
     missing = rows[found.to_numpy(zero_copy_only=False)]

@@ -4,25 +4,20 @@ from __future__ import annotations
 
 import importlib
 from collections.abc import Iterable
-from typing import NamedTuple
 
 from betatail._base.text import printable
+from betatail._base.warning import Doubt
 
 
 class InputError(ValueError):
     """The file or an option cannot be used; the message says where, and what settles it."""
 
 
-class Note(NamedTuple):
-    """A warning about a file."""
+class Notes(list[Doubt]):
+    """The warnings about a file."""
 
-    kind: str  # A fixed word that programs can rely on.
-    text: str
-
-
-class Notes(list[Note]):
     def add(self, kind: str, text: str) -> None:
-        self.append(Note(kind, text))
+        self.append(Doubt(kind, text))
 
 
 def quote(text: object) -> str:

@@ -10,11 +10,13 @@ import numpy as np
 from betatail._base.checks import FloatArray
 from betatail._base.terms import option
 from betatail._files.cells import Kind
+from betatail._files.dataset import Dataset
 from betatail._files.errors import InputError, Notes, count, listing, quote
 from betatail._files.formats.source import Source, naming
+from betatail._files.opening import open_file
 from betatail._files.options import ReadOptions
-from betatail._files.reader import Dataset, read_table
 from betatail._files.table import Column, Table, tidy_name
+from betatail._files.variables import markers
 from betatail._files.variables.decimal_mark import NumberReader, is_numeric
 from betatail._files.variables.selection import nearest
 
@@ -43,11 +45,14 @@ def read_locations(source: Source, data: Dataset, options: ReadOptions, notes: N
         try:
             # A spreadsheet that needed a decimal mark or an encoding named will have saved this file alike.
             own = ReadOptions(encoding=options.encoding, ask_about_header=False)
-            table, origin = read_table(source, own, notes)
+            (table, *more), origin = open_file(source, own, notes)
+            if more or not isinstance(table, Table):
+                raise InputError("the sites must be one table, in text, a workbook or Parquet")
             names = _name_column(table, data)
             axes, degrees = _axes([c for c in table.columns if c is not names and not c.is_index])
-            reader = NumberReader(table, None, origin.delimiter, options.na, fallback=options.decimal)
+            reader = NumberReader(table, None, origin.delimiter, fallback=options.decimal)
             values = np.column_stack([reader.values(axis) for axis in axes])
+            values[np.isin(values, markers.as_numbers(options.na))] = np.nan
         except InputError as error:
             shared = listing(map(option, ("decimal", "encoding", "na")))
             raise InputError(
@@ -75,7 +80,7 @@ def _labels(column: Column) -> list[str]:
 
 def _name_column(table: Table, data: Dataset) -> Column | None:
     """The column that names the most variables. Numbers can be names too, but not those of a coordinate."""
-    if data.header_line is None and data.origin.format != "parquet":
+    if not data.has_names:
         return None
     texts = [c for c in table.columns if not is_numeric(c.cells) and (c.cells.kind > Kind.NUMBER).any()]
     others = [c for c in table.columns if is_numeric(c.cells) and not _called(c, *_PLANE, *_GLOBE)]

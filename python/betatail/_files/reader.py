@@ -1,130 +1,149 @@
-"""From a file to complete rows of numbers, with an account of everything that was left out."""
+"""From files to a dataset, step by step."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import itertools
+import os
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from betatail._base.checks import FloatArray
 from betatail._base.terms import option
-from betatail._files.errors import InputError, Notes, listing, quote, require_extra
-from betatail._files.formats.delimited import read_delimited
-from betatail._files.formats.encoding import to_utf8
-from betatail._files.formats.source import Source, detect_format, load, naming
-from betatail._files.layout.body import to_table
+from betatail._base.warning import Doubt
+from betatail._files.dataset import Dataset, Origin, Part, Skipped, meanings
+from betatail._files.errors import InputError, Notes, count, listing, quote
+from betatail._files.formats.source import Source, naming
+from betatail._files.opening import open_file
 from betatail._files.options import ReadOptions
+from betatail._files.shapes import joining, long
+from betatail._files.shapes.changes import changes
+from betatail._files.shapes.choice import Choice
 from betatail._files.table import Table
-from betatail._files.variables.decimal_mark import NumberReader
+from betatail._files.times.calendar import find_times
 from betatail._files.variables.labelled_rows import without_labelled_rows
+from betatail._files.variables.reading import read_series
 from betatail._files.variables.roles import doubts, totals
-from betatail._files.variables.selection import Skipped, select
+from betatail._files.variables.selection import find_columns, too_few
 
 
-@dataclass(frozen=True)
-class Origin:
-    """The kind of file. What does not apply to its format is None."""
+def read_dataset(sources: Sequence[Source], options: ReadOptions, *, fewest: int = 1) -> Dataset:
+    """The variables in some files, of which there must be `fewest`, with all their rows."""
+    notes, choice = Notes(), Choice(options)
+    parts: list[Part] = []
+    origins: list[Origin] = []
+    variables: list[str] = []
+    plain = len(sources) == 1 and options.by is None  # One table, whose columns are the variables.
+    for source, station in zip(sources, _file_stations(sources), strict=True):
+        own = Notes()
+        with naming(source):
+            contents, origin = open_file(source, options, own)
+            plain = plain and len(contents) == 1 and isinstance(contents[0], Table)
+            for content in contents:
+                if isinstance(content, Part):
+                    series = [replace(s, station=s.station or station) for s in content.series]
+                    parts.append(replace(content, series=series))
+                    continue
+                table = replace(content, station=content.station or station)
+                parts += _parts(table, source.label, options, None if plain else choice, origin, own)
+                choice.note_markers(table)
+                variables = [column.name for column in table.columns]
+        origins.append(origin)
+        notes += own if len(sources) == 1 else [Doubt(kind, f"{source.label}: {text}") for kind, text in own]
 
-    file: str
-    format: str
-    sheet: str | None = None
-    encoding: str | None = None
-    delimiter: str | None = None
-
-
-@dataclass(frozen=True)
-class Dataset:
-    values: FloatArray
-    columns: list[str]
-    variables: list[str]  # In the file's order, with those that the user did not select.
-    origin: Origin
-    decimal: str | None  # None where no cell has a mark, or columns differ.
-    header_line: int | None
-    skipped_lines: list[int]
-    skipped_columns: list[Skipped]
-    missing: dict[str, int]  # By column, where there are any.
-    rows_dropped: int
-    ragged_rows: int
-    notes: Notes
-
-
-def read_table(source: Source, options: ReadOptions, notes: Notes) -> tuple[Table, Origin]:
-    """Every column of a file, whatever it holds."""
-    data = load(source)
-    form = detect_format(data)
-    if options.sheet is not None and form != "xlsx":
-        raise InputError(f"{option('sheet')} is for xlsx workbooks, and this file is not one")
-    # These two take a while to import, so only their own formats pay for it.
-    if form == "parquet":
-        from betatail._files.formats.parquet import read_parquet
-
-        if options.skip_lines:
-            raise InputError(f"{option('skip_lines')} does not apply to Parquet files")
-        return read_parquet(data, options.na, notes), Origin(source.name, form)
-    if form == "xlsx":
-        require_extra("cli", "reading a workbook", "openpyxl")
-        from betatail._files.formats.workbook import read_workbook
-
-        grid, sheet = read_workbook(data, options.sheet, options.skip_lines, notes)
-        origin = Origin(source.name, form, sheet=sheet)
+    if plain:
+        part = replace(parts[0], series=[replace(series, name=series.variable) for series in parts[0].series])
+        others = {column.name for column in origins[0].skipped_columns if column.reason != "not-selected"}
+        variables = [name for name in variables if name not in others]
     else:
-        data, encoding = to_utf8(data, options.encoding, notes)
-        grid, delimiter = read_delimited(data, options.delimiter, options.skip_lines)
-        origin = Origin(source.name, form, encoding=encoding, delimiter=delimiter)
-    del data
-    return to_table(grid, origin.delimiter, options, notes), origin
+        part = _combined(parts, choice, set(_file_stations(sources)), origins[0], notes)
+        variables = [series.name for series in part.series]
+    part = choice.without_markers(part)
+    if len(part.series) < fewest:
+        names = [series.name for series in part.series]
+        message = too_few(names, fewest, origins, notes, chosen=bool(options.columns or options.exclude))
+        raise InputError(f"{listing(source.label for source in sources)}: {message}")
 
-
-def read_dataset(source: Source, options: ReadOptions) -> Dataset:
-    """The variables in a file, without the rows where any is missing."""
-    notes = Notes()
-    with naming(source):
-        table, origin = read_table(source, options, notes)
-        if not len(table.lines):
-            raise InputError("there are no rows of data in it")
-        table = without_labelled_rows(table, notes)
-        columns, skipped = select(table, options, notes)
-        reader = NumberReader(table, options.decimal, origin.delimiter, options.na)
-        values = np.array([reader.values(column) for column in columns])
-        names = [column.name for column in columns]
-
-        gaps = np.isnan(values)
-        missing = {name: int(n) for name, n in zip(names, gaps.sum(axis=1), strict=True) if n}
-        values = values[:, ~gaps.any(axis=0)]
-        rows, kept = len(table.lines), values.shape[1]
-        if missing and kept < 0.75 * rows:
-            worst = sorted(missing, key=missing.__getitem__, reverse=True)
-            advice = (
-                f"Most gaps are in {listing(f'{quote(name)} ({missing[name]:,})' for name in worst[:3])}; "
-                f"to do without a column, give {option('exclude', worst[0])}"
-            )
-            if kept < 2:
-                raise InputError(f"{'only one' if kept else 'no'} row has a value in every column. {advice}")
-            notes.add("gaps", f"{1 - kept / rows:.0%} of the rows were dropped for missing values. {advice}.")
-        if kept < 2:
-            raise InputError("there is only one row of data, which is too few")
-        if len(names) > kept:
-            notes.add("wide", "There are more columns than rows. Each variable must be a column, not a row.")
-        for name, column in zip(names, values, strict=True):
-            if column.min() == column.max():
-                raise InputError(
-                    f"column {quote(name)} is {column[0]:g} in every row used, so it has no extremes; "
-                    f"give {option('exclude', name)}"
-                )
-            notes += doubts(name, column)
-        notes += totals(names, values)
-    others = {column.name for column in skipped if column.reason != "not-selected"}
+    for one in part.series:
+        notes += doubts(one.name, one.values[~np.isnan(one.values)])
+    notes += totals([series.name for series in part.series], [series.values for series in part.series])
+    if options.returns or options.differences:
+        part = changes(part, notes, logarithmic=options.returns)
     return Dataset(
-        values=values.T,
-        columns=names,
-        variables=[column.name for column in table.columns if column.name not in others],
-        origin=origin,
-        decimal=next(iter(reader.marks_used)) if len(reader.marks_used) == 1 else None,
-        header_line=table.header_line,
-        skipped_lines=table.skipped_lines,
-        skipped_columns=skipped,
-        missing=missing,
-        rows_dropped=rows - kept + table.ragged_rows,
-        ragged_rows=table.ragged_rows,
-        notes=notes,
+        values=np.array([series.values for series in part.series]).T,
+        columns=[series.name for series in part.series],
+        dates=part.dates,
+        undated=part.undated,
+        variables=variables,
+        meanings={word: [part.series[j].name for j in js] for word, js in meanings(part.series).items()},
+        changes="returns" if options.returns else "differences" if options.differences else None,
+        origins=origins,
+        missing={series.name: n for series in part.series if (n := int(np.isnan(series.values).sum()))},
+        rows_dropped=sum(origin.ragged_rows for origin in origins),
+        notes=Notes(dict.fromkeys(notes)),
     )
+
+
+def _file_stations(sources: Sequence[Source]) -> list[str]:
+    """What to call each file's columns after: its name without folder and suffixes, if that is enough."""
+    labels = [source.label for source in sources]
+    stems = [os.path.splitext(os.path.basename(label).removesuffix(".gz"))[0] for label in labels]
+    if len(set(labels)) < len(labels):
+        raise InputError(f"{max(labels, key=labels.count)} is given twice")
+    return [""] if len(sources) == 1 else stems if len(set(stems)) == len(stems) else labels
+
+
+def _parts(
+    table: Table, label: str, options: ReadOptions, choice: Choice | None, origin: Origin, notes: Notes
+) -> list[Part]:
+    """A table's variables: one part, or one for each of its stations."""
+    if not len(table.lines):
+        raise InputError("there are no rows of data in it")
+    table = without_labelled_rows(table, notes)
+    origin.header_line = origin.header_line or table.header_line
+    origin.skipped_lines += table.skipped_lines
+    origin.ragged_rows += table.ragged_rows
+
+    by = find_columns(table, [] if options.by is None else [options.by], option("by"))
+    stations = long.stations_of(by, table) if by else {table.station: np.arange(0)}
+    own = choice.for_table(table, stations) if choice else options
+    if own is None:
+        return []
+    shunned = [column.position for column in find_columns(table, own.exclude, option("exclude"))]
+    times = find_times([c for c in table.columns if all(c is not b for b in by)], own.day_first, shunned)
+    if not by:
+        long.point_out_pooling(table, times, notes)
+    series = [replace(one, station=table.station) for one in read_series(table, times, own, origin, notes)]
+    part = Part(label, series, times.dates, times.undated)
+    return long.by_station(part, stations) if by else [part]
+
+
+def _combined(parts: list[Part], choice: Choice, files: set[str], origin: Origin, notes: Notes) -> Part:
+    """The chosen series of all parts, side by side and named."""
+    parts = [part for part in parts if part.series]
+    stations_matter = any(series.station not in files for part in parts for series in part.series)
+    if len(parts) > 1 and not stations_matter and joining.follow_one_another(parts):
+        notes.add(
+            "appended",
+            f"The {count(len(parts), 'table')} have the same columns, and no dates in common, so they were "
+            "put end to end as one record.",
+        )
+        parts = [replace(part, series=[replace(s, station="") for s in part.series]) for part in parts]
+    if len(parts) == 1 and parts[0].dates is None and len({s.station for s in parts[0].series}) > 1:
+        part = parts[0]  # Side by side already.
+    else:
+        part = joining.join(parts, notes) if parts else Part("", [], None)
+
+    part = choice.chosen(part)
+    # Such as the latitude of each station, or what a station does not measure.
+    varies = [
+        np.fmin.reduce(s.values, initial=np.inf) < np.fmax.reduce(s.values, initial=-np.inf)
+        for s in part.series
+    ]
+    if idle := [
+        f"{s.variable} {s.station}".strip() for s, v in zip(part.series, varies, strict=True) if not v
+    ]:
+        origin.skipped_columns += [Skipped(name, "constant", "no two different values") for name in idle]
+        notes.add("columns", f"Left out, with no two different values: {listing(map(quote, idle), 6)}.")
+    part = replace(part, series=list(itertools.compress(part.series, varies)))
+    return joining.with_names(part, notes, stations_matter=stations_matter)

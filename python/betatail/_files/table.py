@@ -31,6 +31,11 @@ class Table:
     header_line: int | None = None
     skipped_lines: list[int] = field(default_factory=list)  # Titles, comments, units and totals.
     ragged_rows: int = 0  # Dropped already.
+    station: str = ""  # Which it is, among several tables or files.
+
+    def by_name(self) -> dict[str, Column]:
+        """The columns by name or, failing that, by position."""
+        return {str(c.position): c for c in self.columns} | {c.name: c for c in self.columns}
 
     def place(self, row: int, column: Column) -> str:
         """Where a cell is, for a message."""

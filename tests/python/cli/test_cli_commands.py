@@ -55,7 +55,7 @@ def test_the_report_says_that_an_automatic_k_cannot_be_typed_back(run):
 
 
 def test_the_manual_names_every_key_and_option(run):
-    manual = (ROOT / "docs" / "command-line.md").read_text("utf-8")
+    manual = "".join((ROOT / "docs" / page).read_text("utf-8") for page in ("command-line.md", "files.md"))
     Path("sites.csv").write_text("0,0\n1,0\n0,2\n")
     fit = run("fit", "data.csv", "--k", 40, "--model", "brown-resnick", "--locations", "sites.csv", "--json")
     keys = {*run(*ESTIMATE, "--json"), *fit, *fit["input"], *fit["locations"]}

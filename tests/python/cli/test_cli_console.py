@@ -58,7 +58,7 @@ def test_a_missing_extra(run, monkeypatch, module, words, extra):
 
 
 def test_a_fault_shows_no_traceback(monkeypatch, capsys):
-    monkeypatch.setattr("betatail._cli.reading.work.read_dataset", lambda *args: 1 / 0)
+    monkeypatch.setattr("betatail._cli.reading.work.read_dataset", lambda *args, **options: 1 / 0)
     assert main(ESTIMATE) == 1
     assert capsys.readouterr().err.startswith("betatail: error: unexpected ZeroDivisionError")
 

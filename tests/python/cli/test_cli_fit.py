@@ -73,7 +73,7 @@ def locate(tmp_path):
         (tmp_path / "sites.csv").write_text(content)
         options = ReadOptions(**options)
         return read_locations(
-            source_of("sites.csv"), read_dataset(source_of("data.csv"), options), options, Notes()
+            source_of("sites.csv"), read_dataset([source_of("data.csv")], options), options, Notes()
         )
 
     return locate

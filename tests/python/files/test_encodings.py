@@ -4,7 +4,7 @@ import gzip
 
 import numpy as np
 import pytest
-from tables import VALUES, write
+from small_tables import VALUES, write
 
 
 @pytest.mark.parametrize(

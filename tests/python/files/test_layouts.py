@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from tables import BODY, CLEAN, DATES, FRAME, LAYOUTS, NAMES, ROWS, VALUES, write
+from small_tables import BODY, CLEAN, DATES, FRAME, LAYOUTS, NAMES, ROWS, VALUES, write
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
@@ -14,14 +14,14 @@ def test_layouts(read, layout):
 
 def test_a_preamble_is_not_a_header_with_row_names(read):
     data = read("Unit;mm\n\n" + "7;1;2\n9;4;3\n8;2;6\n")
-    assert (data.header_line, data.values.shape) == (None, (3, 3))
+    assert (data.origins[0].header_line, data.values.shape) == (None, (3, 3))
 
 
 def test_options_settle_the_layout(read):
-    assert read(CLEAN + "1,2,3,4\n1,2\n", drop_ragged=True).ragged_rows == 2
+    assert read(CLEAN + "1,2,3,4\n1,2\n", drop_ragged=True).origins[0].ragged_rows == 2
     assert read("7,8,3\n" + BODY, header=True).columns == ["7", "8", "3"]
     assert len(read("0,1,2\n" + BODY, header=False).values) == 7
-    assert read('"Flows\n' + CLEAN, skip_lines=1).header_line == 2
+    assert read('"Flows\n' + CLEAN, skip_lines=1).origins[0].header_line == 2
     assert read("title\n1,5\n3,25\n7,1\n", delimiter=",").values.shape == (3, 2)
 
 
@@ -67,4 +67,4 @@ def test_a_row_of_totals_is_not_an_extreme(read, label):
     frame.loc[label] = frame.sum()
     data = read(frame.to_csv())
     np.testing.assert_array_equal(data.values, np.abs(VALUES))
-    assert (data.skipped_lines, "total" in data.notes[0]) == ([8], True)
+    assert (data.origins[0].skipped_lines, "total" in data.notes[0]) == ([8], True)

@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
-from tables import NAMES, VALUES, grouped, plain, write
+from small_tables import NAMES, VALUES, grouped, plain, write
 
 SPELLINGS = {
     "plain": plain,

@@ -26,7 +26,7 @@ def test_parquet_from_pandas(read):
     frame = frame.assign(day=pd.date_range("2020", periods=4), site=pd.Categorical(list("xyxy")), wet=True)
     data = read(parquet(pa.Table.from_pandas(frame)))
     assert (data.columns, data.values.tolist()) == (["a", "b"], ROWS)
-    reasons = {column.name: column.reason for column in data.skipped_columns}
+    reasons = {column.name: column.reason for column in data.origins[0].skipped_columns}
     assert reasons == {"day": "date", "site": "text", "wet": "text", "key": "index"}
 
 
@@ -51,3 +51,19 @@ def test_damage_and_size(read, monkeypatch):
     monkeypatch.setattr(limits, "MAX_CELLS", 3)
     with pytest.raises(InputError, match="limit of 3 cells"):
         read(content)
+
+
+@pytest.mark.parametrize("metadata", [True, False])
+def test_periods_times_and_an_unnamed_index_are_no_variables(frame_of, metadata):
+    months = pd.period_range("2020-01", periods=4, freq="M")
+    zoned = pd.date_range("2020-01-01 09:00", periods=4, freq="h", tz="Asia/Tokyo")
+    for when, dates in ((months, months.to_timestamp()), (zoned, zoned.tz_convert(None))):
+        table = pa.Table.from_pandas(pd.DataFrame(ROWS, [9, 4, 7, 1], ["a", "b"]).assign(when=when))
+        frame = frame_of(parquet(table if metadata else table.replace_schema_metadata()))
+        assert (list(frame), list(frame.index)) == (["a", "b"], list(dates))
+
+
+def test_periods_in_a_process_where_pandas_has_not_met_them(run_python, tmp_path):
+    pd.DataFrame(ROWS, pd.period_range("2020", periods=4, freq="Q"), ["a", "b"]).to_parquet(tmp_path / "x")
+    script = f"import betatail as bt; f = bt.read({str(tmp_path / 'x')!r}); print(*f, f.index[1].date())"
+    assert run_python(script).stdout == "a b 2020-04-01\n"

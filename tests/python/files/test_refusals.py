@@ -7,7 +7,7 @@ import re
 
 import numpy as np
 import pytest
-from tables import BODY, CLEAN, HEADER, LAYOUTS, write
+from small_tables import BODY, CLEAN, HEADER, LAYOUTS, write
 
 from betatail._files import limits
 from betatail._files.errors import InputError
@@ -45,7 +45,7 @@ REFUSALS = {
     "": "nothing in it",
     HEADER: "no rows of data",
     "a\n1.5\n2.5\n4": "at least two columns",
-    "a,b\n1,\n,2\n3,\n,4": "no row has a value in every column",
+    "a,b\n1,\n,2\n3,\n,4": "no two columns have values in the same rows",
     "<!DOCTYPE html><html>": "web page",
     b"\x89PNG\r\n\x1a\n" + bytes(range(256)): "not a table",
     b"\xd0\xcf\x11\xe0\xa1\xb1": r"\.xls",

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from tables import BODY, CLEAN, FRAME, HEADER, NAMES, write
+from small_tables import BODY, CLEAN, FRAME, HEADER, NAMES, write
 
 from betatail._files.errors import InputError
 
@@ -26,7 +26,7 @@ def test_numbers_that_are_not_measurements(read, name, column, reason):
     content = FRAME.assign(**{name: column}).to_csv(index=False)
     data = read(content)
     assert data.columns == NAMES
-    assert [(s.name, s.reason) for s in data.skipped_columns] == [(name, reason)]
+    assert [(s.name, s.reason) for s in data.origins[0].skipped_columns] == [(name, reason)]
     assert repr(name) in data.notes[0]
     if reason != "constant":
         assert read(content, columns=[name, "Maas"]).columns == [name, "Maas"]

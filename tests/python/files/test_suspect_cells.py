@@ -28,7 +28,7 @@ def test_labelled_rows_are_passed_over_and_named(read, key):
         lines.insert(line - 1, f"{label},30000,31000,32000")
     data = read("\n".join(lines))
     np.testing.assert_array_equal(data.values, FRAME)
-    assert (data.skipped_lines, data.rows_dropped) == (list(labels), 0)
+    assert (data.origins[0].skipped_lines, data.rows_dropped) == (list(labels), 0)
     assert "'Area km2': lines 2, 3, 30, 65, 66." in data.notes[0]
     assert len(read("\n".join(lines), na=["Area km2"]).values) == 61
 
@@ -63,8 +63,8 @@ def test_fill_values_are_pointed_out_with_an_option_that_works(read, fill, rows)
     content = FRAME.to_csv(index=False) + f"{fill},700,800\n" * rows
     data = read(content)
     assert len(data.values) == 60 + rows
-    (marker,) = re.findall(r"na='(\S+)'\.$", *data.notes)
-    np.testing.assert_array_equal(read(content, na=[marker]).values, FRAME)
+    (marker,) = re.findall(r"na={'Wien': '(\S+)'}\.$", *data.notes)
+    np.testing.assert_array_equal(read(content, na=[f"Wien={marker}"]).values, FRAME)
 
 
 def test_heavy_tails_caps_and_dry_days_are_no_fill_values(read):

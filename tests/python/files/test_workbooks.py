@@ -47,7 +47,11 @@ def test_a_sheet_with_a_title_a_margin_and_dates(read):
     rows[1] += [None, "a remark"]
     for pack in (bytes, gzip.compress):
         data = read(pack(workbook(flows=[["Flows"], [], [None, "day", 2019, 2020], *rows])))
-        assert (data.columns, data.values.tolist(), data.header_line) == (["2019", "2020"], ROWS, 3)
+        assert (data.columns, data.values.tolist(), data.origins[0].header_line) == (
+            ["2019", "2020"],
+            ROWS,
+            3,
+        )
 
 
 def test_stored_numbers_have_no_decimal_mark(read):
@@ -60,7 +64,7 @@ def test_stored_numbers_have_no_decimal_mark(read):
 def test_choosing_a_sheet(read):
     content = workbook(hidden=TABLE, cover=[["Read me"]], first=TABLE, second=[["c", "d"], *ROWS])
     data = read(content)
-    assert data.origin.sheet == "first"
+    assert data.origins[0].sheet == "first"
     assert "sheet='second'" in data.notes[0]
     assert read(content, sheet="second").columns == read(content, sheet="4").columns == ["c", "d"]
     with pytest.raises(InputError, match="no sheet 'third'.*'second'"):

@@ -15,8 +15,8 @@ from betatail._cli.reading.work import input_record, options_of, read
 from betatail._cli.record import Record, show
 from betatail._cli.tail import make_tail, tail_record
 from betatail._files import errors
+from betatail._files.dataset import Dataset
 from betatail._files.locations import Locations, read_locations
-from betatail._files.reader import Dataset
 from betatail._result.doubts import doubts
 
 

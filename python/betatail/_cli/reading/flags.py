@@ -7,16 +7,17 @@ import re
 from collections.abc import Sequence
 
 from betatail._cli.values import refusal, whole_number
-from betatail._files.options import DECIMAL_MARKS, DELIMITERS
+from betatail._files.options import DELIMITER_CHOICES, DELIMITERS, decimal_of, delimiter_of
 
 
 def add_variables(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add(
-        "file",
-        nargs="?",
+        "files",
+        nargs="*",
         metavar="FILE",
-        help="a table in text, xlsx or Parquet form, or - for standard input",
+        help="a table in text, xlsx, Parquet or NetCDF form, or - for standard input; several are joined "
+        "on their dates",
     )
     add(
         "--columns",
@@ -32,6 +33,19 @@ def add_variables(parser: argparse.ArgumentParser) -> None:
         choices=("upper", "lower"),
         help="whether large or small values are extreme (default: upper)",
     )
+    add(
+        "--lower",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="NAME",
+        help="the variables whose small values are extreme, where for the others it is the large ones",
+    )
+    add("--pairwise", action="store_true", help="keep rows with gaps: each pair uses the rows that it has")
+    add("--by", metavar="NAME", help="for a long table: the column that names each row's station")
+    change = parser.add_mutually_exclusive_group().add_argument
+    change("--returns", action="store_true", help="for prices: take log returns")
+    change("--differences", action="store_true", help="for levels or trends: take differences")
 
 
 def add_format(parser: argparse.ArgumentParser) -> None:
@@ -44,13 +58,15 @@ def add_format(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="TEXT",
-        help="a further marker of missing values, such as -999; may be repeated",
+        help="a further marker of missing values, such as -999, or temp=999 for one column; may be repeated",
     )
     add(
         "--sheet", metavar="NAME", help="of a workbook, by name or position (default: the first with numbers)"
     )
+    add("--table", type=whole_number(1, 10**9), metavar="N", help="which of several, one under another")
     add("--delimiter", type=_delimiter, metavar="D", help=f"{', '.join(DELIMITERS)} or a character")
     add("--decimal", type=_decimal, metavar="MARK", help="point or comma")
+    add("--day-first", action=argparse.BooleanOptionalAction, help="whether 01/02/2020 is in February")
     add("--encoding", metavar="NAME", help="such as cp1250 or shift_jis")
     add("--header", action=argparse.BooleanOptionalAction, help="whether the first row names the columns")
     add(
@@ -65,8 +81,11 @@ def add_format(parser: argparse.ArgumentParser) -> None:
 
 def settle(arguments: argparse.Namespace) -> str | None:
     """Say which options are lacking or conflict."""
-    if arguments.file is None:
+    if not arguments.files:
         return "FILE is required; put it before --columns and --exclude, which take all that follows"
+    arguments.file = arguments.files[0]
+    if arguments.lower and arguments.side == "lower":
+        return "--lower names the exceptions to the upper side; leave out --side lower"
     return None
 
 
@@ -88,14 +107,12 @@ def _marker(text: str) -> str:
 
 
 def _delimiter(text: str) -> str:
-    character = {**DELIMITERS, "\\t": "\t"}.get(text, text)
-    if len(character) != 1 or not character.isascii() or character in '"\r\n' or character.isalnum():
-        raise refusal(text, f"{', '.join(DELIMITERS)} or one punctuation mark")
+    if (character := delimiter_of(text)) is None:
+        raise refusal(text, DELIMITER_CHOICES)
     return character
 
 
 def _decimal(text: str) -> str:
-    mark = DECIMAL_MARKS.get(text, text)
-    if mark not in DECIMAL_MARKS.values():
+    if (mark := decimal_of(text)) is None:
         raise refusal(text, "point or comma")
     return mark

@@ -5,12 +5,18 @@ from __future__ import annotations
 import dataclasses
 from argparse import Namespace
 
+import numpy as np
+
 from betatail._cli import console
 from betatail._cli.notes import Notes
-from betatail._cli.reading.sources import file_label, source_of
+from betatail._cli.reading.sources import source_of
 from betatail._cli.record import Record
+from betatail._files.complete import usable
+from betatail._files.dataset import Dataset
+from betatail._files.errors import InputError, listing, quote
 from betatail._files.options import ReadOptions
-from betatail._files.reader import Dataset, read_dataset
+from betatail._files.reader import read_dataset
+from betatail._files.variables.selection import split_names, suggest
 
 
 def options_of(arguments: Namespace) -> ReadOptions:
@@ -18,22 +24,44 @@ def options_of(arguments: Namespace) -> ReadOptions:
     return ReadOptions(**{name: getattr(arguments, name) for name in given})
 
 
-def read(arguments: Namespace, notes: Notes) -> Dataset:
-    with console.busy(f"reading {file_label(arguments.file)}"):
-        data = read_dataset(source_of(arguments.file), options_of(arguments))
-    for note in data.notes:
-        notes.add(*note)
+def read(arguments: Namespace, notes: Notes, *, keep_gaps: bool = False) -> Dataset:
+    """The complete rows; or all rows with `keep_gaps`, with --pairwise, or if no row is complete."""
+    sources = [source_of(name) for name in arguments.files]
+    with console.busy(f"reading {listing((source.label for source in sources), 3)}"):
+        data = read_dataset(sources, options_of(arguments), fewest=2)
+    try:
+        data = usable(data, keep_gaps=keep_gaps or arguments.pairwise)
+    except InputError as error:
+        raise InputError(f"{listing(source.label for source in sources)}: {error}") from None
+    finally:
+        for note in data.notes:
+            notes.add(*note)
     return data
 
 
+def sides(arguments: Namespace, data: Dataset) -> str | dict[str, str]:
+    """What --side and --lower say: one side, or one for each column if they differ."""
+    lower = set()
+    for word in split_names(arguments.lower, data.meanings):
+        if word not in data.meanings:
+            hint = suggest(word, data.columns)
+            raise InputError(f"--lower: there is no column {quote(word)} among those used; {hint}")
+        lower |= set(data.meanings[word])
+    if len(lower) in (0, len(data.columns)):
+        return "lower" if lower else str(arguments.side)
+    return {name: "lower" if name in lower else "upper" for name in data.columns}
+
+
 def input_record(data: Dataset) -> Record:
+    files = [dataclasses.asdict(origin) for origin in data.origins]
     return {
-        **dataclasses.asdict(data.origin),
-        "decimal": data.decimal,
-        "header_line": data.header_line,
-        "skipped_lines": data.skipped_lines,
-        "skipped_columns": [dataclasses.asdict(column) for column in data.skipped_columns],
+        **files[0],
+        "skipped_columns": [column for file in files for column in file["skipped_columns"]],
+        "ragged_rows": sum(file["ragged_rows"] for file in files),
+        "files": files,
+        "changes": data.changes,
+        "rows": len(data.values),
+        "incomplete_rows": int(np.isnan(data.values).any(axis=1).sum()),
         "rows_dropped": data.rows_dropped,
-        "ragged_rows": data.ragged_rows,
         "missing": data.missing,
     }

@@ -58,17 +58,19 @@ def _detect(lines: pa.Array) -> str:
     sample = [line for line in sample if not line.startswith("# ")] or sample
     figures = [line for line in sample if sum(map(str.isdigit, line)) > sum(map(str.isalpha, line))]
     sample = figures if len(figures) > 4 else sample  # A preamble may outnumber the rows.
-    scores = {}
+    scores, figures_a_line = {}, {}
     for delimiter in DELIMITERS.values():
         rows = [next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) for line in sample]
         if sum(len(row) > 1 for row in rows) * 2 > len(rows):
             cells = parse(trim(pa.array(itertools.chain(*rows), pa.large_string())))
             digits = pc.count_substring_regex(cells.text, r"\d").to_numpy()
             scores[delimiter] = int(digits[cells.kind != Kind.WORD].sum())
+            figures_a_line[delimiter] = np.count_nonzero(digits[cells.kind != Kind.WORD]) / len(rows)
     # Spaces inside a label can set a number free, as in "Gauge 12"; that is no reason to split at them.
     padded = sum(", " in line for line in sample) * 2 > len(sample)
     rivals = [score for mark, score in scores.items() if mark != " " and (mark != "," or padded)]
-    if max(rivals, default=0) * 2 > scores.get(" ", 0):
+    lone = figures_a_line.get(" ", 0) <= 1 < max(figures_a_line.values(), default=0)  # As in Week 1,552,264.
+    if lone or max(rivals, default=0) * 2 > scores.get(" ", 0):
         scores.pop(" ", None)
     return max(scores, key=scores.__getitem__, default=";")
 
@@ -92,6 +94,7 @@ def _split_quoted(lines: pa.Array, delimiter: str, skip: int) -> tuple[pa.Array,
 
     reader = csv.reader(each_line(), delimiter=delimiter, skipinitialspace=True)
     batches, batch, starts = [], [], [0]
+    usual_limit = csv.field_size_limit(limits.MAX_LINE)  # Of the whole process, and too low for a long note.
     try:
         for row in reader:
             if row == [_END]:
@@ -107,6 +110,8 @@ def _split_quoted(lines: pa.Array, delimiter: str, skip: int) -> tuple[pa.Array,
         if reader.line_num > starts[-1] + 1:
             raise unclosed() from None
         raise InputError(f"line {skip + reader.line_num} has a cell too long to be part of a table") from None
+    finally:
+        csv.field_size_limit(usual_limit)
     return pa.concat_arrays([*batches, pa.array(batch, ROWS_OF_TEXT)]), starts[:-1]
 
 

@@ -15,7 +15,9 @@ from betatail._files.errors import InputError
 from betatail._files.limits import check_size
 
 _GZIP = b"\x1f\x8b"
+_NETCDF = (b"CDF\x01", b"CDF\x02", b"\x89HDF\r\n\x1a\n")
 _UNSUPPORTED = {
+    b"CDF\x05": "in NetCDF's CDF-5 format; convert it with nccopy -k nc4",
     b"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected workbook; save it as plain .xlsx or as CSV",
     b"BZh91AY": "compressed with bzip2; unpack it first",
     b"\xfd7zXZ": "compressed with xz; unpack it first",
@@ -31,6 +33,7 @@ class Source:
     name: str  # The path, unless there is a stream.
     label: str  # For messages.
     stream: BinaryIO | None = None
+    xarray: object = None  # A dataset or an array that is open already.
 
 
 @contextmanager
@@ -69,7 +72,7 @@ def _drain(read: Callable[[int], bytes]) -> bytes:
     buffer, lines, is_text = io.BytesIO(), 0, True
     while piece := read(1 << 22):
         if not buffer.tell():
-            is_text = not piece.startswith((_GZIP, b"PK", b"PAR1"))
+            is_text = not piece.startswith((_GZIP, b"PK", b"PAR1", *_NETCDF))
         buffer.write(piece)
         check_size(size=buffer.tell())
         if is_text:
@@ -79,12 +82,14 @@ def _drain(read: Callable[[int], bytes]) -> bytes:
 
 
 def detect_format(data: bytes) -> str:
-    """One of "xlsx", "parquet" and "text", from the content: file names mislead, and pipes have none."""
+    """Told from the content: file names mislead, and pipes have none."""
     if data.startswith(b"PK\x03\x04"):
         return "xlsx"
     # A header may begin with a column called PAR1; Parquet goes on with a page or its footer.
     if data.startswith(b"PAR1") and (data.endswith(b"PAR1") or data[4:5] == b"\x15"):
         return "parquet"
+    if data.startswith(_NETCDF):
+        return "netcdf"
     for signature, what in _UNSUPPORTED.items():
         if data.startswith(signature):
             raise InputError(f"the file is {what}")

@@ -12,7 +12,8 @@ from betatail._base.terms import option
 from betatail._files.cells import Kind, matches
 from betatail._files.errors import InputError, Notes, count, quote
 from betatail._files.grid import Grid
-from betatail._files.layout.header import Sample, find_start, is_comment
+from betatail._files.layout.header import COMMENT_START, Sample, find_start, is_comment
+from betatail._files.layout.names import column_names
 from betatail._files.limits import check_size
 from betatail._files.options import ReadOptions
 from betatail._files.table import Column, Table, unique_names
@@ -32,7 +33,7 @@ def to_table(grid: Grid, delimiter: str | None, options: ReadOptions, notes: Not
     line_word = "line" if delimiter else "row"
     sample = Sample(grid, options.na)
     start = find_start(sample, options, line_word)
-    header = [] if start.header is None else _names(sample, start.header)
+    header = column_names(sample, start)
     header_line = None if start.header is None else int(grid.lines[start.header])
 
     body = grid.take(slice(start.first, None))
@@ -41,7 +42,7 @@ def to_table(grid: Grid, delimiter: str | None, options: ReadOptions, notes: Not
     if not len(body):
         raise InputError(f"there are no rows of data below {line_word} {header_line or grid.lines[0]}")
     for rows, what in (
-        (_repeated_headers(body, header), "the header again"),
+        (_repeated_headers(body, [] if start.header is None else grid.row(start.header)), "the header again"),
         (_summaries(body, sample, options.na), "a total or an average"),
     ):
         if rows.any():
@@ -80,17 +81,8 @@ def to_table(grid: Grid, delimiter: str | None, options: ReadOptions, notes: Not
     return Table(columns, body.lines, line_word, header_line, skipped, rows_found - len(body))
 
 
-def _names(sample: Sample, row: int) -> list[str]:
-    names = sample.grid.row(row)
-    if sample.comment[row]:
-        if names[0] == "#" and sample.grid.filled[row] > sample.filled:
-            return names[1:]
-        names[0] = names[0].lstrip("#/ ") or names[0]
-    return names
-
-
 def _comments(body: Grid, sample: Sample, na: Sequence[str]) -> NDArray[np.bool_]:
-    comments = matches(body.first_cells, "(?s:[#/`].*)").copy()
+    comments = matches(body.first_cells, COMMENT_START).copy()
     rows = np.flatnonzero(comments)
     comments[rows] = [is_comment(cell) for cell in body.first_cells.take(rows).to_pylist()]
     if sample.textual[0] and len(rows):  # A label such as #12 begins a row of data.
@@ -145,8 +137,7 @@ def _last_row_is_sum(body: Grid, sample: Sample, na: Sequence[str]) -> bool:
     for column in np.flatnonzero(sample.numeric)[::-1][:3]:
         # Only a row that stands out from its neighbours is worth a pass over the whole column.
         for rows in (body.take(slice(-6, None)), body):
-            cells = rows.cells([column], na)
-            values = np.where(np.isnan(cells.point), cells.comma, cells.point)
+            values = rows.cells([column], na).numbers()
             others = values[:-1][np.isfinite(values[:-1])]
             if not abs(values[-1]) > np.abs(others).max(initial=0):
                 break

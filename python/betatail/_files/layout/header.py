@@ -18,8 +18,11 @@ from betatail._files.options import ReadOptions
 
 _UNIT = re.compile(
     r"[(\[].*[)\]]|.*/[a-z]{1,5}[23²³]?|.*[gms] ?[ms]-[123]|[-%°].?|deg ?[CF]|[mck]?m[23²³]?|k?g|cfs"
-    r"|h?Pa|pp[mb]|USD|EUR|[$€£]|\d+[sn]"  # The last is a column format of the US Geological Survey.
+    r"|h?Pa|pp[mb]|USD|EUR|[$€£]|yr|mo|dy|hr|mn|sec|deg[A-Z]"
+    r"|\d+[sdn]"  # The width and type of a field.
 )
+_WIDTH = re.compile(r"\d{1,3}[sdn]?|#")
+COMMENT_START = "(?s:(?:#|//|```).*)"  # A quick first test.
 _COMMENT = re.compile(r"#(?!N/A$|NA$|[A-Z/0]+[!?]$|#+$)|//|```")  # Not Excel's #N/A, #DIV/0! or ####.
 
 
@@ -40,7 +43,7 @@ class Sample:
         width = int(self.grid.filled.max())
         cells = self.grid.cells(range(width), na)
         self.kind = cells.kind.reshape(-1, width)
-        self.values = np.where(np.isnan(cells.point), cells.comma, cells.point).reshape(-1, width)
+        self.values = cells.numbers().reshape(-1, width)
         self.comment = np.array([bool(_COMMENT.match(text)) for text in self.grid.first_cells.to_pylist()])
 
         # Rows from all over the file, since a series may begin late and a preamble may be long.
@@ -72,6 +75,15 @@ class Sample:
             spaced = np.array([text[1:2] in ("", " ") for text in self.grid.first_cells.to_pylist()])
             self.comment &= spaced | (self.numbers == 0) | (self.labels > 0)
 
+    def words(self, row: int) -> list[str]:
+        """The cells of a row, without the sign that makes it a comment."""
+        words = self.grid.row(row)
+        if self.comment[row]:
+            if words[0] == "#" and self.grid.filled[row] > self.filled:
+                return words[1:]
+            words[0] = words[0].lstrip("#/ ") or words[0]
+        return words
+
 
 def _mode(lengths: Indices) -> int:
     return int(np.bincount(lengths, minlength=1).argmax())
@@ -91,12 +103,19 @@ def find_start(sample: Sample, options: ReadOptions, line_word: str) -> Start:
 
     # A row that is surely no title: it has no label, and about as many values as most.
     clean = (sample.labels == 0) & (sample.numbers > 0) & ~sample.comment
+    if sample.dated.any():  # Numbers above the word that heads the dates are names too, such as years.
+        heads_dates = (sample.kind[1:, sample.dated] == Kind.WORD).all(axis=1) & (sample.numbers[1:] == 0)
+        clean[:-1] &= sample.has_date[:-1] | ~heads_dates
     typical = np.median(sample.present[clean]) if clean.any() else 0
     sure = np.flatnonzero(clean & (sample.present >= typical))
     anchor = int(sure[0]) if len(sure) else int(rows[-1])
     above = [int(row) for row in rows[rows < anchor]]
 
     header = _worded_header(sample, above) if has_header is not False else None
+    if header is not None and _is_legend(sample, header):
+        first = _top_of_data(sample, [row for row in above if row > header], anchor, typical)
+        if (commented := _commented_header(sample, first)) is not None:
+            return Start(commented, first)
     if header is None or not _fits(sample, header):
         first = _top_of_data(sample, above, anchor, typical)
         if has_header is False:
@@ -115,7 +134,32 @@ def find_start(sample: Sample, options: ReadOptions, line_word: str) -> Start:
             return Start(_commented_header(sample, first), first)
     # Further rows of words, such as units, belong to the header.
     data = (sample.numbers > 0) | (sample.labels == 0) | sample.has_date | sample.bounded
-    return Start(header, next((row for row in above if row > header and data[row]), anchor))
+    first = next((row for row in above if row > header and data[row]), anchor)
+    if _unit_share(sample, header) == 2 and (commented := _commented_header(sample, header)) is not None:
+        return Start(commented, first)
+    return Start(header, first + _holds_widths(sample, first))
+
+
+def _holds_widths(sample: Sample, row: int) -> bool:
+    """Whether a row gives the widths of the fields: small whole numbers, also above dates and text."""
+    used = sample.numeric | sample.dated | sample.textual
+    small = np.isin(sample.values[row, used], range(1, 256)).all()
+    return bool(small and sample.dated.any() and row + 1 < len(sample.kind))
+
+
+def _is_legend(sample: Sample, row: int) -> bool:
+    """Whether a row of words is prose with commas in it, if a comment below it could be the header."""
+    explains = any(" = " in cell or ": " in cell for cell in sample.grid.row(row))
+    prose_follows = sample.grid.filled[row + 1] == 1 and not sample.comment[row + 1]
+    return bool(explains or prose_follows or _is_set_apart(sample, row))
+
+
+def _unit_share(sample: Sample, row: int) -> int:
+    """0 if few of a row's words are units, 2 if most are. Minutes may be called mm."""
+    words = sample.words(row)
+    names = [words[j] for j in np.flatnonzero(sample.numeric) if j < len(words) and words[j]]
+    share = sum(bool(_UNIT.fullmatch(name)) for name in names) / max(len(names), 1)
+    return 2 if len(set(names)) == 1 < len(names) else (share >= 0.25) + (share >= 0.6)
 
 
 def _top_of_data(sample: Sample, above: list[int], anchor: int, typical: float) -> int:
@@ -144,11 +188,14 @@ def _fits(sample: Sample, row: int) -> bool:
 def _worded_header(sample: Sample, above: list[int]) -> int | None:
     """The likeliest row of names, and among equals the nearest to the data."""
 
-    def merit(row: int) -> tuple[bool, bool, bool, bool, int]:
-        cells = sample.grid.row(row)
-        names = [cells[j] for j in np.flatnonzero(sample.numeric) if j < len(cells) and cells[j]]
-        units = len(set(names)) == 1 < len(names) or any(map(_UNIT.fullmatch, names))
-        return _fits(sample, row), not sample.bounded[row], not sample.numbers[row], not units, row
+    def merit(row: int) -> tuple[bool, bool, bool, int, int]:
+        return (
+            _fits(sample, row),
+            not sample.bounded[row],
+            not sample.numbers[row],
+            -_unit_share(sample, row),
+            row,
+        )
 
     several_cells = (sample.kind != Kind.EMPTY).sum(axis=1) > 1
     wordy = several_cells & (sample.labels > sample.numbers) & ~sample.has_date
@@ -156,12 +203,19 @@ def _worded_header(sample: Sample, above: list[int]) -> int | None:
 
 
 def _commented_header(sample: Sample, first: int) -> int | None:
-    """Names on a comment line just above the data, as NumPy writes them."""
-    row = first - 1
-    if row < 0 or not sample.comment[row] or sample.numbers[row]:
-        return None
-    lone_sign = sample.grid.row(row)[0] == "#"
-    return row if sample.grid.filled[row] - sample.filled in (0, lone_sign) else None
+    """Names in the comments just above the data, as NumPy writes them, perhaps over units or a rule."""
+    fitting: list[int] = []
+    for row in range(first - 1, max(first - 7, -1), -1):
+        words = list(filter(None, sample.words(row)))
+        if not sample.comment[row]:
+            break
+        if not any(letter.isalnum() for letter in "".join(words)) or all(map(_WIDTH.fullmatch, words)):
+            continue
+        cells = sample.grid.filled[row] - (len(sample.words(row)) < sample.grid.lengths[row])
+        if cells != sample.filled or sample.numbers[row]:
+            break
+        fitting.append(row)
+    return min(fitting, key=lambda row: _unit_share(sample, row), default=None)
 
 
 def _numbers_are_names(sample: Sample, row: int) -> bool | None:

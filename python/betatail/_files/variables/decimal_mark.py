@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -12,7 +11,7 @@ from numpy.typing import NDArray
 
 from betatail._base.checks import FloatArray
 from betatail._base.terms import option
-from betatail._files.cells import BOUND, CURRENCY, SUFFIXED, Cells, Kind, matches, other_bytes, parse
+from betatail._files.cells import BOUND, CURRENCY, SUFFIXED, Cells, Kind, matches, other_bytes
 from betatail._files.errors import InputError, count, quote
 from betatail._files.options import DECIMAL_MARKS
 from betatail._files.table import UNCALCULATED, Column, Table
@@ -45,12 +44,11 @@ class NumberReader:
         table: Table,
         decimal: str | None,
         delimiter: str | None,
-        na: Sequence[str],
         fallback: str | None = None,
     ) -> None:
         self._table, self._decimal, self._delimiter, self._fallback = table, decimal, delimiter, fallback
-        self._markers = parse(pa.array([word.strip() for word in na], pa.large_string()))
-        self.marks_used: set[str] = set()
+        self.marks: dict[str, str | None] = {}  # Of each column that has been read.
+        self.marks_seen: set[str] = set()  # Those that made a difference.
 
     @cached_property
     def _marks_in_file(self) -> list[str]:
@@ -70,11 +68,8 @@ class NumberReader:
                 f"correct the cell, or change {option('decimal')}"
             )
         if mark and not np.array_equal(cells.point, cells.comma, equal_nan=True):
-            self.marks_used.add(mark)
-        # The marker -999 covers -999.0 too.
-        own, other = (self._markers.point, self._markers.comma)[:: -1 if mark == "," else 1]
-        values = np.where(np.isin(values, np.where(np.isnan(own), other, own)), np.nan, values)
-        self._refuse_mixed_units(column, values)
+            self.marks_seen.add(mark)
+        self.marks[column.name] = mark
         return values
 
     def _cell(self, rows: NDArray[np.bool_], column: Column) -> str:
@@ -99,8 +94,8 @@ class NumberReader:
                 f"{option('na', word)} would delete its row, which may be one of the extremes"
             )
         raise InputError(
-            f"{self._cell(words, column)}, which is not a number{more}. {remedy}. "
-            f"To leave the column out, give {option('exclude', column.name)}"
+            f"{self._cell(words, column)}, which is not a number{more}. {remedy}; "
+            f"to leave the column out, give {option('exclude', column.name)}"
         )
 
     def _mark(self, column: Column) -> str | None:
@@ -135,7 +130,7 @@ class NumberReader:
             f"(give {option('decimal', 'comma')})"
         )
 
-    def _refuse_mixed_units(self, column: Column, values: FloatArray) -> None:
+    def refuse_mixed_units(self, column: Column, values: FloatArray) -> None:
         """5% beside 7, or $5 beside €7, cannot be put in order."""
         text = column.cells.text
         if not other_bytes(text, b"0123456789+-eE.,NAan"):

@@ -9,23 +9,15 @@ import numpy as np
 
 from betatail._base.checks import FloatArray
 from betatail._base.terms import option
+from betatail._base.warning import Doubt
 from betatail._files.cells import SUFFIXED, Kind
-from betatail._files.errors import Note, Notes, count, quote
+from betatail._files.errors import Notes, count, quote
 from betatail._files.table import UNCALCULATED, Column
+from betatail._files.times.calendar import TIME, UNITS, YEAR, called
 from betatail._files.variables.decimal_mark import is_numeric
 
 _INDEX = r"unnamed: \d+(\.\d+)?|\.\.\.1|level_0|row\.?names"
 _IDENTIFIER = r"(.*[ _.-])?(id|nr)|id[ _.-].*|(?-i:.*[a-z]I[dD])|#|row|no\.|zip|postcode"
-_YEAR = r"(.*[ _.-])?(years?|yr|yyyy|jahr|jaar|année|annee|año|ano|anno)"
-_TIME = r"(.*[ _.-])?(date|datum|fecha|time|datetime|timestamp|epoch|yyyymm(dd)?)([ _.(-].*)?"
-_CALENDAR = {
-    "month|mon?|(?-i:MM)|monat|mois|mes": 12,
-    "day|dd|tag|jour|dia": 31,
-    "hour|hh": 24,
-    "minute": 59,
-    "week": 53,
-    "doy": 366,
-}
 _NINES = (99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 99999.9, 999999, 9999999)
 _CODES = [sign * code for sign in (-1, 1) for code in (*_NINES, 32767, 32768, 65535, 2**31 - 1, 2**31)]
 _EXACT = 2.0**53
@@ -38,7 +30,11 @@ def not_numbers(column: Column) -> tuple[str, str] | None:
     numbers, dates, words = (np.count_nonzero(kind == k) for k in (Kind.NUMBER, Kind.DATE, Kind.WORD))
     if not numbers + dates + words:
         return "empty", "empty"
-    if column.is_index or (re.fullmatch(_INDEX, column.name, re.IGNORECASE) and column.position <= 2):
+    if (
+        column.is_index
+        or called(column, r"__index_level_\d+__")
+        or (called(column, _INDEX) and column.position <= 2)
+    ):
         return "index", "row index"
     if not is_numeric(column.cells):
         if dates > words:
@@ -60,7 +56,7 @@ def unit_in_cells(column: Column) -> str | None:
 def not_measurements(column: Column) -> tuple[str, str] | None:
     """What a numeric column seems to be, if not a variable. The user can overrule this by naming it."""
     cells = column.cells
-    values = np.where(np.isnan(cells.point), cells.comma, cells.point)[cells.kind == Kind.NUMBER]
+    values = cells.numbers()[cells.kind == Kind.NUMBER]
     if len(values) < 3 or np.abs(values).max() > _HUGE:
         return None
     low, high = values.min(), values.max()
@@ -68,21 +64,18 @@ def not_measurements(column: Column) -> tuple[str, str] | None:
     whole = bool((values == np.round(values)).all())
     ordered = bool((steps >= 0).all() or (steps <= 0).all())
 
-    def called(pattern: str) -> bool:
-        return bool(re.fullmatch(pattern, column.name, re.IGNORECASE))
-
     if low == high:
         return "constant", "the same value in every row"
-    if low >= 1500 and high <= 2200 and called(_YEAR) + whole + ordered >= 2:
+    if low >= 1500 and high <= 2200 and called(column, YEAR) + whole + ordered >= 2:
         return "year", "looks like a year"
-    calendar = whole and low >= 0 and any(called(name) and high <= most for name, most in _CALENDAR.items())
-    if calendar or (called(_TIME) and ordered) or (whole and _are_dates(values)):
+    calendar = whole and low >= 0 and any(called(column, unit.names) and high <= unit.high for unit in UNITS)
+    if calendar or (called(column, TIME) and ordered) or (whole and _are_dates(values)):
         return "date", "looks like dates or times"
     if whole and (np.abs(steps) == 1).all() and ordered:
         return "counter", "looks like a row counter"
     if whole and _goes_round(values):
-        return "date", "looks like a month, a day or an hour"
-    if whole and (called(_IDENTIFIER) or (low >= _EXACT and _all_digits(column))):
+        return "date", "looks like a month, a day, an hour or a minute"
+    if whole and (called(column, _IDENTIFIER) or (low >= _EXACT and _all_digits(column))):
         return "identifier", "looks like an identifier"
     return None
 
@@ -90,6 +83,14 @@ def not_measurements(column: Column) -> tuple[str, str] | None:
 def _goes_round(values: FloatArray) -> bool:
     """Whether whole numbers only stay, go up by one, or start again from the top, as on a calendar."""
     low, high, steps = values.min(), values.max(), np.diff(values)
+    if (
+        len(values) >= 30
+        and low >= 0
+        and high < 60
+        and np.ptp(steps % 60) == 0
+        and 60 % max(steps[0] % 60, 1) == 0
+    ):
+        return True  # Minutes.
     if len(values) < 30 or low not in (0, 1) or not 5 < high <= 366:
         return False
     restarts = (values[1:] == low) & (values[:-1] >= 0.9 * high)
@@ -116,9 +117,9 @@ def _are_dates(values: FloatArray) -> bool:
     )
 
 
-def totals(names: list[str], values: FloatArray) -> Notes:
-    """A warning of a variable that is the sum of the others. `values` has a row for each variable."""
-    sample = values[:, :: 1 + values.shape[1] // 1000]
+def totals(names: list[str], values: list[FloatArray]) -> Notes:
+    """A warning of a variable that is the sum of the others."""
+    sample = np.array([column[:: 1 + len(column) // 1000] for column in values])
     sample = sample[:, (np.abs(sample) < _HUGE).all(axis=0)]
     if len(names) < 3 or sample.shape[1] < 10:
         return Notes()
@@ -126,7 +127,7 @@ def totals(names: list[str], values: FloatArray) -> Notes:
     # Room for rounding, but too little for two large, like columns to hide a small third.
     room = 0.05 * np.abs(sample - sample.mean(axis=1, keepdims=True)).mean(axis=1).min()
     return Notes(
-        Note(
+        Doubt(
             "sum",
             f"Column {quote(name)} is the sum of the others, so it is bound to be extreme with them. "
             f"To leave it out, give {option('exclude', name)}.",
@@ -195,6 +196,6 @@ def _fill_values(name: str, finite: FloatArray) -> Notes:
             found.add(
                 "fill",
                 f"Column {quote(name)} holds {text} in {count(rows, 'row')}, far from its other values. "
-                f"If that marks a missing value, give {option('na', text)}.",
+                f"If that marks a missing value, give {option('na', text, column=name)}.",
             )
     return found

@@ -84,3 +84,12 @@ LAYOUTS = {
     "rare notes": HEADER.replace("\n", ",note\n") + BODY.replace("\n", ",\n").replace(",\n", ",wet\n", 1),
     "joined files": HEADER + "".join(ROWS[:3]) + HEADER + "".join(ROWS[3:]),
 }
+
+DAYS = pd.date_range("2019-12-10", periods=60, name="date", unit="us")
+DAILY = pd.DataFrame(np.random.default_rng(0).gamma(2, 9, (60, 2)).round(1), DAYS, ["rain", "wind"])
+
+
+def assert_same(found, expected):
+    """The same names, dates and values."""
+    assert (list(found.columns), list(found.index)) == (list(expected.columns), list(expected.index))
+    np.testing.assert_array_equal(found, expected)

@@ -1,0 +1,48 @@
+"""The table that --output writes."""
+
+from __future__ import annotations
+
+import argparse
+import csv
+import io
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+
+from betatail._base.checks import FloatArray
+from betatail._base.text import printable
+from betatail._cli import destination
+from betatail._cli.values import refusal
+
+
+def add_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--output", type=_csv, metavar="FILE.csv", help="write a row for each pair to this file"
+    )
+
+
+def _csv(text: str) -> str:
+    if not text.lower().endswith(".csv"):
+        raise refusal(text, "a name that ends in .csv")
+    return text
+
+
+def write_pairs(name: str, columns: Sequence[str], matrices: Mapping[str, FloatArray]) -> None:
+    """A row for each pair, with its entry of each d x d matrix; an empty cell where that has no value."""
+    labels = [as_text(column) for column in columns]
+    entries = [matrix.tolist() for matrix in matrices.values()]
+    # Without the mark at the start, Excel takes UTF-8 for a code page.
+    encoding = "ascii" if all(label.isascii() for label in labels) else "utf-8-sig"
+    with destination.writing("--output", name) as file, io.TextIOWrapper(file, encoding, newline="") as text:
+        # Quoted, or a spreadsheet that splits at semicolons would find a new cell in the middle of a name.
+        writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
+        writer.writerow(["first", "second", *matrices])
+        for i, j in itertools.combinations(range(len(labels)), 2):
+            values = (entry[i][j] for entry in entries)
+            writer.writerow([labels[i], labels[j], *(x if math.isfinite(x) else "" for x in values)])
+
+
+def as_text(name: str) -> str:
+    """A name that no spreadsheet will run as a formula."""
+    name = printable(name)
+    return f"'{name}" if name.lstrip().startswith(tuple("=+-@＝＋－＠")) else name

@@ -1,0 +1,104 @@
+"""What the reader makes: variables side by side, with an account of everything that was left out."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from betatail._base.checks import FloatArray
+from betatail._files.errors import Notes
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Dates: TypeAlias = NDArray[np.datetime64]  # In microseconds, with no zone.
+NO_DATES = "no column holds dates"
+
+
+@dataclass(frozen=True)
+class Series:
+    """One variable at one station. A file among several counts as a station."""
+
+    variable: str
+    station: str
+    values: FloatArray
+    position: int = 0  # Of its column in the file.
+    name: str = ""  # Among all the others, once they are joined.
+
+
+@dataclass(frozen=True)
+class Part:
+    """Series that share their rows."""
+
+    label: str  # For messages.
+    series: list[Series]
+    dates: Dates | None
+    undated: str = NO_DATES  # Why not, if there are no dates.
+
+
+def meanings(series: list[Series]) -> dict[str, list[int]]:
+    """The series that each word may stand for. A name comes before a position: a station may be called 2."""
+    found: dict[str, list[int]] = {}
+    for j, one in enumerate(series):
+        for word in {one.name, one.variable, one.station, f"{one.variable} {one.station}".strip()} - {""}:
+            found.setdefault(word, []).append(j)
+    positions: dict[str, list[int]] = {}
+    for j, one in enumerate(series):
+        if one.position:
+            positions.setdefault(str(one.position), []).append(j)
+    return positions | found
+
+
+@dataclass(frozen=True)
+class Skipped:
+    name: str
+    reason: str  # A code that programs can rely on.
+    detail: str
+
+
+@dataclass
+class Origin:
+    """How one file was read. What does not apply to its format is None."""
+
+    file: str
+    format: str
+    sheet: str | None = None
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None  # Also None where no cell has a mark, or columns differ.
+    header_line: int | None = None
+    skipped_lines: list[int] = field(default_factory=list)
+    skipped_columns: list[Skipped] = field(default_factory=list)
+    ragged_rows: int = 0
+
+
+@dataclass(frozen=True)
+class Dataset:
+    values: FloatArray  # A column for each variable, with NaN in the gaps.
+    columns: list[str]
+    dates: Dates | None
+    undated: str  # Why not, if there are no dates.
+    variables: list[str]  # In the file's order, with those that the user did not select.
+    meanings: dict[str, list[str]]  # The columns that a name, a position, a variable or a station stands for.
+    changes: str | None  # "returns" or "differences", if they were taken.
+    origins: list[Origin]
+    missing: dict[str, int]  # By column, where there are any, before any row is dropped for them.
+    rows_dropped: int
+    notes: Notes
+
+    @property
+    def has_gaps(self) -> bool:
+        return bool(np.isnan(self.values).any())
+
+    @property
+    def has_names(self) -> bool:
+        return any(name != f"column {name.rpartition(' ')[2]}" for name in self.columns)
+
+    def frame(self) -> pd.DataFrame:
+        import pandas as pd
+
+        index = None if self.dates is None else pd.DatetimeIndex(self.dates, name="date")
+        return pd.DataFrame(self.values, index=index, columns=self.columns, copy=False)

@@ -1,0 +1,1 @@
+"""From the parts that files hold to one table: stations side by side, joined on dates, as returns."""

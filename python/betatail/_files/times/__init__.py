@@ -1,0 +1,1 @@
+"""When each row was observed: which columns say so, and what they say."""

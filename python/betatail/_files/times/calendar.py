@@ -1,0 +1,202 @@
+"""The columns that say when a row was observed: one for the date or the year, then ever finer ones."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from betatail._base.checks import FloatArray
+from betatail._files.cells import MONTHS, Kind
+from betatail._files.dataset import NO_DATES, Dates
+from betatail._files.errors import InputError, quote
+from betatail._files.table import Column
+from betatail._files.times.spellings import from_calendar, later, read_clock, read_dates, read_days
+
+YEAR = r"(.*[ _.-])?(years?|yr|yy|yyyy|jahr|jaar|année|annee|año|ano|anno)"
+TIME = r"(.*[ _.-])?(date|datum|fecha|time|datetime|timestamp|epoch|yyyymm(dd)?)([ _.(-].*)?"
+
+
+@dataclass(frozen=True)
+class Unit:
+    names: str
+    low: int
+    high: int
+    seconds: int = 0
+    other_names: str = ""  # That measurements go by too, such as mm and min.
+
+
+MONTH = Unit("month|mon?|(?-i:MM)|monat|maand|mois|mes", 1, 12, other_names="mm?|mn|mth")
+DAY = Unit("day|dd|dy|tag|dag|jour|dia", 1, 31, 86400, "da?")
+DAY_OF_YEAR = Unit("doy|yday|day[ _]?of[ _]?year", 1, 366, 86400)
+WEEK = Unit("week", 1, 53, 7 * 86400)
+HOUR = Unit("hour|hh|hr|stunde|uur|heure|hora", 0, 24, 3600, "h")
+MINUTE = Unit("minute", 0, 59, 60, "mm?|mn|mi|mins?|minutes|minuten?|minuto")
+SECOND = Unit("second", 0, 60, 1, "ss?|secs?|seconds")
+UNITS = (MONTH, DAY, DAY_OF_YEAR, WEEK, HOUR, MINUTE)
+
+
+@dataclass(frozen=True)
+class Times:
+    columns: list[Column]
+    dates: Dates | None
+    undated: str = NO_DATES
+
+
+def find_times(columns: Sequence[Column], day_first: bool | None, shunned: Collection[int] = ()) -> Times:
+    """From the first column that gives dates. Those at the `shunned` positions come last."""
+    undated = NO_DATES
+    ordered = sorted(columns, key=lambda column: column.position in shunned)
+    for read in (lambda c: _dates_in_text(c, day_first), lambda c: _dates_in_numbers(c, day_first), _years):
+        for column in ordered:
+            try:
+                dates = read(column)
+            except InputError as error:
+                undated = f"in column {quote(column.name)}, {error}"
+                continue
+            if dates is not None and np.isnat(dates).mean() < 0.5:
+                times = _refined(Times([column], dates), columns)
+                # One value throughout is more likely the day of the download, or the number of a station.
+                if times.dates is not None and np.nanmin(times.dates) < np.nanmax(times.dates):
+                    return times
+        if undated != NO_DATES:
+            break
+    return Times([], None, undated)
+
+
+def called(column: Column, pattern: str) -> bool:
+    return bool(re.fullmatch(pattern, column.name, re.IGNORECASE))
+
+
+def _mostly(column: Column, kind: Kind) -> bool:
+    return bool(2 * np.count_nonzero(column.cells.kind == kind) > len(column.cells.kind))
+
+
+def _whole(column: Column, low: float, high: float) -> FloatArray | None:
+    """The values, NaN and all, of a column of whole numbers in this range."""
+    if not _mostly(column, Kind.NUMBER):
+        return None
+    values = column.cells.numbers()
+    for some in (values[:100], values):
+        if ((some < low) | (some > high) | (np.floor(some) < some)).any():
+            return None
+    return values
+
+
+def _dates_in_text(column: Column, day_first: bool | None) -> Dates | None:
+    return read_dates(column.cells, day_first) if _mostly(column, Kind.DATE) else None
+
+
+def _dates_in_numbers(column: Column, day_first: bool | None) -> Dates | None:
+    """20200131 and its shorter and longer kin; under a name such as time, Unix times and Excel's days too."""
+    values = _whole(column, 1e4, 1e14)
+    if values is None:
+        return None
+    digits, named = len(f"{np.nanmax(values):.0f}"), called(column, TIME)
+    if digits in (6, 8, 10, 12, 14):
+        stamp = values * 10 ** (14 - digits) + (digits == 6) * 10**6
+        year, (month, day, hour, minute, second) = (
+            stamp // 10**10,
+            (stamp // 10**e % 100 for e in (8, 6, 4, 2, 0)),
+        )
+        dates = later(from_calendar(year, month, day), 3600 * hour + 60 * minute + second)
+        wrong = np.isnat(dates) | (year < 1700) | (year > 2200) | (hour > 24) | (minute > 59) | (second > 59)
+        # Measurements near 200,000 could all end in 01 to 12, but only if they hardly vary.
+        if (wrong == np.isnan(values)).all() and (digits > 6 or named or len(np.unique(values)) > 12):
+            return dates
+    if digits in (7, 8) and not (np.abs(values % 10**4 - 1950) > 250).any() and not np.isnan(values).any():
+        days, rows = np.unique(values.astype(int), return_inverse=True)
+        dates = read_days([f"{n // 10**6}/{n // 10**4 % 100}/{n % 10**4}" for n in days], day_first)[rows]
+        if np.ptp(values) > 500 and not np.isnat(dates).any():
+            return dates
+    if named and digits == 5:
+        return later(np.array("1899-12-30", "M8[us]"), 86400 * values)
+    if named and digits in (9, 10, 12, 13):
+        return later(np.array("1970-01-01", "M8[us]"), values / (1000 if digits > 10 else 1))
+    return None
+
+
+def _years(column: Column) -> Dates | None:
+    values = _whole(column, 1500, 2200)
+    if called(column, YEAR):
+        values = _whole(column, 0, 99) if values is None and called(column, "yy|yr|year") else values
+    elif values is not None and not _keeps_order(np.diff(values)):
+        return None
+    return None if values is None else from_calendar(values)
+
+
+def _keeps_order(steps: FloatArray) -> bool:
+    """Whether nearly all moves go one way. A long table starts again at each station."""
+    up, down = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
+    return bool(8 * min(up, down) <= max(up, down))
+
+
+def _refined(times: Times, columns: Sequence[Column]) -> Times:
+    """With the months, days, hours and so on that further columns add."""
+    assert times.dates is not None
+    dates, used = times.dates, list(times.columns)
+
+    def starts_of(unit: str) -> bool:
+        return bool(((dates == dates.astype(f"M8[{unit}]")) | np.isnat(dates)).all())
+
+    def take(unit: Unit) -> FloatArray | None:
+        for column in columns:
+            follows = column.position == used[-1].position + 1
+            sure = called(column, unit.names)
+            maybe = follows and unit.other_names and (not column.named or called(column, unit.other_names))
+            if (sure or maybe) and all(column is not other for other in used):
+                values = _whole(column, unit.low, unit.high)
+                values = _named_months(column) if values is None and unit is MONTH and sure else values
+                if values is not None and (sure or _counts_time(values, dates, unit)):
+                    used.append(column)
+                    return values - unit.low
+        return None
+
+    if starts_of("Y") and (months := take(MONTH)) is not None:
+        dates = (dates.astype("M8[M]") + months.astype("m8[M]")).astype("M8[us]")
+    for start, unit in (("M", DAY), ("Y", DAY_OF_YEAR), ("Y", WEEK)):
+        if starts_of(start) and (unit is not DAY or not starts_of("Y") or len(used) > 1):
+            steps = take(unit)
+            dates = dates if steps is None else later(dates, steps * unit.seconds)
+    if starts_of("D") and (clock := _clock(columns, used)):
+        return Times([*used, clock[0]], later(dates, clock[1]))
+    for start, unit in (("D", HOUR), ("h", MINUTE), ("m", SECOND)):
+        if not starts_of(start) or (steps := take(unit)) is None:
+            break
+        dates = later(dates, steps * unit.seconds)
+    return Times(used, dates)
+
+
+def _named_months(column: Column) -> FloatArray | None:
+    starts = pc.utf8_lower(pc.utf8_slice_codeunits(column.cells.text, 0, 3))
+    months = pc.index_in(starts, pa.array(MONTHS, starts.type)).to_numpy(zero_copy_only=False) + 1.0
+    return None if np.isnan(months).mean() > 0.05 else np.asarray(months)
+
+
+def _counts_time(values: FloatArray, coarser: Dates, unit: Unit) -> bool:
+    """Whether a column with no sure name runs on while the coarser time stands, or shows round minutes."""
+    present = values[~np.isnan(values)]
+    if np.ptp(present) == 0 or (unit.high >= 59 and np.gcd.reduce(np.diff(present).astype(int)) >= 5):
+        return True
+    stands = coarser[1:] == coarser[:-1]
+    within, across = np.diff(values)[stands], np.diff(values)[~stands]
+    starts_again = stands.mean() > 0.5 and (within >= 0).all() and (across < 0).all()
+    return bool(starts_again or (np.count_nonzero(within) > 2 and _keeps_order(within)))
+
+
+def _clock(columns: Sequence[Column], used: list[Column]) -> tuple[Column, FloatArray] | None:
+    """A column of times of day, as 13:30 or as 1330, and its seconds."""
+    for column in columns:
+        named = called(column, f"{TIME}|{HOUR.names}|hhmm|hrmn|zeit|uhrzeit")
+        if (named or column.position == used[-1].position + 1) and _mostly(column, Kind.DATE):
+            if re.match(r"\d\d?:", column.cells[np.argmax(column.cells.kind == Kind.DATE)]):
+                return column, read_clock(column.cells)
+        elif called(column, f"time|hhmm|hrmn|{HOUR.names}") and column.position == used[-1].position + 1:
+            values = _whole(column, 0, 2400)
+            if values is not None and np.nanmax(values) >= 100 and not (values % 100 > 59).any():
+                return column, 3600 * (values // 100) + 60 * (values % 100)
+    return None

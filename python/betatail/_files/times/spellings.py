@@ -1,0 +1,137 @@
+"""Dates and times of day from the text of cells.
+
+pandas reads such text one cell at a time, each by itself. Here one order of day and month must fit them all.
+"""
+
+from __future__ import annotations
+
+import datetime
+import re
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from betatail._base.checks import FloatArray
+from betatail._base.terms import option
+from betatail._files.cells import MONTHS, Cells, Kind
+from betatail._files.dataset import Dates
+from betatail._files.errors import InputError, quote
+
+_STAMP = (
+    r"^(?P<day>.*?)(?:[t, ]*(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))? ?"
+    r"(?P<half>[ap]m)? ?(?:z|utc|gmt|(?P<sign>[+-])(?P<zone_hour>\d\d):?(?P<zone_minute>\d\d)?)?)?$"
+)
+_NO_DAY = (np.nan, np.nan, np.nan)
+
+
+def from_calendar(year: FloatArray, month: FloatArray | int = 1, day: FloatArray | int = 1) -> Dates:
+    """NaT where there is no such day. Years of two digits are 1969 to 2068, or lead up to 1969."""
+    if (year[year >= 0] < 100).all():
+        year = year + np.where(year < 69, 2000, 1900)
+        for turn in np.flatnonzero(np.diff(year) == -99)[:1]:
+            year[: turn + 1] -= 100
+    valid = (year >= 1) & (year <= 9999) & (month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)
+    months = np.where(valid, (year - 1970) * 12 + month - 1, 0).astype(np.int64).astype("M8[M]")
+    days = months.astype("M8[D]") + np.where(valid, day - 1, 0).astype(np.int64)
+    return np.where(valid & (days < months + 1), days, np.datetime64("NaT", "D")).astype("M8[us]")
+
+
+def later(dates: Dates, seconds: FloatArray) -> Dates:
+    """NaT where `seconds` is NaN."""
+    return np.asarray(dates + np.round(seconds * 1e6).astype("m8[us]"))
+
+
+def read_dates(cells: Cells, day_first: bool | None) -> Dates:
+    """NaT for cells that hold no date. Times with a zone become UTC, unless all are the start of a day."""
+    text = pc.if_else(cells.kind == Kind.DATE, cells.text, None)
+    try:
+        pc.cast(text.slice(0, 100), pa.timestamp("us"))  # A cast that fails still visits every cell.
+        return np.asarray(pc.cast(text, pa.timestamp("us")).to_numpy(zero_copy_only=False))
+    except pa.ArrowInvalid:
+        pass
+    stamps = _split(text)
+    days = stamps.field("day").dictionary_encode()
+    dates = read_days(days.dictionary.to_pylist(), day_first)[days.indices.to_numpy()]
+    seconds = np.nan_to_num(_seconds(stamps))
+    zone = np.nan_to_num(3600 * _number(stamps, "zone_hour")) + np.nan_to_num(
+        60 * _number(stamps, "zone_minute")
+    )
+    return later(dates, seconds - np.where(_is(stamps, "sign", "-"), -zone, zone) * seconds.any())
+
+
+def read_clock(cells: Cells) -> FloatArray:
+    """Seconds since midnight."""
+    return _seconds(_split(cells.text))
+
+
+def _split(text: pa.Array) -> pa.Array:
+    return pc.extract_regex(pc.utf8_lower(pc.fill_null(text, "")), f"(?s){_STAMP}")
+
+
+def _number(stamps: pa.Array, name: str) -> FloatArray:
+    text = pc.replace_substring(stamps.field(name), ",", ".")
+    return np.asarray(pc.if_else(pc.equal(text, ""), "nan", text).cast(pa.float64()))
+
+
+def _is(stamps: pa.Array, name: str, text: str) -> NDArray[np.bool_]:
+    return np.asarray(pc.equal(stamps.field(name), text).to_numpy(zero_copy_only=False))
+
+
+def _seconds(stamps: pa.Array) -> FloatArray:
+    hour = _number(stamps, "hour")
+    hour = np.where(_is(stamps, "half", ""), hour, hour % 12 + 12 * _is(stamps, "half", "pm"))
+    return 3600 * hour + 60 * _number(stamps, "minute") + np.nan_to_num(_number(stamps, "second"))
+
+
+def read_days(days: list[str], day_first: bool | None) -> Dates:
+    """01/02/03 in the order that makes the most cells dates, and then spaces them evenly."""
+    example = max(days[:2], key=len)
+    if day_first is not None or "." in example:
+        orders = ["mdy" if day_first is False else "dmy"]
+    else:
+        orders = ["dmy", "mdy", "ymd"]
+    readings: list[Dates] = []
+    for order in orders:
+        reading = from_calendar(*np.array([_day(text, order) for text in days], dtype=float).T)
+        if not any(np.array_equal(reading, other, equal_nan=True) for other in readings):
+            readings.append(reading)
+    fewest = min(np.isnat(reading).sum() for reading in readings)
+    best, *rivals = sorted((r for r in readings if np.isnat(r).sum() == fewest), key=_unevenness)
+    if rivals and _unevenness(rivals[0]) < _unevenness(best) + 0.3:
+        raise InputError(
+            f"nothing shows whether dates such as {quote(example)} begin with the day (give "
+            f"{option('day_first', True)}) or with the month (give {option('day_first', False)})"
+        )
+    return best
+
+
+def _unevenness(dates: Dates) -> float:
+    steps = np.diff(np.unique(dates[~np.isnat(dates)])).astype(float)
+    return float(np.log(steps).std()) if len(steps) else 0.0
+
+
+def _day(text: str, order: str) -> tuple[float, float, float]:
+    """Year, month and day. `order` settles only what the text leaves open."""
+    digits = re.findall(r"\d+", text)
+    numbers = list(map(int, digits))
+    year_first = bool(digits) and len(digits[0]) == 4
+    if named := re.search("|".join(MONTHS), text):
+        month = MONTHS.index(named[0]) + 1
+        if len(numbers) == 2:
+            return (numbers[0], month, numbers[1]) if year_first else (numbers[1], month, numbers[0])
+        # Jan-20 is how Excel shows a month; May 5 lacks its year.
+        return (numbers[0], month, 1) if year_first or re.fullmatch(r"\D+-\d\d", text) else _NO_DAY
+    if len(numbers) == 3:
+        order = "ymd" if year_first else order
+        return numbers[order.index("y")], numbers[order.index("m")], numbers[order.index("d")]
+    if len(numbers) != 2:
+        return _NO_DAY
+    year, part = numbers if year_first else numbers[::-1]
+    if "w" not in text:
+        return year, 3 * part - 2 if "q" in text else part, 1
+    try:
+        return datetime.date.fromisocalendar(year, part, 1).timetuple()[:3]
+    except ValueError:
+        return _NO_DAY

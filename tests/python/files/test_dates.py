@@ -1,0 +1,121 @@
+"""The dates of the rows, however they are written."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from small_tables import DAILY, DAYS, assert_same
+
+HOURS = pd.date_range("2019-12-31 09:00", periods=60, freq="30min")
+MONTHS = pd.date_range("1966-01-01", periods=60, freq="MS")
+
+
+def written(dates, forms, names=None, **options):
+    frame = DAILY.reset_index(drop=True)
+    for j, form in enumerate(forms.split("|")):
+        frame.insert(
+            j, names.split()[j] if names else f"date{'_' * j}", dates.strftime(form), allow_duplicates=True
+        )
+    return frame.to_csv(index=False, **options)
+
+
+@pytest.mark.parametrize(
+    ("dates", "forms", "names"),
+    [
+        *(
+            (DAYS, form, None)
+            for form in ("%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%y", "%m/%d/%y", "%Y/%m/%d")
+        ),
+        *(
+            (DAYS, form, None)
+            for form in ("%d-%b-%y", "%b %d, %Y", "%a, %d %B %Y", "%Y年%m月%d日", "%y-%m-%d")
+        ),
+        *((DAYS, form, None) for form in ("%Y%m%d", "%d%m%Y", "%Y-%m-%d 00:00:00+09:00")),
+        *((HOURS, form, None) for form in ("%Y-%m-%dT%H:%M:%SZ", "%m/%d/%Y %I:%M %p", "%Y%m%d%H%M")),
+        *(
+            (MONTHS, form, None)
+            for form in ("%Y-%m", "%m/%Y", "%b-%y", "%Y%m", "%YM%m", "%d/%m/%Y", "%m/%d/%Y")
+        ),
+        (MONTHS, "%Y|%m", "Jahr Monat"),
+        (MONTHS, "%Y|%b", "Year Month"),
+        (DAYS, "%d|%m|%Y", "day month year"),
+        (DAYS, "%Y|%j", "YEAR DOY"),
+        (HOURS, "%d.%m.%Y|%H:%M", "Datum Uhrzeit"),
+        (HOURS, "%Y%m%d|%H%M", "date time"),
+        (HOURS, "%y|%m|%d|%H|%M", "YY MM DD hh mm"),
+        (HOURS, "%Y|%m|%d|%H|%M", "Year Month Day Hour Min"),
+    ],
+)
+def test_spellings(frame_of, dates, forms, names):
+    assert_same(frame_of(written(dates, forms, names)), DAILY.set_axis(dates))
+
+
+def test_calendar_columns_without_names(frame_of):
+    frame = frame_of(written(HOURS, "%Y|%m|%d|%H|%M", header=False, sep=" "))
+    assert_same(frame, DAILY.set_axis(HOURS).set_axis(["column 6", "column 7"], axis=1))
+
+
+def test_quarters_weeks_and_counts_from_an_epoch(frame_of):
+    quarters, mondays = (
+        pd.period_range("2001Q1", periods=60, freq="Q"),
+        pd.date_range("2019", periods=60, freq="W-MON"),
+    )
+    for dates, cells in (
+        (quarters.to_timestamp(), quarters),
+        (mondays, mondays.strftime("%G-W%V")),
+        (HOURS, HOURS.as_unit("s").astype("int64")),
+        (HOURS, HOURS.as_unit("ms").astype("int64")),
+        (DAYS, (DAYS - pd.Timestamp("1899-12-30")).days),
+    ):
+        assert_same(frame_of(DAILY.set_axis(cells).rename_axis("time")), DAILY.set_axis(dates))
+
+
+def test_zones_become_utc(frame_of):
+    utc = pd.date_range("2020-10-24 20:00", periods=60, freq="h")
+    assert_same(
+        frame_of(DAILY.set_axis(utc.tz_localize("UTC").tz_convert("Europe/Berlin"))), DAILY.set_axis(utc)
+    )
+
+
+def test_an_order_that_nothing_settles_is_not_guessed(frame_of):
+    content = DAILY[:12].set_axis([f"{day:02}/01/2020" for day in range(1, 13)])
+    frame = frame_of(content)
+    assert (frame.index[1], "day_first=True" in frame.attrs["undated"]) == (1, True)
+    assert frame_of(content, day_first=True).index[1] == pd.Timestamp("2020-01-02")
+    assert frame_of(content, day_first=False).index[1] == pd.Timestamp("2020-02-01")
+    for contents, options in (([content, DAILY], {}), ([content], {"returns": True})):
+        with pytest.raises(ValueError, match="day_first=True"):
+            frame_of(*contents, **options)
+
+
+def test_a_day_that_does_not_exist_keeps_its_row(frame_of):
+    frame = frame_of(DAILY.to_csv().replace("2019-12-20", "2019-02-30"))
+    assert (len(frame), np.flatnonzero(frame.index.isna()).tolist()) == (60, [10])
+
+
+def test_measurements_called_like_units_of_time_stay(frame_of):
+    whole = DAILY.round().astype(int).clip(upper=59).set_axis(["mm", "min"], axis=1)
+    hours = pd.date_range("2020", periods=60, freq="h")
+    frame = frame_of(
+        whole.set_axis(pd.MultiIndex.from_arrays([hours.date, hours.hour], names=["date", "hour"]))
+    )
+    assert_same(frame, whole.set_axis(hours))
+
+
+def test_minutes_are_no_variable_even_without_dates(frame_of):
+    assert list(frame_of(DAILY.assign(m=HOURS.minute).to_csv(index=False))) == ["rain", "wind"]
+
+
+def test_the_second_column_of_dates_on_request(frame_of):
+    content = DAILY.assign(paid=MONTHS)
+    assert_same(frame_of(content), DAILY)
+    assert_same(frame_of(content, exclude="date"), DAILY.set_axis(MONTHS))
+
+
+def test_the_real_files_have_pandas_dates(shared):
+    import betatail as bt
+
+    for name in ("leeds_pollution.csv", "french_wind.csv"):
+        assert_same(
+            bt.read(shared / "data" / name),
+            pd.read_csv(shared / "data" / name, index_col=0, parse_dates=True),
+        )

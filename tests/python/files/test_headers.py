@@ -1,0 +1,56 @@
+"""Names in comments, beside legends and units, and in several rows."""
+
+import pandas as pd
+import pytest
+from small_tables import DAILY, assert_same
+
+BODY = DAILY.to_csv(header=False)
+
+
+@pytest.mark.parametrize("delimiter", ",\t")
+@pytest.mark.parametrize(
+    "head",
+    [
+        "#date,rain,wind\n#-,mm,m/s\n",
+        "# date,rain,wind\n# [day],[mm],[knots]\n#\n",
+        "# made today,by hand,twice\n# date,rain,wind\n#\n\n",
+        "# date,rain,wind\n# ----------\n",
+        "# date,rain,wind\n# 10d,6n,6n\n",
+        "# date,rain,wind\n10d,6n,6n\n",
+        "SKY = cover (0=clear,8=covered,9=unseen)\n# date,rain,wind\n",
+        "rain: daily,in mm,checked\nwind: gusts\n\n# date,rain,wind\n",
+        "Rain,wind,and dates\n\n# date,rain,wind\n",
+        "date,rain,wind\n#\n",
+        "date,rain,wind\n# checked,twice,today\n",
+        "date,rain,wind\n10d,6n,6n\n",
+        "date,rain,wind\n10,6,6\n",
+        "date,rain,wind\n----,----,----\n",
+    ],
+)
+def test_the_names_are_found(frame_of, head, delimiter):
+    assert_same(frame_of((head + BODY).replace(",", delimiter)), DAILY)
+
+
+@pytest.mark.parametrize(
+    ("head", "names"),
+    [
+        ("site,N,N,S,S\ndate,rain,wind,rain,wind\n", "N rain|N wind|S rain|S wind"),
+        (",N,,S,\ndate,rain,wind,rain,wind\n,mm,m/s,mm,m/s\n", "N rain|N wind|S rain|S wind"),
+        ("Title\n,2019,2019,2020,2020\ndate,a,b,a,b\n", "2019 a|2019 b|2020 a|2020 b"),
+        (",x,x,y,y\n,p,q,p,q\n,u,u,u,v\ndate,,,,\n", "x p u|x q u|y p u|y q v"),
+        ("date,N,N,S,S\n,mm,m/s,mm,m/s\n", "N mm|N m/s|S mm|S m/s"),
+        ("#site,N,N,S,S\n#date,a,b,a,b\n", "N a|N b|S a|S b"),
+    ],
+)
+def test_rows_of_names_are_joined_where_names_repeat(frame_of, head, names):
+    wide = pd.concat([DAILY, DAILY + 1], axis=1).set_axis(names.split("|"), axis=1)
+    assert_same(frame_of(head + wide.to_csv(header=False)), wide)
+
+
+def test_a_label_with_a_number_frees_no_variable(frame_of):
+    whole = DAILY.round().astype(int).add(100).set_axis([f"Week {i % 52 + 1}" for i in range(60)])
+    assert_same(frame_of(whole), whole.reset_index(drop=True))
+
+
+def test_a_long_note_in_an_unused_column(frame_of):
+    assert_same(frame_of(DAILY.assign(note=["long, " * 50_000, *["short"] * 59])), DAILY)
