@@ -13,7 +13,15 @@ from betatail._interface.copula import EmpiricalCopula
 from betatail._interface.tail import EmpiricalTail
 from betatail._kernel.incomplete_beta import betainc, betaincc
 from betatail._kernel.smooth import beta_smooth
-from betatail._models import BrownResnick, Clayton, HuslerReiss, Logistic, MaxLinear
+from betatail._models import (
+    AsymmetricLogistic,
+    BrownResnick,
+    Clayton,
+    ExtremalT,
+    HuslerReiss,
+    Logistic,
+    MaxLinear,
+)
 from betatail._paths import get_cmake_dir, get_include
 from betatail._ranks.ranks import pseudo_observations, ranks
 from betatail._result.bootstrap_result import BootstrapResult, Interval
@@ -22,6 +30,7 @@ from betatail._result.diagnostics import Diagnostics
 __version__ = _core.version
 
 __all__ = [
+    "AsymmetricLogistic",
     "BetatailWarning",
     "BootstrapResult",
     "BrownResnick",
@@ -30,6 +39,7 @@ __all__ = [
     "Diagnostics",
     "EmpiricalCopula",
     "EmpiricalTail",
+    "ExtremalT",
     "FitResult",
     "HuslerReiss",
     "Interval",

@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 
 from betatail._base import checks
 from betatail._base.checks import FloatArray
+from betatail._models.names import square_by_name
 
+BoolArray: TypeAlias = NDArray[np.bool_]
 IndexArray: TypeAlias = NDArray[np.intp]
 
 _BLOCK_SIZE = 2**16
@@ -49,7 +51,29 @@ def finite_matrix(name: str, value: object, layout: str) -> FloatArray:
     return matrix.copy()
 
 
-def require_entries(name: str, matrix: FloatArray, valid: NDArray[np.bool_], requirement: str) -> None:
+def square_matrix(name: str, value: object) -> FloatArray:
+    """A private copy of a finite matrix with a row and a column for each variable."""
+    matrix = finite_matrix(name, square_by_name(name, value), "(d, d)")
+    if matrix.shape[0] != matrix.shape[1]:
+        raise ValueError(f"{name} must have shape (d, d), got shape {matrix.shape}")
+    return matrix
+
+
+def shares_matrix(name: str, value: object, source: str) -> FloatArray:
+    """A private copy of a matrix whose rows share each variable out among its sources."""
+    matrix = finite_matrix(name, value, f"(d, {source}s)")
+    require_entries(name, matrix, (matrix >= 0) & (matrix <= 1 + 1e-9), "between 0 and 1")
+    sums = matrix.sum(axis=1)
+    wrong = np.flatnonzero(np.abs(sums - 1) > 1e-9)
+    if len(wrong):
+        raise ValueError(
+            f"each row of {name} must sum to 1, got {sums[wrong[0]]} in row {wrong[0]}; "
+            f"give a row for each variable and a column for each {source}, and divide each row by its sum"
+        )
+    return matrix
+
+
+def require_entries(name: str, matrix: FloatArray, valid: BoolArray, requirement: str) -> None:
     """Refuse a matrix by its first entry that is not `valid`."""
     if not valid.all():
         i, j = np.argwhere(~valid)[0]

@@ -12,6 +12,7 @@ from betatail._base import checks
 from betatail._base.checks import FloatArray
 from betatail._base.frozen import public
 from betatail._models.arrays import finite_matrix
+from betatail._models.names import row_names
 from betatail._models.variogram_model import VariogramModel
 
 
@@ -25,6 +26,7 @@ class BrownResnick(VariogramModel):
     ----------
     locations : array_like, shape (d, dimensions) or (d,)
         The sites, in Euclidean coordinates: project longitude and latitude first. They may coincide.
+        The index of a frame names them, and a fit matches those names to the columns of its data.
     alpha : float
         The smoothness, in (0, 2].
     rho : float
@@ -78,7 +80,7 @@ class BrownResnick(VariogramModel):
             raise ValueError(
                 f"locations must be within 1e300, got {np.abs(sites).max()}; rescale them and rho"
             )
-        self._set(_locations=sites, _params=params)
+        self._set(_locations=sites, _params=params, _names=row_names(locations))
         self._set_variogram(variogram_at(sites[:, None] - sites, **params))
 
     @property
@@ -86,8 +88,11 @@ class BrownResnick(VariogramModel):
         """``{"alpha": ..., "rho": ...}``, and ``"angle"`` and ``"ratio"`` if the model is anisotropic."""
         return dict(self._params)
 
-    def _state(self) -> dict[str, Any]:
+    def _arguments(self) -> dict[str, Any]:
         return {"locations": self._locations, **self._params}
+
+    def _selected(self, positions: list[int]) -> dict[str, Any]:
+        return {"locations": self._locations[positions]}
 
 
 def variogram_at(

@@ -3,22 +3,21 @@
 from __future__ import annotations
 
 import math
-from typing import Any
 
 import numpy as np
 
 from betatail._base import checks
 from betatail._base.checks import FloatArray
 from betatail._base.frozen import public
-from betatail._models.arrays import blocks, by_support, log_ratio
-from betatail._models.base import Model, exchangeable_chi
+from betatail._models.arrays import IndexArray, blocks, by_support, log_ratio
+from betatail._models.exchangeable import ExchangeableModel
 
 # Below this, chi = 2 ** (-1 / theta) is far under the rounding error of the stdf.
 _INDEPENDENT_BELOW = 1 / 70
 
 
 @public
-class Clayton(Model):
+class Clayton(ExchangeableModel):
     """The Clayton copula, whose lower tail has ``tail_copula(x) = sum(x ** -theta) ** (-1 / theta)``.
 
     All five tail methods describe the *lower* tail: compare them with ``EmpiricalTail(..., side="lower")``.
@@ -37,29 +36,11 @@ class Clayton(Model):
     0.25
     """
 
-    _theta: float
-    _d: int
-
     def __init__(self, theta: float, d: int = 2) -> None:
         theta = checks.real("theta", theta)
         if theta <= 0:
             raise ValueError(f"theta must be positive, got {theta}; for independence use Logistic(1)")
-        d = checks.integer("d", d, minimum=2)
-        checks.require_memory(f"d={d}", 8 * d)
-        self._set(_theta=theta, _d=d)
-
-    @property
-    def d(self) -> int:
-        """The number of variables."""
-        return self._d
-
-    @property
-    def params(self) -> dict[str, Any]:
-        """``{"theta": ...}``."""
-        return {"theta": self._theta}
-
-    def _state(self) -> dict[str, Any]:
-        return {"theta": self._theta, "d": self._d}
+        self._set_theta(theta, d)
 
     def _tail_copula(self, points: FloatArray) -> FloatArray:
         values = np.zeros(len(points))
@@ -92,8 +73,20 @@ class Clayton(Model):
             gradient[rows, j] = rise / (2 * change[:, j])
         return gradient
 
-    def _chi(self) -> FloatArray:
-        return exchangeable_chi(self._d, 2 ** (-1 / self._theta))
+    def _pair_stdf(self, first: IndexArray, second: IndexArray, x: FloatArray, y: FloatArray) -> FloatArray:
+        smallest, largest = np.minimum(x, y), np.maximum(x, y)
+        with np.errstate(under="ignore"):
+            joint = smallest * (1 + (smallest / largest) ** self._theta) ** (-1 / self._theta)
+        return np.asarray(largest + (smallest - joint))
+
+    def _pair_chi(self) -> float:
+        return float(2 ** (-1 / self._theta))
+
+    def _extremal_logs(self, site: int, n: int, generator: np.random.Generator) -> FloatArray:
+        anchor = generator.standard_gamma(1 + 1 / self._theta, n)
+        logs = np.log(generator.standard_exponential((self._d, n)) / anchor) / self._theta
+        logs[site] = 0
+        return np.asarray(logs)
 
     def _draw(self, n: int, generator: np.random.Generator) -> FloatArray:
         theta = min(max(self._theta, 1e-100), 1e100)  # the same doubles come out, and nothing overflows

@@ -1,6 +1,8 @@
-"""Exact Husler-Reiss samples by extremal functions (Dombry, Engelke and Oesting, 2016)."""
+"""Exact samples by extremal functions (Dombry, Engelke and Oesting, 2016)."""
 
 from __future__ import annotations
+
+from collections.abc import Callable
 
 import numpy as np
 
@@ -17,6 +19,13 @@ def centred_covariance(variogram: FloatArray) -> FloatArray:
     return np.asarray((means[:, None] + means - means.mean() - variogram) / 2)
 
 
+def gaussian_factor(covariance: FloatArray) -> FloatArray:
+    """A matrix that turns independent normal variables into ones with this covariance, singular or not."""
+    values, vectors = np.linalg.eigh(covariance)
+    kept = values > 1e-15 * len(values) * values[-1]
+    return np.asarray(vectors[:, kept] * np.sqrt(values[kept]))
+
+
 def independent_groups(variogram: FloatArray) -> list[tuple[IndexArray, FloatArray]]:
     """Independent groups of variables, each with a factor of its Gaussian covariance.
 
@@ -30,27 +39,36 @@ def independent_groups(variogram: FloatArray) -> list[tuple[IndexArray, FloatArr
         while (grown := linked[members].any(axis=0)).sum() > members.sum():
             members = grown
         waiting &= ~members
-        values, vectors = np.linalg.eigh(centred_covariance(variogram[np.ix_(members, members)]))
-        kept = values > 1e-15 * len(values) * values[-1]
-        groups.append((np.flatnonzero(members), vectors[:, kept] * np.sqrt(values[kept])))
+        covariance = centred_covariance(variogram[np.ix_(members, members)])
+        groups.append((np.flatnonzero(members), gaussian_factor(covariance)))
     return groups
 
 
-def draw_logs(variogram: FloatArray, factor: FloatArray, n: int, rng: np.random.Generator) -> FloatArray:
-    """The logarithms of a d x n sample, for all rows at once.
+def gaussian_logs(
+    variogram: FloatArray, factor: FloatArray, rng: np.random.Generator, site: int, n: int
+) -> FloatArray:
+    """The logarithms of n Husler-Reiss storms of size 1 at `site`."""
+    logs = (factor - factor[site]) @ rng.standard_normal((factor.shape[1], n))
+    logs -= variogram[site, :, None] / 2
+    return np.asarray(logs)
+
+
+def draw_logs(
+    shapes: Callable[[int, int], FloatArray], d: int, n: int, rng: np.random.Generator
+) -> FloatArray:
+    """The logarithms of a d x n sample, for all rows at once, from storms ``shapes(site, count)``.
 
     Site by site, storms arrive in decreasing size there. The first one that stays under the maxima at all
     earlier sites is new, and joins the sample. None is needed once they are smaller than the site's maximum.
     """
 
     def storms(site: int, log_sizes: FloatArray) -> FloatArray:
-        logs = (factor - factor[site]) @ rng.standard_normal((factor.shape[1], len(log_sizes)))
-        logs -= variogram[site, :, None] / 2
+        logs = shapes(site, len(log_sizes))
         logs += log_sizes
         return np.asarray(logs)
 
     maxima = storms(0, -np.log(rng.standard_exponential(n)))
-    for site in range(1, len(variogram)):
+    for site in range(1, d):
         rows, arrivals = np.arange(n), rng.standard_exponential(n)
         with np.errstate(over="ignore"):
             last_arrival = np.exp(-maxima[site])

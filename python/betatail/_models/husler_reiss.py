@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 
 from betatail._base.checks import FloatArray
 from betatail._base.frozen import public
-from betatail._models.arrays import finite_matrix, require_entries
+from betatail._models.arrays import require_entries, square_matrix
 from betatail._models.extremal_functions import centred_covariance
+from betatail._models.names import row_names
 from betatail._models.variogram_model import VariogramModel
 
 _ROUNDING = 1e-10
@@ -41,9 +42,7 @@ class HuslerReiss(VariogramModel):
     _given: FloatArray
 
     def __init__(self, variogram: ArrayLike) -> None:
-        matrix = finite_matrix("variogram", variogram, "(d, d)")
-        if matrix.shape[0] != matrix.shape[1]:
-            raise ValueError(f"variogram must have shape (d, d), got shape {matrix.shape}")
+        matrix = square_matrix("variogram", variogram)
         unit = matrix / (np.abs(matrix).max() or 1)
         diagonal = np.eye(len(matrix), dtype=bool)
         require_entries("variogram", matrix, ~diagonal | (np.abs(unit) <= _ROUNDING), "zero on the diagonal")
@@ -57,7 +56,7 @@ class HuslerReiss(VariogramModel):
                 f"{eigenvalues[0] * matrix.max():.3g}); their square roots must be distances between points"
             )
         matrix = np.triu(matrix, 1) + np.triu(matrix, 1).T
-        self._set(_given=matrix)
+        self._set(_given=matrix, _names=row_names(variogram))
         self._set_variogram(matrix)
 
     @classmethod
@@ -73,5 +72,5 @@ class HuslerReiss(VariogramModel):
         """``{"variogram": ...}``."""
         return {"variogram": self._given.copy()}
 
-    def _state(self) -> dict[str, Any]:
-        return self.params
+    def _selected(self, positions: list[int]) -> dict[str, Any]:
+        return {"variogram": self._given[np.ix_(positions, positions)]}

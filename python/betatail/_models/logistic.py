@@ -3,21 +3,20 @@
 from __future__ import annotations
 
 import math
-from typing import Any
 
 import numpy as np
 
 from betatail._base import checks
 from betatail._base.checks import FloatArray
 from betatail._base.frozen import public
-from betatail._models.arrays import blocks, log_ratio
-from betatail._models.base import Model, exchangeable_chi
+from betatail._models.arrays import IndexArray, blocks, log_ratio
+from betatail._models.exchangeable import ExchangeableModel
 
 _NODES_AT_A_TIME = 64
 
 
 @public
-class Logistic(Model):
+class Logistic(ExchangeableModel):
     """The logistic (Gumbel) model, ``stdf(x) = sum(x ** (1 / theta)) ** theta``.
 
     Parameters
@@ -36,30 +35,12 @@ class Logistic(Model):
     (1000, 3)
     """
 
-    _theta: float
-    _d: int
-
     def __init__(self, theta: float, d: int = 2) -> None:
         theta = checks.real("theta", theta)
         if not 0 < theta <= 1:
             hint = "; for a Gumbel copula with that parameter, pass its reciprocal" if theta > 1 else ""
             raise ValueError(f"theta must be in (0, 1], got {theta}{hint}")
-        d = checks.integer("d", d, minimum=2)
-        checks.require_memory(f"d={d}", 8 * d)
-        self._set(_theta=theta, _d=d)
-
-    @property
-    def d(self) -> int:
-        """The number of variables."""
-        return self._d
-
-    @property
-    def params(self) -> dict[str, Any]:
-        """``{"theta": ...}``."""
-        return {"theta": self._theta}
-
-    def _state(self) -> dict[str, Any]:
-        return {"theta": self._theta, "d": self._d}
+        self._set_theta(theta, d)
 
     def _powers(self, points: FloatArray) -> tuple[FloatArray, FloatArray]:
         """The largest coordinate, and ``(x / largest) ** (1 / theta)``, which cannot overflow."""
@@ -86,8 +67,18 @@ class Logistic(Model):
                 values[rows[block]] = _expected_minimum(np.sort(points[rows[block]]), self._theta)
         return values
 
-    def _chi(self) -> FloatArray:
-        return exchangeable_chi(self._d, abs(2 * math.expm1((self._theta - 1) * math.log(2))))
+    def _pair_stdf(self, first: IndexArray, second: IndexArray, x: FloatArray, y: FloatArray) -> FloatArray:
+        return pair_stdf(x, y, self._theta)
+
+    def _pair_chi(self) -> float:
+        return abs(2 * math.expm1((self._theta - 1) * math.log(2)))
+
+    def _extremal_logs(self, site: int, n: int, generator: np.random.Generator) -> FloatArray:
+        with np.errstate(divide="ignore"):
+            anchor = np.log(generator.standard_gamma(1 - self._theta, n))
+        logs = self._theta * (anchor - np.log(generator.standard_exponential((self._d, n))))
+        logs[site] = 0
+        return np.asarray(logs)
 
     def _draw(self, n: int, generator: np.random.Generator) -> FloatArray:
         theta = max(self._theta, 1e-100)  # the same doubles come out, and no sine underflows
@@ -101,6 +92,23 @@ class Logistic(Model):
             )
             return np.asarray(np.exp(logs) / np.sin(angle))
         return np.asarray(np.exp(logs))
+
+
+def pair_stdf(x: FloatArray, y: FloatArray, theta: float) -> FloatArray:
+    """The stdf of two variables."""
+    largest = np.maximum(x, y)
+    with np.errstate(under="ignore"):
+        power = (np.minimum(x, y) / np.where(largest > 0, largest, 1)) ** (1 / max(theta, 1e-100))
+    return np.asarray(largest * (1 + power) ** theta)
+
+
+def pair_tail_copula(x: FloatArray, y: FloatArray, theta: float) -> FloatArray:
+    """``x + y - pair_stdf`` for positive x and y, from terms of one sign, which never cancel."""
+    with np.errstate(over="ignore", under="ignore"):
+        ratio, theta = np.minimum(x, y) / np.maximum(x, y), max(theta, 1e-100)
+        shortfall = ratio * np.expm1((1 - theta) / theta * np.log(ratio))
+        logs = (theta - 1) * np.log1p(ratio ** (1 / theta)) + np.log1p(shortfall / (1 + ratio))
+    return np.asarray((x + y) * np.abs(np.expm1(logs)))
 
 
 def _expected_minimum(x: FloatArray, theta: float) -> FloatArray:

@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 
 from betatail._base.checks import FloatArray
 from betatail._base.frozen import public
-from betatail._models.arrays import finite_matrix, require_entries
+from betatail._models.arrays import IndexArray, shares_matrix
 from betatail._models.base import Model
+from betatail._models.names import row_names
 
 
 @public
@@ -34,16 +35,8 @@ class MaxLinear(Model):
     _coefficients: FloatArray
 
     def __init__(self, coefficients: ArrayLike) -> None:
-        matrix = finite_matrix("coefficients", coefficients, "(d, factors)")
-        require_entries("coefficients", matrix, (matrix >= 0) & (matrix <= 1 + 1e-9), "between 0 and 1")
-        sums = matrix.sum(axis=1)
-        wrong = np.flatnonzero(np.abs(sums - 1) > 1e-9)
-        if len(wrong):
-            raise ValueError(
-                f"each row of coefficients must sum to 1, got {sums[wrong[0]]} in row {wrong[0]}; "
-                "give a row for each variable and a column for each factor, and divide each row by its sum"
-            )
-        self._set(_coefficients=matrix)
+        self._set(_coefficients=shares_matrix("coefficients", coefficients, "factor"))
+        self._set(_names=row_names(coefficients))
 
     @property
     def d(self) -> int:
@@ -55,8 +48,8 @@ class MaxLinear(Model):
         """``{"coefficients": ...}``."""
         return {"coefficients": self._coefficients.copy()}
 
-    def _state(self) -> dict[str, Any]:
-        return self.params
+    def _selected(self, positions: list[int]) -> dict[str, Any]:
+        return {"coefficients": self._coefficients[positions]}
 
     def _stdf(self, points: FloatArray) -> FloatArray:
         return np.asarray(sum((points * factor).max(axis=1) for factor in self._coefficients.T))
@@ -66,6 +59,19 @@ class MaxLinear(Model):
 
     def _gradient(self, points: FloatArray) -> FloatArray:
         return np.asarray(sum(factor * share_of_maximum(points * factor) for factor in self._coefficients.T))
+
+    def _pair_stdf(self, first: IndexArray, second: IndexArray, x: FloatArray, y: FloatArray) -> FloatArray:
+        return np.asarray(sum(np.maximum(f[first] * x, f[second] * y) for f in self._coefficients.T))
+
+    def _pair_integral(self, first: IndexArray, second: IndexArray) -> FloatArray:
+        low, high = np.sort([self._coefficients[first], self._coefficients[second]], axis=0)
+        return np.asarray((high / 2 + low**2 / (6 * np.maximum(high, 1e-300))).sum(axis=1))
+
+    def _extremal_logs(self, site: int, n: int, generator: np.random.Generator) -> FloatArray:
+        own = self._coefficients[site]
+        drawn = self._coefficients[:, generator.choice(len(own), n, p=own / own.sum())]
+        with np.errstate(divide="ignore"):
+            return np.asarray(np.log(drawn) - np.log(drawn[site]))
 
     def _chi(self) -> FloatArray:
         chi = np.zeros((self.d, self.d))

@@ -14,6 +14,7 @@ from betatail._base.checks import FloatArray
 from betatail._models.arrays import IndexArray, blocks
 from betatail._models.normal_qmc import qmc_probability
 from betatail._models.quadrature import NODES, integrate
+from betatail._models.trivariate import trivariate
 
 MOST_BY_QUADRATURE = 5
 _INFINITE = 40.0  # the normal tail beyond it underflows
@@ -65,9 +66,11 @@ def _by_quadrature(h: FloatArray, r: FloatArray, relative: bool) -> tuple[FloatA
     if m == 2:
         values = _bivariate(h[0], h[1], r[0, 1], relative)
         return values, values
-    values, uncancelled = np.empty(count), np.empty(count)
-    for block in blocks(count, NODES * m):
-        values[block], uncancelled[block] = _plackett(h[:, block], r[..., block], relative)
+    values = trivariate(h, r) if m == 3 and not relative else np.full(count, np.nan)
+    uncancelled, waiting = values.copy(), np.flatnonzero(np.isnan(values))
+    for block in blocks(len(waiting), NODES * m):
+        which = waiting[block]
+        values[which], uncancelled[which] = _plackett(h[:, which], r[..., which], relative)
     return values, uncancelled
 
 

@@ -14,7 +14,7 @@ _NO_VARIANCE = 1e-12
 
 
 @functools.lru_cache(maxsize=4)
-def _sobol(dimension: int) -> FloatArray:
+def sobol(dimension: int) -> FloatArray:
     """Points as columns. They are shifted, not scrambled, so that no seed or SciPy release moves them."""
     from scipy.stats import qmc
 
@@ -54,16 +54,20 @@ def _factorise(limits: FloatArray, correlation: FloatArray) -> list[tuple[FloatA
     return stages
 
 
-def qmc_probability(limits: FloatArray, correlation: FloatArray) -> float:
-    """The chance that standard normal variables are all below their limits, as a mean of positive terms."""
+def qmc_probability(limits: FloatArray, correlation: FloatArray, scales: FloatArray | None = None) -> float:
+    """The chance that standard normal variables are all below their limits, as a mean of positive terms.
+
+    `scales` multiply the limits, one for each point. They are a function of the first Sobol coordinate.
+    """
     from scipy.special import ndtr, ndtri
 
     stages = _factorise(limits, correlation)
-    uniforms = _sobol(len(limits))
+    uniforms = sobol(len(limits)) if scales is None else sobol(len(limits) + 1)[1:]
     normals, chance = np.empty_like(uniforms), np.ones(uniforms.shape[1])
     sign: float | FloatArray
     for column, (rows, tops) in enumerate(stages):
-        ends = (tops[:, None] - rows[:, :-1] @ normals[:column]) / rows[:, -1:]
+        scaled = tops[:, None] if scales is None else tops[:, None] * scales
+        ends = (scaled - rows[:, :-1] @ normals[:column]) / rows[:, -1:]
         rising = rows[:, -1] > 0
         high = ends[rising].min(axis=0)
         if rising.all():

@@ -50,3 +50,12 @@ def integrate(integrand: Callable[[IndexArray, FloatArray], FloatArray], scale: 
         width /= 2
         which, left = np.repeat(which[rough], 2), (left[rough, None] + [0, width]).ravel()
     return total
+
+
+@functools.cache
+def unit_rule() -> tuple[FloatArray, FloatArray]:
+    """Tanh-sinh nodes and weights on (0, 1), for functions that bend sharply only at its ends."""
+    steps = np.arange(-36, 37) / 12
+    inner = np.pi / 2 * np.sinh(steps)
+    weights = np.cosh(steps) / np.cosh(inner) ** 2
+    return 1 / (1 + np.exp(-2 * inner)), weights / weights.sum()

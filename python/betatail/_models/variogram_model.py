@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Iterator
 
 import numpy as np
 
 from betatail._base.checks import FloatArray
-from betatail._models.arrays import IndexArray, blocks, by_support, log_ratio
-from betatail._models.base import Model
-from betatail._models.extremal_functions import draw_logs, independent_groups
-from betatail._models.max_linear import share_of_maximum
+from betatail._models.anchored import AnchoredModel
+from betatail._models.arrays import IndexArray, log_ratio
+from betatail._models.extremal_functions import draw_logs, gaussian_logs, independent_groups
 from betatail._models.normal import normal_cdf
 
 # Outside these, a pair is completely dependent, or independent, to the last digit.
@@ -33,71 +31,43 @@ def anchored(variogram: FloatArray, sites: IndexArray, x: FloatArray) -> tuple[F
     return deviations / 2 + log_ratio(x[:1], x[1:]) / deviations, correlation
 
 
-def _in_turn(sites: IndexArray, x: FloatArray) -> Iterator[tuple[slice, IndexArray, FloatArray]]:
-    """Each point once for each of its sites, with that site first, in blocks of the flattened `sites`."""
-    count, m = sites.shape
-    for block in blocks(count * m, m * m):
-        point, first = np.divmod(np.arange(block.start, block.stop), m)
-        order = (first + np.arange(m)[:, None]) % m
-        yield block, sites[point, order], x[point, order]
+def pair_stdf(variogram: FloatArray, x: FloatArray, y: FloatArray) -> FloatArray:
+    """The stdf of two variables, at positive coordinates."""
+    from scipy.special import ndtr
+
+    deviation = np.sqrt(variogram + 1e-200)
+    half, shift = deviation / 2, log_ratio(x, y) / deviation
+    return np.asarray(x * ndtr(half + shift) + y * ndtr(half - shift))
 
 
-class VariogramModel(Model):
+def pair_integral(variogram: FloatArray) -> FloatArray:
+    """Its integral over the unit square."""
+    from scipy.special import erfcx, ndtr
+
+    # The second term is exp(variogram) * ndtr(-1.5 * deviation) / 3, whose factors overflow and underflow.
+    with np.errstate(under="ignore"):
+        rest = np.exp(-variogram / 8) * erfcx(np.sqrt(9 / 8 * variogram)) / 6
+    return np.asarray(ndtr(np.sqrt(variogram) / 2) + rest)
+
+
+class VariogramModel(AnchoredModel):
     """A model given by the variogram of a Gaussian vector."""
 
     _variogram: FloatArray
-    _twin: IndexArray  # for each site, the first one that coincides with it
 
     def _set_variogram(self, variogram: FloatArray) -> None:
-        twin = np.argmax(variogram < COINCIDENT_BELOW, axis=1)
-        while (twin[twin] != twin).any():
-            twin = twin[twin]
-        self._set(_variogram=np.minimum(variogram, LARGEST_VARIOGRAM), _twin=twin)
+        self._set(_variogram=np.minimum(variogram, LARGEST_VARIOGRAM))
+        self._set_twins(variogram < COINCIDENT_BELOW)
 
-    @property
-    def d(self) -> int:
-        """The number of variables."""
-        return len(self._variogram)
+    def _chances(self, sites: IndexArray, x: FloatArray, *, joint: bool) -> FloatArray:
+        limits, correlation = anchored(self._variogram, sites, x)
+        return normal_cdf(-limits if joint else limits, correlation, relative=joint)
 
-    def _merged(self, points: FloatArray, combine: np.ufunc) -> FloatArray:
-        """Points with the coordinates of coincident sites combined in the first of them."""
-        merged = points.copy()
-        for site in np.flatnonzero(self._twin != np.arange(self.d)):
-            merged[:, self._twin[site]] = combine(merged[:, self._twin[site]], points[:, site])
-            merged[:, site] = 0
-        return merged
+    def _pair_stdf(self, first: IndexArray, second: IndexArray, x: FloatArray, y: FloatArray) -> FloatArray:
+        return pair_stdf(self._variogram[first, second], x, y)
 
-    def _slopes(self, points: FloatArray, *, joint: bool) -> FloatArray:
-        """The partial derivatives of the stdf, or of the `joint` tail copula, at merged points.
-
-        Both functions are homogeneous, so each is the sum of x times these probabilities, and nothing
-        cancels.
-        """
-        slopes = np.zeros_like(points)
-        for rows, columns, x in by_support(points):
-            chances = np.empty(x.size)
-            for block, sites, values in _in_turn(columns, x):
-                limits, correlation = anchored(self._variogram, sites, values)
-                chances[block] = normal_cdf(-limits if joint else limits, correlation, relative=joint)
-            slopes[rows[:, None], columns] = chances.reshape(x.shape)
-        return slopes
-
-    def _stdf(self, points: FloatArray) -> FloatArray:
-        merged = self._merged(points, np.maximum)
-        values = (merged * self._slopes(merged, joint=False)).sum(axis=1)
-        return np.asarray(np.maximum(values, merged.max(axis=1)))
-
-    def _tail_copula(self, points: FloatArray) -> FloatArray:
-        smallest = points.min(axis=1)
-        merged = self._merged(points, np.minimum) * (smallest > 0)[:, None]
-        return np.asarray(np.minimum((merged * self._slopes(merged, joint=True)).sum(axis=1), smallest))
-
-    def _gradient(self, points: FloatArray) -> FloatArray:
-        slopes = self._slopes(self._merged(points, np.maximum), joint=False)
-        for site in np.flatnonzero(np.bincount(self._twin) > 1):
-            twins = self._twin == site
-            slopes[:, twins] = slopes[:, [site]] * share_of_maximum(points[:, twins])
-        return slopes
+    def _pair_integral(self, first: IndexArray, second: IndexArray) -> FloatArray:
+        return pair_integral(self._variogram[first, second])
 
     def _chi(self) -> FloatArray:
         from scipy.special import erfc
@@ -114,8 +84,15 @@ class VariogramModel(Model):
             for members, factor in independent_groups(variogram)
         ]
 
+    def _extremal_logs(self, site: int, n: int, generator: np.random.Generator) -> FloatArray:
+        logs, site = np.full((self.d, n), -np.inf), self._twin[site]
+        sites, variogram, factor = next(group for group in self._groups if site in group[0])
+        logs[sites] = gaussian_logs(variogram, factor, generator, int(np.searchsorted(sites, site)), n)
+        return logs[self._twin]
+
     def _draw(self, n: int, generator: np.random.Generator) -> FloatArray:
         logs = np.empty((self.d, n))
         for sites, variogram, factor in self._groups:
-            logs[sites] = draw_logs(variogram, factor, n, generator)
+            storms = functools.partial(gaussian_logs, variogram, factor, generator)
+            logs[sites] = draw_logs(storms, len(sites), n, generator)
         return np.exp(logs[self._twin])

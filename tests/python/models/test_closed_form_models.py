@@ -1,13 +1,14 @@
-"""The logistic, Clayton and max-linear models against their literal formulas in high precision."""
+"""The logistic, asymmetric logistic, Clayton and max-linear models against their literal formulas."""
 
 import itertools
+import json
 import math
 
 import mpmath as mp
 import numpy as np
 import pytest
 
-from betatail import Clayton, Logistic, MaxLinear
+from betatail import AsymmetricLogistic, Clayton, Logistic, MaxLinear
 
 POINTS = [[1, 1], [0.3, 1.7], [1e-12, 1], [1, 1.0001, 0.9999], [1e-9, 1e-3, 5], [0.2, 0.4, 0.6, 0.8, 1, 1]]
 
@@ -69,3 +70,25 @@ def test_max_linear():
     assert model.tail_copula([1, 0.8, 0.5]) == pytest.approx(0.3 + 0.05)
     assert MaxLinear(np.eye(3)).extremal_coefficient() == 3
     assert MaxLinear(np.ones((3, 1))).extremal_coefficient() == 1
+
+
+@pytest.mark.parametrize("theta", [[0.3, 0.8, 0.5], [1 / 3000, 1, 0.05], [1 - 1e-12] * 3])
+def test_asymmetric_logistic(theta):
+    weights = np.array([[0.25, 0.75, 0], [0.5, 0.125, 0.375], [2.0**-30, 0, 1 - 2.0**-30]])
+    model = AsymmetricLogistic(theta, weights)
+
+    def over_parts(formula, x, rows):
+        return mp.fsum(formula(x * w[rows], 1 / mp.mpf(t)) for t, w in zip(theta, weights.T, strict=True))
+
+    for x in np.array([[1, 1, 1], [0.3, 1.7, 0.9], [1e-9, 1e-3, 5]]):
+        assert close(model.stdf(x), over_parts(power_sum, x, [0, 1, 2]))
+        assert close(model.tail_copula(x), over_parts(alternating_sum, x, [0, 1, 2]))
+    for pair in ([0, 1], [0, 2], [2, 1]):
+        assert close(model.chi()[tuple(pair)], over_parts(alternating_sum, 1, pair))
+
+
+def test_asymmetric_logistic_agrees_with_evd(shared):
+    entries = json.loads((shared / "reference" / "peers.json").read_text())["entries"]
+    values = next(entry["values"] for entry in entries if entry["id"] == "alog_d2")
+    model = AsymmetricLogistic([0.4, 1, 1], [[0.3, 0.7, 0], [0.8, 0, 0.2]])
+    assert model.stdf(values["x"]) == pytest.approx(values["stdf"], rel=1e-14)

@@ -10,9 +10,11 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from betatail import BrownResnick, Clayton, HuslerReiss, Logistic, MaxLinear
+from betatail import AsymmetricLogistic, BrownResnick, Clayton, ExtremalT, HuslerReiss, Logistic, MaxLinear
 
 SQUARE = [[0, 0], [1, 0], [0, 1], [1, 1]]
+CORRELATION = [[1, 0.6, -0.3], [0.6, 1, 0.5], [-0.3, 0.5, 1]]
+WEIGHTS = [[0.3, 0.7, 0, 0], [0.5, 0.2, 0.3, 0], [1, 0, 0, 0]]
 MODELS = [
     Logistic(0.7),
     Logistic(1 / 3000, d=3),
@@ -29,6 +31,14 @@ MODELS = [
     BrownResnick([0, 0, 0], 1, 1),
     BrownResnick([0, 1e-30, 1, 1e200], 2, 1),
     HuslerReiss([[0, 1, 2], [1, 0, 1.5], [2, 1.5, 0]]),
+    AsymmetricLogistic([0.4, 0.7, 0.2, 0.5], WEIGHTS),
+    ExtremalT(CORRELATION, 3),
+    AsymmetricLogistic([5e-324, 1, 1, 1], WEIGHTS),
+    AsymmetricLogistic(0.5, np.eye(2)),
+    ExtremalT(CORRELATION, 0.3),
+    ExtremalT(CORRELATION, 5e-324),
+    ExtremalT(CORRELATION, 1e308),
+    ExtremalT([[1, 1, -1, 0.5], [1, 1, -1, 0.5], [-1, -1, 1, -0.5], [0.5, 0.5, -0.5, 1]], 2),
 ]
 every_model = pytest.mark.parametrize("model", MODELS, ids=repr)
 
@@ -83,12 +93,40 @@ def test_a_value_does_not_depend_on_the_other_points(model):
         assert method(x[:0]).shape == (0,)
 
 
-@pytest.mark.parametrize("model", [MODELS[i] for i in (0, 3, 4, 8, 9, 11, 14)], ids=repr)
+@pytest.mark.parametrize("model", [MODELS[i] for i in (0, 3, 4, 8, 9, 11, 14, 15, 16)], ids=repr)
 def test_gradient_matches_differences(model):
     x = np.random.default_rng(1).uniform(0.2, 1, (5, model.d))
     steps = 1e-6 * np.eye(model.d)
     expected = (model.stdf(x[:, None] + steps) - model.stdf(x[:, None] - steps)) / 2e-6
     assert_allclose(model._gradient(x), expected, atol=1e-8)
+
+
+@every_model
+def test_select_drops_and_reorders_variables(model):
+    kept, x = [model.d - 1, 0], some_points(2)
+    full = np.zeros((len(x), model.d))
+    full[:, kept] = x
+    assert type(model.select(kept)) is type(model)
+    assert_allclose(model.select(kept).stdf(x), model.stdf(full), rtol=1e-14)
+    assert model.select(range(model.d)) == model
+
+
+@every_model
+def test_the_forms_for_pairs_agree_with_the_stdf(model):
+    pair, first, second = model.select([1, 0]), np.array([1]), np.array([0])
+    nodes = (np.arange(2000) + 0.5) / 2000
+    edges = np.array([[nodes, 1 + 0 * nodes], [1 + 0 * nodes, nodes]]).transpose(1, 0, 2).reshape(2, -1)
+    assert_allclose(model._pair_stdf(first, second, *edges), pair.stdf(edges.T), rtol=1e-14)
+    assert_allclose(model._pair_integral(first, second), 2 / 3 * pair.stdf(edges.T).mean(), rtol=1e-7)
+
+
+@pytest.mark.parametrize("model", [MODELS[i] for i in (0, 3, 4, 8, 11, 13, 15, 16, 22)], ids=repr)
+def test_extremal_functions_give_the_gradient(model):
+    """The slope in x[j] is the chance that j is the most extreme, in events where it is extreme."""
+    x, generator = np.linspace(1, 0.5, model.d), np.random.default_rng(0)
+    logs = [model._extremal_logs(j, 20_000, generator) + np.log(x)[:, None] for j in range(model.d)]
+    chances = [np.mean(rows.argmax(axis=0) == j) for j, rows in enumerate(logs)]
+    assert_allclose(chances, model._gradient(x[None])[0], atol=4 * 0.5 / np.sqrt(20_000))
 
 
 @every_model
@@ -155,6 +193,16 @@ def test_params_and_repr():
         (lambda: HuslerReiss([[0, 1], [2, 0]]), ValueError, "symmetric"),
         (lambda: HuslerReiss([[0, -1], [-1, 0]]), ValueError, "non-negative"),
         (lambda: HuslerReiss([[0, 1, 4.01], [1, 0, 1], [4.01, 1, 0]]), ValueError, "conditionally negative"),
+        (lambda: AsymmetricLogistic(0.5, [[0.3, 0.6], [1, 0]]), ValueError, "row of weights must sum to 1"),
+        (lambda: AsymmetricLogistic(0.5, [[-1, 2], [1, 0]]), ValueError, r"weights\[0, 0\] = -1"),
+        (lambda: AsymmetricLogistic([0.5, 1], WEIGHTS), ValueError, "each of the 4 parts"),
+        (lambda: AsymmetricLogistic([0.5, math.nan], np.eye(2)), ValueError, r"theta\[1\] = nan"),
+        (lambda: ExtremalT(CORRELATION, 0), ValueError, "df must be positive"),
+        (lambda: ExtremalT(CORRELATION, math.inf), ValueError, "df must be a finite"),
+        (lambda: ExtremalT([[2, 0.5], [0.5, 2]], 1), ValueError, "1 on the diagonal"),
+        (lambda: ExtremalT([[1, 1.1], [1.1, 1]], 1), ValueError, "between -1 and 1"),
+        (lambda: ExtremalT([[1, 0.5], [0.4, 1]], 1), ValueError, "symmetric"),
+        (lambda: ExtremalT(1.6 * np.eye(3) - 0.6, 1), ValueError, "positive semi-definite"),
         (lambda: Logistic(0.5).stdf([1, math.inf]), ValueError, "finite"),
         (lambda: Logistic(0.5).sample(-1), ValueError, "n must be at least 0"),
         (lambda: Logistic(0.5).sample(10**15), MemoryError, "n=1000000000000000"),

@@ -4,11 +4,13 @@ import numpy as np
 import pytest
 from scipy.stats import kstest
 
-from betatail import BrownResnick, Clayton, HuslerReiss, Logistic, MaxLinear
+from betatail import AsymmetricLogistic, BrownResnick, Clayton, ExtremalT, HuslerReiss, Logistic, MaxLinear
 
 ROWS = 150_000
 SQUARE = [[0, 0], [1, 0], [0, 1], [1, 1]]
 VARIOGRAM = np.array([[0, 1, 2], [1, 0, 1.5], [2, 1.5, 0]])
+CORRELATION = np.array([[1, 0.6, -0.3], [0.6, 1, 0.5], [-0.3, 0.5, 1]])
+WEIGHTS = [[0.6, 0.4, 0], [0.5, 0.2, 0.3], [1, 0, 0]]
 
 
 def directions(d):
@@ -37,6 +39,12 @@ def worst_z(rows, model):
         (BrownResnick([0, 1, 1, 3], 2, 2), BrownResnick([0, 1, 1, 3], 1.8, 2)),
         (BrownResnick([0, 1, 1e9, 1e9 + 1], 2, 1), BrownResnick([0, 1, 1e9, 1e9 + 1], 2, 1.06)),
         (HuslerReiss(VARIOGRAM), HuslerReiss(1.12 * VARIOGRAM)),
+        (AsymmetricLogistic([0.4, 0.7, 1], WEIGHTS), AsymmetricLogistic([0.44, 0.7, 1], WEIGHTS)),
+        (AsymmetricLogistic([1e-3, 1, 0.2], WEIGHTS), AsymmetricLogistic([1e-3, 0.85, 0.2], WEIGHTS)),
+        (ExtremalT(CORRELATION, 3), ExtremalT(CORRELATION, 3.4)),
+        (ExtremalT(CORRELATION, 0.2), ExtremalT(CORRELATION, 0.27)),
+        (ExtremalT(1 - VARIOGRAM / 2e9, 1e9), ExtremalT(1 - VARIOGRAM / 2e9, 1.12e9)),
+        (ExtremalT([[1, -1], [-1, 1]], 1), ExtremalT([[1, -0.9], [-0.9, 1]], 1)),
     ],
     ids=repr,
 )
