@@ -13,4 +13,5 @@ PYBIND11_MODULE(_core, module) {
   betatail::python::register_empirical(module);
   betatail::python::register_bootstrap(module);
   betatail::python::register_diagnostics(module);
+  betatail::python::register_structure(module);
 }

@@ -8,7 +8,7 @@ from betatail import _core, plot
 from betatail._base.warning import BetatailWarning
 from betatail._estimator.correction import Correction
 from betatail._files.api import read
-from betatail._fit import FitResult, fit
+from betatail._fit import Comparison, FitResult, compare, fit
 from betatail._interface.copula import EmpiricalCopula
 from betatail._interface.tail import EmpiricalTail
 from betatail._kernel.incomplete_beta import betainc, betaincc
@@ -35,6 +35,7 @@ __all__ = [
     "BootstrapResult",
     "BrownResnick",
     "Clayton",
+    "Comparison",
     "Correction",
     "Diagnostics",
     "EmpiricalCopula",
@@ -48,6 +49,7 @@ __all__ = [
     "beta_smooth",
     "betainc",
     "betaincc",
+    "compare",
     "fit",
     "get_cmake_dir",
     "get_include",

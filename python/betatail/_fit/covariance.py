@@ -1,19 +1,17 @@
-"""The covariance of the estimated stdf at the points of a fit."""
+"""The covariance of the estimated stdf at the targets of a fit."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from betatail._base.checks import FloatArray
+from betatail._fit.targets import Target
 from betatail._models import Model
 from betatail._models.arrays import IndexArray
-from betatail._resampler.replicates import stdf_replicates
 
-if TYPE_CHECKING:
-    from betatail import EmpiricalTail
-
+_EVENTS = 2**16
 _JOINS_AT_A_TIME = 2**22
 
 
@@ -23,6 +21,8 @@ class Noise(NamedTuple):
     covariance: FloatArray
     rounding: float  # a variance below this is zero
     worth: float | None = None  # the independent draws that would estimate it as well, or None if it is exact
+    from_data: bool = False  # and so errs along with the estimates
+    invertible: bool = True  # it rests on enough draws for its smallest variances to mean something
 
 
 class LimitCovariance:
@@ -64,13 +64,26 @@ class LimitCovariance:
         return Noise(covariance, float(rounding))
 
 
-def bootstrap_noise(tail: EmpiricalTail, points: FloatArray, seed: int) -> Noise:
-    """The covariance of a corrected estimator, for which the limit formula is too small."""
-    resamples = max(500, 5 * len(points))
-    covariance = np.atleast_2d(np.cov(stdf_replicates(tail, points, resamples, seed)[0]))
-    # However many resamples there are, they all come from one tail. Its inverse covariance was measured to be
-    # as inflated as that of 2 k to 3 k draws.
-    return Noise(covariance, 1e-20 * float(points.max()) ** 2, 1 / (1 / resamples + 1 / (2 * tail.k)))
+def simulated_covariance(target: Target, model: Model, k: float) -> Noise:
+    """The same limit, where its formula is too dear: the mean square of the influence of extreme events.
+
+    Events are drawn with each variable in turn as an extreme one. The seed is fixed, so that a fit repeats.
+    """
+    generator, influence = np.random.default_rng(0), target.influence(model)
+    reach = target.points.max(axis=0)
+    sites, covariance, mass = np.flatnonzero(reach), np.zeros((len(target), len(target))), 0.0
+    count = max(_EVENTS // max(len(sites), 1), 512)
+    for site in sites.tolist():
+        own = (np.arange(count) + generator.random(count)) * (reach[site] / count)
+        with np.errstate(over="ignore", under="ignore"):
+            depths = own * np.exp(-model._extremal_logs(site, count, generator))
+        # An event is drawn once for each variable that is extreme in it.
+        weights = reach[site] / count / np.maximum((depths < reach[:, None]).sum(axis=0), 1)
+        errors = influence(depths) * np.sqrt(weights)
+        covariance += errors @ errors.T
+        mass += weights.sum()
+    worth = count * len(sites) * reach.max() / mass if mass else None
+    return Noise(covariance / k, 1e-12 * float(reach.max()) / k, worth)
 
 
 def principal_axes(covariance: FloatArray, rounding: float) -> tuple[FloatArray, FloatArray]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from betatail._base.checks import FloatArray
 from betatail._fit.covariance import Noise, principal_axes
-from betatail._fit.family import Family
+from betatail._fit.families.base import Family
 from betatail._fit.result import GoodnessOfFit
 
 
@@ -18,15 +18,21 @@ class Linearisation:
     def __init__(self, family: Family, position: FloatArray) -> None:
         jacobian, scale = family.free_jacobian(position)
         left, sizes, right = np.linalg.svd(jacobian * scale, full_matrices=False)
-        seen = sizes > 1e-7 * family.points.max()
+        seen = sizes > max(1e-7 * family.target.points.max(), 1e-290)
         self._tangents = left[:, seen]  # the directions in which the model's values can move
         self._seen = right[seen]
         self._to_parameters = scale[:, None] * self._seen.T / sizes[seen]
         self.rank = int(seen.sum())
+        self._given_up: set[int] = set()
+
+    def give_up(self, free: list[int]) -> None:
+        """Count these free parameters as not identified."""
+        self._given_up.update(free)
 
     def identifies(self, free: list[int]) -> bool:
         """Whether the points determine the sum of these free parameters."""
-        return bool(np.sum(self._seen[:, free].sum(axis=1) ** 2) > len(free) * (1 - 1e-8))
+        seen = np.sum(self._seen[:, free].sum(axis=1) ** 2) > len(free) * (1 - 1e-8)
+        return bool(seen) and self._given_up.isdisjoint(free)
 
     def survives(self, root: FloatArray) -> bool:
         """Whether singular weights still see all that the points see."""
@@ -61,6 +67,8 @@ class Linearisation:
         variances, directions = principal_axes(noise.covariance, noise.rounding)
         if not len(variances):
             return None
+        if not noise.invertible:
+            return self._unweighted_test(residuals, noise, kinks)
         if kinks is not None:
             variances, turn = np.linalg.eigh(np.diag(variances) + directions.T * kinks @ directions)
             directions = directions @ turn
@@ -72,6 +80,18 @@ class Linearisation:
             whitened -= explained @ (whitened @ explained)
         df = len(variances) - explained.shape[1]
         return _chi_square(float(whitened @ whitened), df, noise.worth) if df > 0 else None
+
+    def _unweighted_test(
+        self, residuals: FloatArray, noise: Noise, kinks: FloatArray | None
+    ) -> GoodnessOfFit | None:
+        """The plain sum of squares, scaled to the mean and variance of a chi-square (Satterthwaite)."""
+        leftover = np.eye(len(residuals)) - self._tangents @ self._tangents.T
+        covariance = leftover @ (noise.covariance + (0 if kinks is None else np.diag(kinks))) @ leftover
+        mean = float(np.trace(covariance))
+        if mean <= 1e-10 * np.trace(noise.covariance):
+            return None
+        df = max(1, int(mean**2 / np.sum(covariance**2)))
+        return _chi_square(float(np.sum((leftover @ residuals) ** 2)) * df / mean, df, None)
 
 
 def _chi_square(statistic: float, df: int, worth: float | None) -> GoodnessOfFit:

@@ -34,23 +34,27 @@ class FitResult(Frozen):
     model
         The fitted model.
     params, standard_error : dict
-        By argument name, with equal shapes. A parameter that the points do not identify has an infinite
+        By argument name, with equal shapes. A parameter that is not identified has an infinite
         standard error.
     covariance : ndarray, shape (p, p)
-        Of the free parameters, in the order of `params`. Those of a matrix come row by row: the variogram
-        above its diagonal, and the coefficients without their last column.
+        Of the free parameters, in the order of `params`. Those of a matrix come row by row: a variogram or
+        correlation above its diagonal, and coefficients or weights without each row's last. Zero weights, and
+        the theta of a part with one variable, are not free: their standard error is 0.
     goodness_of_fit : (statistic, df, pvalue) or None
         A chi-square test that is valid for the weights used. None if there are no degrees of freedom.
     converged : bool
         Whether the search ended at a minimum.
     at_boundary : bool
         Whether that is on the edge of the range searched, where standard errors and the test do not hold.
+    block_length : int
+        That which the standard errors and the test allow for: 1 for independent rows.
     """
 
     model: Model
     covariance: FloatArray
     converged: bool
     at_boundary: bool
+    block_length: int = 1
     _standard_error: dict[str, Any]
     _test: tuple[float, int, float] | None
     _title: str

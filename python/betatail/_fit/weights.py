@@ -50,8 +50,10 @@ def _matrix_root(name: str, value: object, q: int) -> FloatArray:
 def inverse_root(noise: Noise, k: float) -> FloatArray:
     """The root of the inverse covariance, with a row for each direction that varies."""
     variances, directions = principal_axes(noise.covariance, noise.rounding)
-    if noise.worth and len(variances):
-        # The bootstrap's covariance errs along with the estimate, by about 1 / sqrt(k). Its plain inverse
+    if len(variances) and not noise.invertible:  # no draw went in the other directions, yet they may vary
+        variances, directions = np.linalg.eigh(noise.covariance)
+    if noise.from_data and len(variances):
+        # A covariance from the data errs along with the estimate, by about 1 / sqrt(k). Its plain inverse
         # trusts those errors: the fit is no more precise, and its standard errors come out too small.
         variances = variances + variances.mean() * 15 / np.sqrt(k)
     return (directions / np.sqrt(variances)).T

@@ -17,6 +17,7 @@ from betatail._base.warning import warn_of
 from betatail._estimator.correction import Correction, correction_settings
 from betatail._estimator.empirical import Empirical, core_workers, view
 from betatail._estimator.vocabulary import TailDependence, simplex_points
+from betatail._interface.structure import Structure
 from betatail._result.bootstrap import Named, bootstrap, bootstrap_settings, refuse_points
 from betatail._result.bootstrap_result import BootstrapResult
 from betatail._result.diagnostics import Diagnostics, diagnose
@@ -27,7 +28,7 @@ _STATISTICS = ("stdf", "tail_copula", "pickands", "extremal_coefficient", "chi")
 
 
 @public
-class EmpiricalTail(Empirical, TailDependence):
+class EmpiricalTail(Structure, Empirical, TailDependence):
     """How the extremes of several variables go together, estimated from their ranks.
 
     Parameters

@@ -109,15 +109,22 @@ class AsymmetricLogistic(Model):
             gradient[:, members] += weights * model._gradient(points[:, members] * weights)
         return gradient
 
+    def _split(self) -> tuple[FloatArray, list[tuple[float, FloatArray]]]:
+        """Each variable's weight in parts that join nothing, and the theta and weights of the other parts."""
+        joins = (np.count_nonzero(self._weights, axis=0) > 1) & (self._theta < 1)
+        return self._weights @ ~joins, list(zip(self._theta[joins], self._weights.T[joins], strict=True))
+
     def _pair_stdf(self, first: IndexArray, second: IndexArray, x: FloatArray, y: FloatArray) -> FloatArray:
-        parts = zip(self._theta, self._weights.T, strict=True)
-        return np.asarray(sum(pair_stdf(w[first] * x, w[second] * y, theta) for theta, w in parts))
+        alone, joint = self._split()
+        values = alone[first] * x + alone[second] * y
+        return np.asarray(sum((pair_stdf(w[first] * x, w[second] * y, theta) for theta, w in joint), values))
 
     def _pair_integral(self, first: IndexArray, second: IndexArray) -> FloatArray:
         """Each part bends sharply where its two terms are equal, so its integral is split there."""
         t, rule = unit_rule()
-        total = np.zeros(len(first))
-        for theta, weights in zip(self._theta, self._weights.T, strict=True):
+        alone, joint = self._split()
+        total: FloatArray = (alone[first] + alone[second]) / 2
+        for theta, weights in joint:
             low, high = np.sort([weights[first], weights[second]], axis=0)
             both = low > 0
             ratio = (low[both] / high[both])[:, None]

@@ -38,6 +38,13 @@ class MaxLinear(Model):
         self._set(_coefficients=shares_matrix("coefficients", coefficients, "factor"))
         self._set(_names=row_names(coefficients))
 
+    @classmethod
+    def _unchecked(cls, coefficients: FloatArray) -> MaxLinear:
+        """For the steps of a search."""
+        model = cls.__new__(cls)
+        model._set(_coefficients=coefficients)
+        return model
+
     @property
     def d(self) -> int:
         """The number of variables."""

@@ -53,7 +53,7 @@ def _log_variances(df: float, relative: bool) -> FloatArray:
     left = reach * (1 + relative)
     step = 1 / math.sqrt(16 + 1.2 * df)
     first, last = -left - math.sqrt(2 * left), math.log1p(reach + math.sqrt(2 * reach))
-    return step * np.arange(math.floor(first / step), math.ceil(last / step) + 1)
+    return np.asarray(step * np.arange(math.floor(first / step), math.ceil(last / step) + 1))
 
 
 def _mixture(h: FloatArray, r: FloatArray, df: float, logs: FloatArray, relative: bool) -> FloatArray:

@@ -19,11 +19,20 @@ from betatail._fit import FitResult
 from betatail._interface.tail import EmpiricalTail
 from betatail._models import Model
 from betatail.plot import _drawing, _panels
+from betatail.plot._structure import tree, tree_heatmap
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-__all__ = ["chi_heatmap", "coefficient_vs_distance", "estimate_vs_k", "pickands", "ranks"]
+__all__ = [
+    "chi_heatmap",
+    "coefficient_vs_distance",
+    "estimate_vs_k",
+    "pickands",
+    "ranks",
+    "tree",
+    "tree_heatmap",
+]
 
 
 def __dir__() -> list[str]:

@@ -32,6 +32,16 @@ VARIOGRAM = np.array([[0, 1, 2], [1, 0, 1.5], [2, 1.5, 0]])
         (bt.BrownResnick(1e5 * SITES, 1.4, 2e5), bt.BrownResnick(1e5 * SITES, 2, 1)),
         (bt.BrownResnick(SITES, 1, 2, angle=1.2, ratio=0.4), bt.BrownResnick(SITES, 1, 1, angle=0, ratio=1)),
         (bt.HuslerReiss(VARIOGRAM), bt.HuslerReiss(np.zeros((3, 3)))),
+        (bt.ExtremalT(1 - VARIOGRAM / 3, 2.5), bt.ExtremalT(np.ones((3, 3)), 1e6)),
+        (bt.ExtremalT([[1, -0.4], [-0.4, 1]], 0.6), bt.ExtremalT([[1, -1], [-1, 1]], 1e-9)),
+        (
+            bt.AsymmetricLogistic([0.4, 1, 0.2], [[0.3, 0.7, 0], [0.8, 0, 0.2]]),
+            bt.AsymmetricLogistic([1, 1, 0.2], [[0.01, 0.99, 0], [0.01, 0, 0.99]]),
+        ),
+        (
+            bt.AsymmetricLogistic([0.3, 0.6], [[1, 0], [0.4, 0.6], [0, 1]]),
+            bt.AsymmetricLogistic(1e-9, [[1, 0], [0.99, 0.01], [0, 1]]),
+        ),
         (bt.MaxLinear([[0.3, 0.7], [0.5, 0.5], [0.9, 0.1]]), bt.MaxLinear(np.full((3, 2), 0.5))),
         (bt.MaxLinear([[0.7, 0.2, 0.1], [0.3, 0.6, 0.1], [0.3, 0.2, 0.5]]), bt.MaxLinear(np.eye(3))),
     ],
@@ -70,6 +80,35 @@ def test_pairs_that_belong_to_no_variogram_give_the_nearest_that_does():
     best = minimize(lambda gaps: np.sum((on_a_line(gaps) - observed) ** 2), [0.5, 0.5], tol=1e-10)
     assert at_boundary
     assert_allclose(bt.HuslerReiss(**fitted.params).stdf(points), on_a_line(best.x), atol=1e-6)
+
+
+def test_pairs_that_belong_to_no_correlation_give_the_nearest_that_does():
+    start = bt.ExtremalT(np.eye(3), 1)
+    points, pairs = default_points(start), [[0, 1], [0, 2], [1, 2]]
+    observed = np.concatenate(
+        [bt.ExtremalT([[1, r], [r, 1]], 2).stdf(points[:9, :2]) for r in (0.9, -0.2, 0.8)]
+    )
+    assert [np.flatnonzero(point).tolist() for point in points[::9]] == pairs
+    fitted, at_boundary = least_squares_model(start, points, observed)
+
+    def on_a_circle(free):
+        angles = np.array([0, free[0], free[0] + free[1]])
+        return bt.ExtremalT(np.cos(angles[:, None] - angles), np.exp(free[2])).stdf(points)
+
+    best = minimize(lambda free: np.sum((on_a_circle(free) - observed) ** 2), [0.5, 0.5, 0], tol=1e-10)
+    assert at_boundary
+    assert_allclose(bt.ExtremalT(**fitted.params).stdf(points), on_a_circle(best.x), atol=1e-6)
+
+
+def test_parts_on_the_same_variables_keep_the_places_of_the_start():
+    truth = bt.AsymmetricLogistic([0.1, 0.5], [[0.8, 0.2], [0.3, 0.7]])
+    points = default_points(truth)
+    for order in ([0, 1], [1, 0]):
+        start = bt.AsymmetricLogistic(
+            np.array([0.2, 0.6])[order], np.array([[0.9, 0.1], [0.2, 0.8]])[:, order]
+        )
+        fitted = least_squares_model(start, points, truth.stdf(points))[0]
+        assert_allclose(fitted.params["theta"], truth.params["theta"][order], rtol=1e-4)
 
 
 @pytest.mark.parametrize("kind", ["identity", "matrix", "callable", "optimal"])
@@ -111,6 +150,7 @@ def reference(section):
     return json.loads((SHARED / "reference" / "taildepfun.json").read_text())[section]
 
 
+@pytest.mark.filterwarnings("ignore::betatail.BetatailWarning")  # the losses are sorted
 def test_logistic_fits_agree_with_taildepfun():
     for case in reference("logistic_fit"):
         tail = bt.EmpiricalTail(
@@ -121,6 +161,7 @@ def test_logistic_fits_agree_with_taildepfun():
         )
 
 
+@pytest.mark.filterwarnings("ignore::betatail.BetatailWarning")  # the dependence of gusts fades
 def test_wind_gust_fit_agrees_with_taildepfun():
     (case,) = reference("brown_resnick_fit")
     sites = read("knmi_stations.csv", ["x", "y"])

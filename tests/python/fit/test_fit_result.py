@@ -96,6 +96,36 @@ def test_points_on_the_axes_identify_nothing(tail, points, weights):
     assert result.goodness_of_fit is None
 
 
+@pytest.mark.parametrize("method", ["least-squares", "m-estimator"])
+def test_a_fit_doubts_the_data_as_a_bootstrap_does(method):
+    def kinds(call):
+        with pytest.warns(bt.BetatailWarning) as caught:
+            call()
+        return {warning.message.kind: str(warning.message) for warning in caught}
+
+    clustered = bt.EmpiricalTail(np.repeat(DATA, 4, axis=0), 3000)
+    of_fit = kinds(lambda: bt.fit(clustered, START, method=method))
+    assert (
+        of_fit.keys()
+        == kinds(lambda: clustered.bootstrap("chi", n_resamples=9)).keys()
+        >= {"many", "clustered"}
+    )
+    assert 'block_length="auto"' in of_fit["clustered"]
+    assert "interval" not in " ".join(of_fit.values())
+    assert "clustered" not in kinds(
+        lambda: bt.fit(clustered, START, method=method, block_length="auto", rng=0)
+    )
+
+
+def test_zero_weights_stay_zero_and_are_no_parameters():
+    truth = bt.AsymmetricLogistic([0.4, 0.9, 0.8], [[0.5, 0.5, 0], [0.8, 0, 0.2]])
+    result = bt.fit(bt.EmpiricalTail(truth.sample(20_000, rng=0), 600), truth)
+    assert result.params["theta"][1:].tolist() == [0.9, 0.8]
+    assert ((result.params["weights"] == 0) == (truth.params["weights"] == 0)).all()
+    assert ((result.standard_error["weights"] == 0) == (truth.params["weights"] == 0)).all()
+    assert result.covariance.shape == (3, 3)
+
+
 def test_a_search_cut_short_says_so(tail, monkeypatch):
     monkeypatch.setattr(search, "_ATTEMPTS", [("trf", 2)])
     assert not doubtful_fit("did not converge", tail, bt.Logistic(0.05, 3)).converged
@@ -122,6 +152,12 @@ def test_a_search_cut_short_says_so(tail, monkeypatch):
         ({"weights": [[1, 2], [2, 1]]}, ValueError, "positive definite"),
         ({"weights": np.ones((2, 2))}, ValueError, "positive definite"),
         ({"weights": lambda model: -np.eye(2)}, ValueError, r"weights\(model\) must be positive definite"),
+        ({"model": bt.AsymmetricLogistic(0.5, np.eye(3))}, ValueError, "nothing to fit"),
+        ({"method": "M-estimator"}, ValueError, "did you mean 'm-estimator'"),
+        ({"method": "m-estimator"}, ValueError, "point 1 has 3"),
+        ({"method": "m-estimator", "x": [("rain", "snow")]}, ValueError, "'snow'"),
+        ({"block_length": 0}, ValueError, "block_length must be at least 1"),
+        ({"block_length": 1500}, ValueError, "block_length"),
         ({"rng": "seed"}, TypeError, "rng"),
     ],
 )

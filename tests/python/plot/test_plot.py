@@ -75,8 +75,8 @@ def summarise(tail, title="", **options):
     return summary_figure(tail, *results, title, n_resamples=19)
 
 
-def test_only_the_five_functions_are_public():
-    assert dir(plot) == sorted(DRAW)
+def test_only_the_functions_are_public():
+    assert dir(plot) == sorted([*DRAW, "tree", "tree_heatmap"])
 
 
 @pytest.mark.parametrize("name", DRAW)

@@ -13,9 +13,14 @@ from betatail._cli.reading.sources import file_label
 from betatail._cli.record import Record
 from betatail._cli.tail import tail_fact
 from betatail._files.errors import count
+from betatail._fit.comparison import COLUMNS, ranking_table
 
 _PARAMETERS = {
     "logistic": "theta runs from 0 (always extreme together) to 1 (independent), alike for all pairs",
+    "asymmetric-logistic": "a weight is the share of a variable's extremes that come from the common part, "
+    "and theta runs from 0 (always extreme together there) to 1 (independent)",
+    "extremal-t": "a correlation of 1 means always extreme together, and the larger df is, the weaker all "
+    "pairs are",
     "clayton": "the larger theta is, the more often low values come together, alike for all pairs",
     "max-linear": "a coefficient is the share of a variable's extremes that one common cause accounts for",
     "husler-reiss": "a variogram of 0 means always extreme together, and a large one independent",
@@ -33,13 +38,15 @@ def report(record: Record) -> str:
         how = f"by the names in {sites['matched_by']}" if sites["matched_by"] else "to the columns by order"
         axes = " and ".join(sites["columns"]) + (", projected to km" if sites["projected"] else "")
         facts.append(("Locations", f"{file_label(sites['file'])}: {axes}; matched {how}"))
-    seed = f"; seed {record['seed']}" if record["correction"] else ""
-    facts.append(
-        ("Model", f"{record['model']}, with {record['weights']} weights; rows taken as independent{seed}")
-    )
+    blocks = record.get("block_length", 1)
+    rows = f"in blocks of {blocks:,}" if blocks > 1 else "taken as independent"
+    seed = f"; seed {record['seed']}" if record["correction"] or blocks > 1 or "comparison" in record else ""
+    method = " by the M-estimator" * ("method" in record)
+    facts.append(("Model", f"{record['model']}{method}, with {record['weights']} weights; rows {rows}{seed}"))
     test = record["goodness_of_fit"]
     return page.join(
         page.facts(facts),
+        *_ranking(record),
         _parameters(record),
         "Goodness of fit: "
         + (
@@ -53,14 +60,36 @@ def report(record: Record) -> str:
     )
 
 
+def _ranking(record: Record) -> list[str]:
+    if "comparison" not in record:
+        return []
+    verdict = (
+        "The score is the mean square error on held-out rows, and the excess is that less the lowest score. "
+        f"The simplest model whose excess is within its standard error is {record['model']}:"
+    )
+    rows = [tuple(entry[column] for column in COLUMNS) for entry in record["comparison"]]
+    return [page.indent(ranking_table(rows)), page.fill(verdict)]
+
+
+def _label(record: Record, name: str, place: tuple[int, ...]) -> str | None:
+    """None for an entry that the others determine."""
+    names = record["columns"]
+    if name in ("variogram", "correlation"):
+        return f"{name}[{names[place[0]]}, {names[place[1]]}]" if place[0] < place[1] else None
+    if name == "coefficients":
+        return f"{name}[{names[place[0]]}, factor {place[1] + 1}]"
+    if place and place[-1] > 0:  # the parts that each variable has alone
+        return None
+    return f"weight[{names[place[0]]}]" if name == "weights" else name
+
+
 def _parameters(record: Record) -> str:
-    names, rows = record["columns"], []
-    for name, value in record["params"].items():
+    rows = []
+    # A single number would be lost below a long matrix.
+    for name, value in sorted(record["params"].items(), key=lambda item: np.ndim(item[1])):
         for place in np.ndindex(np.shape(value)):
-            if name == "variogram" and place[0] >= place[1]:
+            if (label := _label(record, name, place)) is None:
                 continue
-            other = place and (names[place[1]] if name == "variogram" else f"factor {place[1] + 1}")
-            label = f"{name}[{names[place[0]]}, {other}]" if place else name
             error = float(np.asarray(record["standard_error"][name])[place])
             rows.append(
                 (label, float(np.asarray(value)[place]), error if math.isfinite(error) else "unknown")
@@ -78,11 +107,11 @@ def _meaning(record: Record) -> list[str]:
     data, model = record["chi"]["estimate"], record["chi"]["model"]
     pairs = np.triu_indices(len(names), 1)
     gaps = np.abs(model - data)[pairs]
-    i, j = (int(index[gaps.argmax()]) for index in pairs)
+    i, j = (int(index[np.nanargmax(gaps)]) for index in pairs)
     closeness = f"for {names[i]} and {names[j]} is {model[i, j]:.2f}, against {data[i, j]:.2f} in the data."
     if len(names) > 2:
         closeness = (
-            f"differs from the data's by {gaps.mean():.2f} on average; at worst, its value {closeness}"
+            f"differs from the data's by {np.nanmean(gaps):.2f} on average; at worst, its value {closeness}"
         )
 
     if not record["converged"] or record["at_boundary"]:

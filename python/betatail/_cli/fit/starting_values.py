@@ -7,7 +7,16 @@ from scipy.special import erfcinv
 
 from betatail._base.checks import FloatArray
 from betatail._files.errors import InputError
-from betatail._models import BrownResnick, Clayton, HuslerReiss, Logistic, MaxLinear, Model
+from betatail._models import (
+    AsymmetricLogistic,
+    BrownResnick,
+    Clayton,
+    ExtremalT,
+    HuslerReiss,
+    Logistic,
+    MaxLinear,
+    Model,
+)
 
 
 def starting_model(
@@ -15,16 +24,25 @@ def starting_model(
 ) -> Model:
     """Each family's formula for chi, solved for its parameters."""
     d, pairs = len(chi), np.triu_indices(len(chi), 1)
+    chi = np.nan_to_num(chi, nan=0.5)  # of a pair that shares too few rows
     held = np.clip(chi[pairs], 0.02, 0.98)
     typical = float(held.mean())
     if family == "logistic":
         return Logistic(np.log2(2 - typical), d)
     if family == "clayton":
         return Clayton(-1 / np.log2(typical), d)
+    if family == "asymmetric-logistic":
+        # One part that all variables share, and one for each alone.
+        shared = (1 + typical) / 2
+        weights = np.column_stack([np.full(d, shared), (1 - shared) * np.eye(d)])
+        return AsymmetricLogistic([np.log2(2 - typical / shared), *[1] * d], weights)
+    if family == "extremal-t":
+        # For df = 1. The correlation is kept positive, which is valid for any d.
+        return ExtremalT(np.where(np.eye(d), 1, max(1 - 2 * (1 - typical) ** 2, 0)), 1)
     if family == "max-linear":
         return MaxLinear(_loadings(chi, factors))
     if family == "husler-reiss":
-        # Equal entries always make a valid variogram; those of the pairs' own chi need not.
+        # For a tail that has no variogram to start from. Equal entries are always valid.
         return HuslerReiss(8 * erfcinv(typical) ** 2 * (1 - np.eye(d)))
     assert sites is not None
     distances = np.linalg.norm(sites[pairs[0]] - sites[pairs[1]], axis=1)

@@ -161,7 +161,7 @@ class TailDoubts {
     if (length == 1) {
       doubt.finding = text("clustered extremes: ", which, " come in clusters in time, but the ",
                            use_.fit ? "fit" : "resampler", " takes the rows to be independent, so ", harm);
-      doubt.remedy = use_.fit ? "keep one row for each event, or take maxima over longer periods"
+      doubt.remedy = use_.fit ? "allow for that with {block_length=auto}"
                               : "use multipliers in blocks, with {block_length=auto}";
     } else if (number(length) < 3 * found_->memory) {
       doubt.finding = text("clustered extremes: ", which, " come in clusters too long for ",

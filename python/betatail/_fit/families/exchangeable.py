@@ -8,7 +8,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from betatail._base.checks import FloatArray
-from betatail._fit.family import Family
+from betatail._fit.families.base import Family
+from betatail._fit.targets import Target
 from betatail._models import Clayton, Logistic
 
 
@@ -18,8 +19,8 @@ class LogisticFamily(Family):
     names = ("theta",)
     lower, upper = np.array([1e-4]), np.array([1.0])
 
-    def __init__(self, start: Logistic, points: FloatArray) -> None:
-        self.start, self.points = start, points
+    def __init__(self, start: Logistic, target: Target) -> None:
+        self.start, self.target = start, target
 
     def starts(self) -> Iterator[FloatArray]:
         yield np.array([self.start._theta])
@@ -38,8 +39,8 @@ class ClaytonFamily(Family):
     names = ("theta",)
     lower, upper = np.log([0.1]), np.log([1e4])
 
-    def __init__(self, start: Clayton, points: FloatArray) -> None:
-        self.start, self.points = start, points
+    def __init__(self, start: Clayton, target: Target) -> None:
+        self.start, self.target = start, target
 
     def starts(self) -> Iterator[FloatArray]:
         yield np.log([self.start._theta])

@@ -8,10 +8,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from betatail._base.checks import FloatArray
-from betatail._fit.family import Family, differentiate
-from betatail._fit.pairs import PairPoints
+from betatail._fit.families.base import Family, differentiate
+from betatail._fit.targets import Target
 from betatail._models import BrownResnick
 from betatail._models.brown_resnick import variogram_at
+from betatail._models.variogram_model import LARGEST_VARIOGRAM
+
+_ALPHA_NEAR_ZERO = 1.5  # standard errors
 
 
 class BrownResnickFamily(Family):
@@ -21,13 +24,12 @@ class BrownResnickFamily(Family):
     not.
     """
 
-    def __init__(self, start: BrownResnick, points: FloatArray) -> None:
-        self.start, self.points, self._pairs = start, points, PairPoints.of(points)
+    def __init__(self, start: BrownResnick, target: Target) -> None:
+        self.start, self.target = start, target
         sites, p = start._locations, len(start.params)
         distances = np.hypot.reduce(np.abs(sites[:, None] - sites), axis=-1)
         self._unit = float(np.median(distances[distances > 0])) if distances.any() else 1.0
-        if self._pairs:
-            self._lags = sites[self._pairs.first] - sites[self._pairs.second]
+        self._lags = sites[target.first] - sites[target.second]
         self.names = ("alpha", "rho", "ratio", "ratio")[:p]
         self.lower = np.array([0.01, math.log(1e-6), -5, -5][:p])
         self.upper = np.array([2, math.log(1e6), 5, 5][:p])
@@ -54,9 +56,9 @@ class BrownResnickFamily(Family):
         return BrownResnick(self.start._locations, **self._params(position))
 
     def _stdf(self, params: dict[str, float]) -> FloatArray:
-        if self._pairs:
-            return self._pairs.stdf(variogram_at(self._lags, **params))
-        return BrownResnick(self.start._locations, **params)._stdf(self.points)
+        if self.target.on_pairs:
+            return self.target.of_variogram(np.minimum(variogram_at(self._lags, **params), LARGEST_VARIOGRAM))
+        return self.target.of(BrownResnick(self.start._locations, **params))
 
     def values(self, position: FloatArray) -> FloatArray:
         return self._stdf(self._params(position))
@@ -71,3 +73,12 @@ class BrownResnickFamily(Family):
             return self._stdf(dict(zip(params, scaled * scale, strict=True)))
 
         return differentiate(stdf, at, -upper, upper) / scale, scale
+
+    def undetermined(self, position: FloatArray, covariance: FloatArray) -> tuple[list[int], str] | None:
+        """The logarithms of rho and the ratio are quotients with alpha below the line."""
+        if position[0] ** 2 >= _ALPHA_NEAR_ZERO**2 * covariance[0, 0]:
+            return None
+        return list(range(1, len(position))), (
+            "alpha is so near 0 that distance may make no difference; use more rows, sites at more varied "
+            "distances, or a logistic model"
+        )

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from betatail._base.checks import FloatArray
+from betatail._fit.targets import Target
 from betatail._models import Model
 
 Curve = Callable[[FloatArray], FloatArray]
@@ -33,17 +34,18 @@ class Entry(NamedTuple):
 
 
 class Family(ABC):
-    """A family at fixed points.
+    """A family, and the target that it is to match.
 
     The search runs over *working coordinates*, which lie in a box and are of order one. Results are stated in
     the *free parameters*, which are the entries of `Model.params` less those that the others determine.
     """
 
-    smooth = True  # the stdf is differentiable, so that a clean minimum needs no second search
+    smooth = True  # the stdf is differentiable
+    multimodal = False  # even a clean minimum may not be the lowest
     names: Sequence[str]  # of the working coordinates, for messages
     lower: FloatArray
     upper: FloatArray
-    points: FloatArray
+    target: Target
 
     @abstractmethod
     def starts(self) -> Iterator[FloatArray]:
@@ -55,11 +57,11 @@ class Family(ABC):
 
     @abstractmethod
     def free_jacobian(self, position: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """The q x p slopes of the stdf in the free parameters, and a large but plausible change in each."""
+        """The q x p slopes of `values` in the free parameters, and a large but plausible change in each."""
 
     def values(self, position: FloatArray) -> FloatArray:
-        """The stdf at the points."""
-        return self.model(position)._stdf(self.points)
+        """The target's values."""
+        return self.target.of(self.model(position))
 
     def jacobian(self, position: FloatArray) -> FloatArray:
         """The slopes of `values`."""
@@ -71,6 +73,10 @@ class Family(ABC):
 
     def kink_variance(self, position: FloatArray, k: float) -> FloatArray | None:
         """The mean square error at each point that the limit theory misses if the stdf has kinks."""
+        return None
+
+    def undetermined(self, position: FloatArray, covariance: FloatArray) -> tuple[list[int], str] | None:
+        """The free parameters that this sample leaves unbounded despite their slopes, why, and what to do."""
         return None
 
     def entries(self, params: dict[str, Any], columns: Sequence[object]) -> list[Entry]:
