@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Hashable
 from weakref import WeakKeyDictionary
 
-import numpy as np
-
 from betatail import _core
 from betatail._base.checks import FloatArray
 from betatail._estimator.empirical import Empirical, compiled, threads_of
