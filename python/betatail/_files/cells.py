@@ -88,18 +88,15 @@ class Cells:
 
     def numbers(self) -> FloatArray:
         """The values under whichever decimal mark gives one: enough to tell what a column is."""
-        return (
-            self.point if self.point is self.comma else np.where(np.isnan(self.point), self.comma, self.point)
-        )
+        for own, other in ((self.point, self.comma), (self.comma, self.point)):
+            if own is other or np.isnan(other).all():
+                return own
+        return np.where(np.isnan(self.point), self.comma, self.point)
 
     def labels(self) -> pa.Array:
         """The text of each cell, also where the file keeps a number and no text."""
         bare = (self.kind == Kind.NUMBER) & (pc.binary_length(self.text).to_numpy() == 0)
-        return (
-            pc.if_else(bare, pa.array(self.point).cast(self.text.type), self.text)
-            if bare.any()
-            else self.text
-        )
+        return pc.if_else(bare, spelt(self.numbers()), self.text) if bare.any() else self.text
 
     def missing(self, markers: Sequence[str]) -> Cells:
         """With these words as missing values."""
@@ -112,6 +109,15 @@ class Cells:
         return Cells(
             self.text, np.where(gaps, Kind.MISSING, self.kind).astype(np.int8), self.point, self.comma
         )
+
+
+def spelt(values: FloatArray) -> pa.Array:
+    """Numbers as text, with whole ones written out, as they may be names."""
+    whole = (np.abs(values) < 1e18) & (values == np.floor(values))
+    integers = pa.array(values[whole].astype(np.int64)).cast(pa.large_string())
+    return pc.replace_with_mask(
+        pa.array(values, mask=whole).cast(pa.large_string()), pa.array(whole), integers
+    )
 
 
 def trim(text: pa.Array) -> pa.Array:
@@ -142,15 +148,22 @@ def parse(text: pa.Array, na: Sequence[str] = (), stored: FloatArray | None = No
     missing = rows[found.to_numpy(zero_copy_only=False)]
     kind[missing], point[missing], comma[missing] = Kind.MISSING, np.nan, np.nan
 
-    # Each step sees only what the earlier and cheaper ones left.
+    def find_dates() -> None:
+        rows, rest = unread()
+        if len(rows):
+            kind[rows[matches(rest, _DATE)]] = Kind.DATE
+
+    # Each step sees only what the earlier ones left, so the likeliest comes first.
+    if len(text) > 1000 and matches(text.slice(0, 10), _DATE).all():
+        find_dates()
     for read in (_read_bare, _read_decorated):
         rows, rest = unread()
         if len(rows):
             point[rows], comma[rows] = read(rest)
             kind[~(np.isnan(point) & np.isnan(comma))] = Kind.NUMBER
-    rows, rest = unread()
-    if len(rows):
-        kind[rows[matches(rest, _DATE)]] = Kind.DATE
+    find_dates()
+    if not (kind == Kind.NUMBER).any():
+        point = comma = np.broadcast_to(np.nan, len(text))  # Takes no memory.
     return Cells(text, kind, point, comma)
 
 

@@ -12,6 +12,7 @@ from betatail._files.formats.encoding import to_utf8
 from betatail._files.formats.source import Source, detect_format, load
 from betatail._files.options import ReadOptions
 from betatail._files.shapes.stacked import tables_in
+from betatail._files.shortcut import read_clean
 from betatail._files.table import Table
 
 _NAMES = {"text": "text files", "xlsx": "workbooks", "parquet": "Parquet files", "netcdf": "NetCDF files"}
@@ -44,12 +45,15 @@ def open_file(source: Source, options: ReadOptions, notes: Notes) -> tuple[Seque
 
         return [read_parquet(data, options.na, notes)], origin
     if origin.format == "xlsx":
-        require_extra("cli", "reading a workbook", "openpyxl")
+        require_extra("cli", "reading a workbook", "openpyxl", "python_calamine")
         from betatail._files.formats.workbook import read_workbook
 
         grid, origin.sheet = read_workbook(data, options.sheet, options.skip_lines, notes)
     else:
         data, origin.encoding = to_utf8(data, options.encoding, notes)
+        if clean := read_clean(data, options):
+            table, origin.delimiter = clean
+            return [table], origin
         grid, origin.delimiter = read_delimited(data, options.delimiter, options.skip_lines)
     del data
     return tables_in(grid, origin.delimiter, options, notes), origin

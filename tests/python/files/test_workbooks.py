@@ -3,10 +3,12 @@
 import datetime
 import gzip
 import io
+import re
 import zipfile
 
 import openpyxl
 import pytest
+import xlsxwriter
 
 from betatail._files import limits
 from betatail._files.errors import InputError
@@ -100,3 +102,59 @@ def test_damage_and_size(read, monkeypatch):
     monkeypatch.setattr(limits, "MAX_CELLS", 3)
     with pytest.raises(InputError, match="limit of 3 cells"):
         read(content)
+
+
+def from_xlsxwriter(results):
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, "abc")
+        for i, (row, result) in enumerate(zip(ROWS, results, strict=True), 1):
+            sheet.write_row(i, 0, row)
+            sheet.write_formula(i, 2, f"=A{i + 1}-12", None, result)
+    return file.getvalue()
+
+
+def test_zeros_that_stand_for_results_yet_to_be_calculated(read):
+    content = from_xlsxwriter([0] * 4)
+    with pytest.raises(InputError, match="row 2, column 3.*formula with no saved result"):
+        read(content)
+    assert read(content, exclude=["c"]).values.tolist() == ROWS
+    assert read(from_xlsxwriter([-10.766, 975, 0, -9])).values[:, 2].tolist() == [-10.766, 975, 0, -9]
+
+
+@pytest.mark.parametrize("form", [14, 22, 27, 31, 36, 50, 58])
+def test_built_in_formats_of_dates(frame_of, form):
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file) as book:
+        sheet, style = book.add_worksheet(), book.add_format({"num_format": form})
+        sheet.write_row(0, 0, ["日付", "a", "b"])
+        for i, (day, row) in enumerate(zip([43840, 43831, 43900, 43835], ROWS, strict=True), 1):
+            sheet.write(i, 0, day, style)
+            sheet.write_row(i, 1, row)
+    # Excel leaves these formats undefined, as they depend on the edition.
+    bare = io.BytesIO()
+    with zipfile.ZipFile(file) as source, zipfile.ZipFile(bare, "w") as target:
+        for name in source.namelist():
+            target.writestr(name, re.sub(rb"<numFmts.*</numFmts>", b"", source.read(name)))
+    frame = frame_of(bare.getvalue())
+    assert (frame.to_numpy().tolist(), frame.index[1]) == (ROWS, datetime.datetime(2020, 1, 1))
+
+
+def test_both_libraries_give_the_same_table(frame_of, monkeypatch):
+    days = [datetime.datetime(2020, 1, 1, 6 * i) for i in range(4)]
+    rows = [[None, day, *row, True, " x", None, 1e-7 * row[0]] for day, row in zip(days, ROWS, strict=True)]
+    content = workbook(
+        s=[[], ["Title"], [None, "day", 2019, 401234567890123, "wet", "note", None, 0.5], *rows]
+    )
+    monkeypatch.setattr("betatail._files.formats.workbook._rows", None)
+    quick = frame_of(content)
+    monkeypatch.undo()
+    monkeypatch.setattr("betatail._files.formats.workbook._plain_rows", lambda *_: None)
+    assert quick.equals(frame_of(content))
+    assert (list(quick), list(quick.index)) == (["2019", "401234567890123", "0.5"], days)
+
+
+def test_a_stray_cell_in_the_far_corner_costs_no_memory(read):
+    stray = b'<row r="99999"><c r="XFD99999" t="inlineStr"><is><t>x</t></is></c></row></sheetData>'
+    assert read(edited(workbook(s=TABLE), b"</sheetData>", stray)).values.tolist() == ROWS

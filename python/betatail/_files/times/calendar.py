@@ -141,7 +141,8 @@ def _refined(times: Times, columns: Sequence[Column]) -> Times:
     dates, used = times.dates, list(times.columns)
 
     def starts_of(unit: str) -> bool:
-        return bool(((dates == dates.astype(f"M8[{unit}]")) | np.isnat(dates)).all())
+        parts = (dates[:100], dates)  # The first few mostly settle it, and far sooner.
+        return all(((some == some.astype(f"M8[{unit}]")) | np.isnat(some)).all() for some in parts)
 
     def take(unit: Unit) -> FloatArray | None:
         for column in columns:

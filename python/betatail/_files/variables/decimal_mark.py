@@ -36,6 +36,12 @@ def _needs(cells: Cells, mark: str) -> NDArray[np.bool_]:
     return ~np.isnan(own) & np.isnan(other)
 
 
+def marks_needed(columns: list[Column]) -> list[str]:
+    """The decimal marks without which some cell of a numeric column would be no number."""
+    numeric = [column.cells for column in columns if is_numeric(column.cells)]
+    return [mark for mark in _NAMES if any(_needs(cells, mark).any() for cells in numeric)]
+
+
 class NumberReader:
     """Settles a cell such as 1,234 by the option, else by its column, else by the rest of the file."""
 
@@ -52,8 +58,7 @@ class NumberReader:
 
     @cached_property
     def _marks_in_file(self) -> list[str]:
-        columns = [column.cells for column in self._table.columns if is_numeric(column.cells)]
-        return [mark for mark in _NAMES if any(_needs(cells, mark).any() for cells in columns)]
+        return marks_needed(self._table.columns)
 
     def values(self, column: Column) -> FloatArray:
         """The numbers, with NaN for missing values only."""

@@ -56,6 +56,10 @@ def unit_in_cells(column: Column) -> str | None:
 def not_measurements(column: Column) -> tuple[str, str] | None:
     """What a numeric column seems to be, if not a variable. The user can overrule this by naming it."""
     cells = column.cells
+    # Anything but a measurement is whole or in order, and so are its first few values.
+    first = cells.take(np.flatnonzero(cells.kind[:100] == Kind.NUMBER)).numbers()
+    if (np.floor(first) < first).any() and (first[1:] > first[:-1]).any() and (first[1:] < first[:-1]).any():
+        return None
     values = cells.numbers()[cells.kind == Kind.NUMBER]
     if len(values) < 3 or np.abs(values).max() > _HUGE:
         return None
