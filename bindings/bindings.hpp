@@ -34,6 +34,13 @@ TailOptions tail_options_from(const py::dict& settings);
 BootstrapOptions bootstrap_options_from(const py::dict& settings);
 detail::Estimator estimator_from(const py::dict& settings);
 py::dict settings_of(const detail::Estimator& estimator);
+/// "sides" is there only where they differ, and then stands in place of "side".
+py::dict settings_of(const detail::Empirical& empirical);
+std::vector<Side> sides_from(const py::dict& settings, std::size_t d);
+
+/// An estimator as plain values: its settings, its samples, their gaps, and the doubts about its data.
+py::tuple state_of(const detail::Empirical& empirical);
+detail::Empirical restore_empirical(const py::tuple& state);
 
 template <class T>
 py::array_t<T> to_numpy(const detail::Array<T>& values) {

@@ -5,6 +5,7 @@ namespace betatail::python {
 namespace {
 
 using detail::Job;
+using detail::PairwiseJob;
 using detail::Scheme;
 
 py::tuple scheme_state(const Scheme& scheme) {
@@ -22,7 +23,7 @@ py::tuple job_state(const Job& job) {
   for (const detail::RankedColumn& column : job.source.columns) {
     detail::Array<detail::Row> bounds;
     for (const detail::Tie tie : column.ties) bounds.insert(bounds.end(), {tie.begin, tie.end});
-    columns.append(py::make_tuple(to_numpy(column.rows), to_numpy(bounds)));
+    columns.append(py::make_tuple(to_numpy(column.rows), to_numpy(bounds), column.mirrored));
   }
   return py::make_tuple(settings_of(job.estimator), static_cast<int>(job.query.quantity), job.query.points,
                         scheme_state(job.scheme), job.source.rows, static_cast<int>(job.source.rule),
@@ -38,13 +39,26 @@ Job restore_job(const py::tuple& state) {
   job.source.rows = state[4].cast<Index>();
   job.source.rule = static_cast<detail::TieDepth>(state[5].cast<int>());
   job.source.times = from_numpy<detail::Row>(state[6]);
-  for (const auto& [rows, tie_bounds] : state[7].cast<std::vector<std::pair<py::array, py::array>>>()) {
+  for (const auto& [rows, tie_bounds, mirrored] :
+       state[7].cast<std::vector<std::tuple<py::array, py::array, bool>>>()) {
     detail::RankedColumn& column = job.source.columns.emplace_back();
+    column.mirrored = mirrored;
     column.rows = from_numpy<detail::Row>(rows);
     const auto bounds = from_numpy<detail::Row>(tie_bounds);
     for (Index i = 0; i + 1 < bounds.size(); i += 2) column.ties.push_back({bounds[i], bounds[i + 1]});
   }
   return job;
+}
+
+py::tuple pairwise_job_state(const PairwiseJob& job) {
+  return py::make_tuple(state_of(job.empirical), static_cast<int>(job.query.quantity), job.query.points,
+                        scheme_state(job.scheme));
+}
+
+PairwiseJob restore_pairwise_job(const py::tuple& state) {
+  return {restore_empirical(state[0]),
+          {static_cast<detail::Quantity>(state[1].cast<int>()), state[2].cast<Points>()},
+          restore_scheme(state[3])};
 }
 
 Scheme plan(const detail::Empirical& empirical, const py::dict& settings, Index size, int workers) {
@@ -53,12 +67,11 @@ Scheme plan(const detail::Empirical& empirical, const py::dict& settings, Index 
                       [&](const Execution&) { return detail::make_scheme(empirical, options, size); });
 }
 
-Job prepare(const detail::Empirical& empirical, const std::string& name, Points x, const Scheme& scheme,
-            int workers) {
+std::variant<Job, PairwiseJob> prepare(const detail::Empirical& empirical, const std::string& name, Points x,
+                                       const Scheme& scheme, int workers) {
   const Statistic statistic = statistic_named(name);
   return run_released(workers, [&](const Execution&) {
-    return Job::prepare(empirical.sample(), empirical.estimator, empirical.query(statistic, std::move(x)),
-                        scheme);
+    return detail::prepare_job(empirical, empirical.query(statistic, std::move(x)), scheme);
   });
 }
 
@@ -102,7 +115,8 @@ py::array_t<double> run_callable(const detail::Empirical& empirical, const py::f
   return replicates;
 }
 
-py::array_t<double> run_job(const Job& job, Index first, Index count, int workers,
+template <class AnyJob>
+py::array_t<double> run_job(const AnyJob& job, Index first, Index count, int workers,
                             const py::object& progress) {
   py::array_t<double> replicates({count, job.query.size()});
   double* out = replicates.mutable_data();
@@ -133,7 +147,10 @@ void register_bootstrap(py::module_& module) {
       .def_readonly("block_length", &Scheme::block_length)
       .def(py::pickle(&scheme_state, &restore_scheme));
   const py::class_<detail::Expectations> opaque(module, "Expectations");
-  py::class_<Job>(module, "Job").def("run", &run_job).def(py::pickle(&job_state, &restore_job));
+  py::class_<Job>(module, "Job").def("run", &run_job<Job>).def(py::pickle(&job_state, &restore_job));
+  py::class_<PairwiseJob>(module, "PairwiseJob")
+      .def("run", &run_job<PairwiseJob>)
+      .def(py::pickle(&pairwise_job_state, &restore_pairwise_job));
   module.def("plan", &plan);
   module.def("prepare", &prepare);
   module.def("expect_named", &expect_named);

@@ -1,5 +1,5 @@
 // The numbers behind `diagnostics`.
-#include <betatail/detail/result/diagnostics.hpp>
+#include <betatail/detail/result/pairwise_diagnostics.hpp>
 
 #include "bindings.hpp"
 
@@ -7,8 +7,10 @@ namespace betatail::python {
 namespace {
 
 py::tuple diagnose_tail(const detail::Empirical& empirical, double level, int workers) {
-  detail::Diagnostics found =
-      run_released(workers, [&](const Execution&) { return detail::diagnose(empirical, level); });
+  detail::Diagnostics found = run_released(workers, [&](const Execution&) {
+    return empirical.has_gaps() ? detail::diagnose_pairwise(empirical, level)
+                                : detail::diagnose(empirical, level);
+  });
   return py::make_tuple(std::move(found.eta.eta), std::move(found.eta.low), std::move(found.eta.high),
                         std::move(found.chi), std::move(found.drift), std::move(found.extremal_index),
                         std::move(found.tie_share), found.block_length);

@@ -10,6 +10,19 @@ void register_doubts(py::module_& module) {
       .def_readonly("numbers", &Doubt::numbers)
       .def_readonly("finding", &Doubt::finding)
       .def_readonly("remedy", &Doubt::remedy);
+  py::register_local_exception_translator(
+      [](std::exception_ptr error) {  // NOLINT(*-value-param): pybind11's type
+        try {
+          if (error) std::rethrow_exception(error);
+        } catch (const detail::Refusal& refusal) {
+          const py::object word = py::module_::import("betatail._base.warning").attr("word_from_core");
+          py::set_error(PyExc_ValueError, word(Doubt(refusal.record())));
+        }
+      });
+  module.def("value_doubts", [](const py::list& table, int workers) {
+    const Data data = view_table(table);
+    return run_released(workers, [&](const Execution&) { return detail::value_doubts(data); });
+  });
   py::class_<detail::Review>(module, "Review")
       .def(py::init([](const detail::Empirical& empirical, int workers) {
         return run_released(workers, [&](const Execution&) { return detail::Review(empirical); });

@@ -25,7 +25,7 @@ struct Names {
 constexpr Names<Side, 2> sides{{"upper", "lower"}};
 constexpr Names<Smoothing, 3> smoothings{{"beta", "checkerboard", "none"}};
 constexpr Names<Ties, 7> tie_rules{{"spread", "average", "min", "max", "ordinal", "random", "raise"}};
-constexpr Names<NanPolicy, 2> nan_policies{{"raise", "omit"}};
+constexpr Names<NanPolicy, 3> nan_policies{{"raise", "omit", "pairwise"}};
 constexpr Names<Correction, 6> corrections{
     {"auto", "none", "beirlant", "fougeres", "fougeres-ratio", "extrapolate"}};
 constexpr Names<Statistic, 5> statistics{{"stdf", "tail_copula", "pickands", "extremal_coefficient", "chi"}};
@@ -46,6 +46,23 @@ void read(const py::dict& settings, const char* key, Enum& target, const Names<E
 }  // namespace
 
 Statistic statistic_named(const std::string& name) { return statistics.parse(py::str(name)); }
+
+std::vector<Side> sides_from(const py::dict& settings, std::size_t d) {
+  std::vector<Side> found;
+  if (!settings.contains("sides")) found.assign(d, tail_options_from(settings).side);
+  for (const py::handle name : settings.attr("get")("sides", py::tuple())) found.push_back(sides.parse(name));
+  detail::require(found.size() == d, "side must have one entry for each of the ", d, " variables");
+  return found;
+}
+
+py::dict settings_of(const detail::Empirical& empirical) {
+  py::dict settings = settings_of(empirical.estimator);
+  py::list names;
+  for (Index j = 0; j < empirical.d(); ++j) names.append(sides.of(empirical.sample().column(j).side()));
+  settings["side"] = names[0];
+  if (py::set(names).size() > 1) settings["sides"] = py::tuple(names);
+  return settings;
+}
 
 RankOptions rank_options_from(const py::dict& settings) {
   const TailOptions options = tail_options_from(settings);
@@ -107,6 +124,7 @@ py::dict settings_of(const detail::Estimator& estimator) {
   settings["a"] = options.tuning.a;
   settings["r"] = options.tuning.r;
   settings["k_rho"] = options.tuning.k_rho;
+  settings["seed"] = options.seed;
   settings["ties"] = tie_rules.of(options.ties);
   return settings;
 }

@@ -185,7 +185,7 @@ template <class Options, class Struct>
 Options ranking_options(const Struct& given) {
   Options options;
   options.ties = choice(given.ties, Ties::raise, "ties");
-  options.nan_policy = choice(given.nan_policy, NanPolicy::omit, "nan_policy");
+  options.nan_policy = choice(given.nan_policy, NanPolicy::pairwise, "nan_policy");
   options.seed = given.seed;
   return options;
 }
@@ -227,6 +227,8 @@ inline BootstrapOptions convert(const betatail_bootstrap_options* pointer) {
   return options;
 }
 
+inline thread_local const char* warning_kind = "";
+
 inline Execution convert(const betatail_execution* pointer) {
   const auto given = completed(pointer, "execution");
   require(given.workers >= -1 && given.workers <= std::numeric_limits<int>::max(),
@@ -240,8 +242,11 @@ inline Execution convert(const betatail_execution* pointer) {
     };
   }
   if (given.warning != nullptr) {
-    execution.warning = [given](const std::string& message) {
-      given.warning(message.c_str(), given.context);
+    execution.doubt = [given](const Doubt& doubt) {
+      thread_local std::string kind;  // outlives a callback that throws
+      kind = doubt.kind;
+      warning_kind = kind.c_str();
+      given.warning(doubt.message().c_str(), given.context);
     };
   }
   return execution;

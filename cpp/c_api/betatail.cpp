@@ -120,6 +120,7 @@ betatail_status write_ranks(decltype(ranks)* function, const betatail_matrix* da
 }  // namespace
 
 const char* betatail_last_error() { return last_error.data(); }
+const char* betatail_warning_kind() { return warning_kind; }
 const char* betatail_version() { return version; }
 
 betatail_status betatail_rank_options_init(betatail_rank_options* options, size_t size) {

@@ -77,7 +77,7 @@ enum {
   BETATAIL_TIES_RANDOM,
   BETATAIL_TIES_RAISE
 };
-enum { BETATAIL_NAN_RAISE, BETATAIL_NAN_OMIT };
+enum { BETATAIL_NAN_RAISE, BETATAIL_NAN_OMIT, BETATAIL_NAN_PAIRWISE };
 enum {
   BETATAIL_CORRECTION_AUTO,
   BETATAIL_CORRECTION_NONE,
@@ -138,11 +138,13 @@ typedef struct {
   /* Called about 20 times a second; return 0 to go on and anything else to cancel. `done` and `total` count a
    * bootstrap's replicates, and are both 0 in other work. */
   int (*progress)(int64_t done, int64_t total, void* context);
-  /* Called when a value rests on a fallback, which is the doubt of kind "fallback". If NULL, the text goes to
-   * stderr. */
+  /* Called when a value rests on a fallback or on too few shared rows. If NULL, the text goes to stderr. */
   void (*warning)(const char* message, void* context);
   void* context;
 } betatail_execution;
+
+/* Inside a `warning` callback, the kind of that warning, such as "fallback". Never NULL. */
+BETATAIL_API const char* betatail_warning_kind(void);
 
 /* Each fills a struct with the defaults: betatail_tail_options_init(&options, sizeof options). */
 BETATAIL_API betatail_status betatail_rank_options_init(betatail_rank_options* options, size_t size);

@@ -254,7 +254,7 @@ BOOST_FIXTURE_TEST_CASE(callbacks_report_and_cancel, Fixture) {
   options.k_rho = 100;
   BOOST_CHECK(ok(betatail_tail_create(&table, 25, &options, nullptr, tail.fresh())));
   BOOST_CHECK(ok(betatail_tail_evaluate(tail, BETATAIL_CHI, nullptr, &execution, out.data(), 9)));
-  BOOST_CHECK(heard.find("rho") != std::string::npos);
+  BOOST_CHECK(heard.find("rho") != std::string::npos && betatail_warning_kind() == std::string("fallback"));
 
   const auto run = [&](betatail_tail_statistic statistic) {
     return betatail_tail_bootstrap_function(tail, statistic, 1, nullptr, nullptr, nullptr, result.fresh());

@@ -6,6 +6,8 @@
 #include <Eigen/Core>
 #include <cstdint>
 #include <memory>
+#include <optional>
+#include <stdexcept>
 #include <string>
 #include <type_traits>
 #include <utility>
@@ -19,8 +21,9 @@ struct ColumnView {
   const void* values = nullptr;
   Index stride = sizeof(double);  ///< in bytes; may be negative
   ValueType type = ValueType::float64;
-  const bool* missing = nullptr;  ///< optional, one contiguous flag a row; NaN is always missing
-  std::string name;               ///< optional, for messages
+  const bool* missing = nullptr;            ///< optional, one contiguous flag a row; NaN is always missing
+  std::string name;                         ///< optional, for messages
+  std::optional<Side> side = std::nullopt;  ///< optional, in place of a tail's own side
 };
 
 /// n observations of d variables.
@@ -42,6 +45,18 @@ class Data {
 
   [[nodiscard]] Index rows() const { return rows_; }
   [[nodiscard]] const std::vector<ColumnView>& columns() const { return columns_; }
+
+  /// The same table, with a side for each variable.
+  [[nodiscard]] Data with_sides(const std::vector<Side>& sides) const {
+    if (sides.size() != columns_.size()) {
+      throw std::invalid_argument("sides must have one entry for each of the " +
+                                  std::to_string(columns_.size()) + " columns, got " +
+                                  std::to_string(sides.size()));
+    }
+    Data sided = *this;
+    for (std::size_t j = 0; j < sides.size(); ++j) sided.columns_[j].side = sides[j];
+    return sided;
+  }
 
  private:
   template <class Matrix>

@@ -17,8 +17,9 @@ enum class Smoothing : std::uint8_t { beta, checkerboard, none };
 /// `spread` is the exact mean over random tie-breaks. All speak of the data as given, whichever the side.
 enum class Ties : std::uint8_t { spread, average, min, max, ordinal, random, raise };
 
-/// `omit` drops each row that has a missing value.
-enum class NanPolicy : std::uint8_t { raise, omit };
+/// `omit` drops each row that has a missing value. `pairwise`, for tails only, takes each value from the rows
+/// that are complete in the variables that it involves.
+enum class NanPolicy : std::uint8_t { raise, omit, pairwise };
 
 /// `automatic` is `none` when k is given, and otherwise the library's choice.
 enum class Correction : std::uint8_t { automatic, none, beirlant, fougeres, fougeres_ratio, extrapolate };

@@ -13,7 +13,7 @@ namespace betatail {
 inline Eigen::MatrixXd ranks(const Data& data, const RankOptions& options = {},
                              const Execution& execution = {}) {
   const detail::Call call(execution);
-  const auto ranking = detail::Ranking::of(data, Side::lower, options);
+  const auto ranking = detail::Ranking::ascending(data, options);
   const auto n = static_cast<double>(ranking.n());
   detail::require_memory(n * (20 * static_cast<double>(ranking.d()) + 32), "ranking ", ranking.n(), " rows");
   Eigen::MatrixXd result(ranking.n(), ranking.d());

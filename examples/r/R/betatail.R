@@ -2,7 +2,7 @@ tail_estimate <- function(data, k = NULL, statistic = "stdf", x = NULL, ...) {
   request <- make_request(data, k, statistic, x, ...)
   answer <- .Call(r_estimate, request)
   # As in Python, a given k is taken at its word until an interval is asked for.
-  warn_of(answer$doubts[is.null(k) | names(answer$doubts) == "fallback"])
+  warn_of(answer$doubts[is.null(k) | names(answer$doubts) %in% c("fallback", "overlap", "wander", "fill", "counter", "gaps")])
   structure(shaped(answer$estimate, request), k = answer$k)
 }
 
@@ -45,7 +45,7 @@ make_request <- function(data, k, statistic, x, side = "upper", smoothing = "bet
     correction = code(correction, "correction",
                       c("auto", "none", "beirlant", "fougeres", "fougeres-ratio", "extrapolate")),
     ties = code(ties, "ties", c("spread", "average", "min", "max", "ordinal", NA, "raise")),
-    nan_policy = code(nan_policy, "nan_policy", c("raise", "omit")),
+    nan_policy = code(nan_policy, "nan_policy", c("raise", "omit", "pairwise")),
     workers = whole(workers, "workers", -1),
     square = statistic == "chi"
   )

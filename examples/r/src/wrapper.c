@@ -53,7 +53,9 @@ static void keep_doubt(const char* kind, const char* message, void* context) {
   snprintf(session->messages[session->doubts++], sizeof session->messages[0], "%s", message);
 }
 
-static void keep_warning(const char* message, void* session) { keep_doubt("fallback", message, session); }
+static void keep_warning(const char* message, void* session) {
+  keep_doubt(betatail_warning_kind(), message, session);
+}
 
 static betatail_status begin(Session* session, SEXP request, double* k) {
   memset(session, 0, sizeof *session);

@@ -7,6 +7,7 @@ import itertools
 import math
 import numbers
 import reprlib
+import sys
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
@@ -75,6 +76,31 @@ def choice(name: str, value: object, options: Sequence[str]) -> str:
     raise ValueError(f"{message}; did you mean {nearest[0]!r}?" if nearest else message)
 
 
+def is_instance(value: object, module: str, *names: str) -> bool:
+    """Without importing the module: if nobody has, the value cannot be of its types."""
+    return any(isinstance(value, getattr(sys.modules.get(module), name, ())) for name in names)
+
+
+def loaded(value: Any) -> Any:
+    """What a lazy array holds, such as Dask's or a variable of netCDF4. `np.asarray` would lose its mask."""
+    if isinstance(value, np.ndarray | np.generic) or is_instance(value, "xarray", "DataArray", "Dataset"):
+        return value
+    if isinstance(value, list | tuple):
+        first = value[0] if value else None
+        return (
+            [_load(row) for row in value]
+            if hasattr(first, "shape") and not isinstance(first, np.ndarray | np.generic)
+            else value
+        )
+    return _load(value)
+
+
+def _load(value: Any) -> Any:
+    if hasattr(type(value), "__dask_graph__"):
+        return value.compute()
+    return value[...] if hasattr(type(value), "set_auto_mask") and hasattr(value, "shape") else value
+
+
 def masked_parts(value: object) -> list[Any]:
     """The masked arrays in `value`, which may be nested lists. `np.asarray` would lose their masks."""
     level: list[Any] = [value]
@@ -93,6 +119,7 @@ def real_array(name: str, value: object) -> FloatArray:
     if type(value) is np.ndarray and value.dtype == np.float64:
         require_memory(name, value.size * 8)
         return value
+    value = loaded(value)
     if any(np.ma.is_masked(part) for part in masked_parts(value)):
         raise ValueError(f"{name} has masked entries; fill or remove them")
     try:
@@ -133,12 +160,9 @@ def shaped(values: FloatArray, shape: tuple[int, ...]) -> Any:
 
 
 def seed(rng: object) -> int:
-    """The core's 64-bit seed: an integer as it is, and one draw from anything else."""
-    if isinstance(rng, numbers.Integral):
-        number = integer("rng", rng, minimum=0)
-        if number >= 2**64:
-            raise ValueError(f"rng must be below 2**64, got {show(rng)}; or pass np.random.default_rng(seed)")
-        return number
+    """The core's 64-bit seed: an integer that fits as it is, and one draw from anything else."""
+    if isinstance(rng, numbers.Integral) and integer("rng", rng, minimum=0) < 2**64:
+        return int(rng)
     if isinstance(rng, np.random.RandomState):
         return int(rng.randint(2**64, dtype=np.uint64))
     try:

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 
 _silent = ContextVar("silent", default=False)
+_columns: ContextVar[Sequence[Hashable]] = ContextVar("columns", default=range(sys.maxsize))
 
 
 @public
@@ -86,9 +87,27 @@ def worded(
     return doubts
 
 
+def verbatim(text: str) -> str:
+    """For a remedy that holds a user's text, whose braces are no marks."""
+    return text.replace("{", "{{").replace("}", "}}")
+
+
+@contextmanager
+def naming(columns: Sequence[Hashable]) -> Iterator[None]:
+    """Give names to the columns in the doubts and refusals that arise in the middle of a call to the core."""
+    token = _columns.set(columns)
+    try:
+        yield
+    finally:
+        _columns.reset(token)
+
+
 def warn_from_core(records: Sequence[_core.Doubt]) -> None:
-    """For the doubts that arise in the middle of a call, where the names of the columns are not known."""
-    warn_of(worded(records, range(sys.maxsize)))
+    warn_of(worded(records, _columns.get()))
+
+
+def word_from_core(refusal: _core.Doubt) -> str:
+    return worded([refusal], _columns.get())[0].message
 
 
 def _fill(marked: str, labels: Sequence[Hashable]) -> str:

@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from betatail._base.values import OF_A_TABLE
 from betatail._base.warning import BetatailWarning
 
 
@@ -17,19 +18,21 @@ class Notes:
     def add(self, kind: str, text: str) -> None:
         """Keep a warning, unless it has been given already."""
         if text not in self.texts:
-            self.texts.append(text)
-            self.kinds.append(kind)
+            place = 0 if kind == "wander" else len(self.texts)  # it explains most of the others
+            self.texts.insert(place, text)
+            self.kinds.insert(place, kind)
 
     @contextmanager
     def collecting(self) -> Iterator[None]:
         """Keep the library's warnings. Those of other packages mean nothing to the user."""
+        said = OF_A_TABLE.intersection(self.kinds)  # by the reader, in its own words
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", BetatailWarning)
             try:
                 yield
             finally:
                 for warning in caught:
-                    if isinstance(warning.message, BetatailWarning):
+                    if isinstance(warning.message, BetatailWarning) and warning.message.kind not in said:
                         self.add(warning.message.kind, _sentence(str(warning.message)))
 
 

@@ -53,6 +53,8 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
 
 def _add_shared(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--seed", type=whole_number(0, 2**64 - 1), default=0, metavar="S", help="for resampling (default: 0)")
+    add(
+        "--seed", type=whole_number(0, 2**128 - 1), default=0, metavar="S", help="for resampling (default: 0)"
+    )
     add("--threads", type=whole_number(1, 1024), metavar="N", help="(default: OMP_NUM_THREADS, or all cores)")
     add("--json", action="store_true", help="print one JSON object in place of the report")

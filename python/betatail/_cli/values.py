@@ -23,7 +23,7 @@ def real(text: str) -> float:
 
 def whole_number(low: int, high: int) -> Callable[[str], int]:
     def whole(text: str) -> int:
-        if not (re.fullmatch("[0-9]{1,30}", text) and low <= int(text) <= high):
+        if not (re.fullmatch("[0-9]{1,40}", text) and low <= int(text) <= high):
             raise refusal(text, f"a whole number from {low} to {high}")
         return int(text)
 

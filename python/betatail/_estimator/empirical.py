@@ -10,12 +10,15 @@ from collections.abc import Hashable, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from betatail._base import checks
 from betatail._base.checks import FloatArray
 from betatail._base.frozen import Frozen
+from betatail._base.warning import naming
 from betatail._core import Empirical as Compiled
 from betatail._ranks.ranks import ranks
+from betatail._tables.labels import is_default
 
 NO_POINTS: FloatArray = np.empty((0, 0))
 
@@ -44,15 +47,16 @@ class Empirical(Frozen):
         self._set(**{**attributes, "_core": core, "_settings": core.settings()})
 
     def _state(self) -> dict[str, Any]:
-        state = super()._state()
-        return {**state, "_core": self._core.samples()}
+        _, samples, gaps, about_data = self._core.state()
+        return {**super()._state(), "_core": samples, "_gaps": gaps, "_about_data": about_data}
 
     def _restore(self, state: dict[str, Any]) -> None:
-        self._adopt(Compiled.restore(state["_settings"], state["_core"]), **state)
+        gaps, about_data = state.pop("_gaps", None), state.pop("_about_data", [])
+        self._adopt(Compiled.restore((state["_settings"], state["_core"], gaps, about_data)), **state)
 
     @property
     def n(self) -> int:
-        """The number of rows used."""
+        """The number of rows used. Under "pairwise" that is all of them."""
         return int(self._settings["n"])
 
     @property
@@ -71,7 +75,12 @@ class Empirical(Frozen):
         return str(self._settings["smoothing"])
 
     def _evaluate(self, statistic: str, points: FloatArray = NO_POINTS) -> FloatArray:
-        return self._core.evaluate(statistic, points, self._workers)
+        with naming(self._columns):
+            return self._core.evaluate(statistic, points, self._workers)
+
+    @property
+    def _names(self) -> tuple[Hashable, ...] | None:
+        return None if is_default(self._columns) else self._columns
 
 
 def compiled(estimator: Empirical) -> Compiled:
@@ -102,6 +111,33 @@ def view(
     return made
 
 
+def names_of(estimator: Empirical) -> tuple[Hashable, ...] | None:
+    """None where the columns are only numbered."""
+    return estimator._names
+
+
+def sides_of(estimator: Empirical) -> tuple[str, ...]:
+    settings = estimator._settings
+    return tuple(settings.get("sides", [settings["side"]] * estimator.d))
+
+
+def is_pairwise(estimator: Empirical) -> bool:
+    """Whether it has gaps, so that each set of columns has rows of its own."""
+    return estimator._core.has_gaps()
+
+
+def part_of(estimator: _Self, positions: Sequence[int]) -> tuple[_Self, NDArray[np.intp]]:
+    """The estimator of the rows that are complete in these columns, with its own k, and those rows."""
+    with naming(estimator.columns):
+        core = estimator._core.part(positions, estimator._workers)
+    rows = estimator._core.complete_rows(positions).astype(np.intp)
+    return view(estimator, core, columns=[estimator.columns[j] for j in positions]), rows
+
+
 def ranks_of(estimator: Empirical) -> FloatArray:
-    """The n x d average ranks of the data as given."""
-    return ranks(np.column_stack([keys for keys, _ in estimator._core.samples()[0]]))
+    """The n x d average ranks of the data as given: each column among its own values, and NaN in its gaps."""
+    result = np.full((estimator.n, estimator.d), np.nan)
+    for j, (keys, _) in enumerate(estimator._core.samples()[0]):
+        rows = estimator._core.complete_rows([j])
+        result[rows, j] = ranks(keys[rows])
+    return result

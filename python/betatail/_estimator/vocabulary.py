@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -11,18 +12,56 @@ from numpy.typing import ArrayLike
 from betatail._base import checks
 from betatail._base.checks import FloatArray
 from betatail._base.frozen import Frozen
+from betatail._tables.labels import Names, by_name
 
 
-def simplex_points(w: object, d: int) -> tuple[FloatArray, tuple[int, ...]]:
-    """Like `checks.points`, for weights that sum to one."""
-    points, shape = checks.points("w", w, d)
-    wrong = points[np.abs(points.sum(axis=1) - 1) > 1e-9]
+def named_points(argument: str, value: object, names: Names, d: int) -> tuple[FloatArray, tuple[int, ...]]:
+    """Like `checks.points`, with labels matched to the variables' `names`."""
+    return checks.points(
+        argument, value if type(value) is np.ndarray else by_name(argument, value, names, d), d
+    )
+
+
+def simplex_points(w: object, d: int, names: Names = None) -> tuple[FloatArray, tuple[int, ...]]:
+    """Like `named_points`, for weights that sum to one within their own precision."""
+    tolerance = max(1e-9, d * _precision(w))
+    weights = checks.real_array("w", by_name("w", w, names, d))
+    if (
+        d == 2
+        and weights.size
+        and weights.shape[-1:] != (2,)
+        and (weights.ndim < 2 or weights.shape[-1] == 1)
+    ):
+        if weights.ndim == 1 and weights.size > 2 and abs(weights.sum() - 1) <= tolerance:
+            raise ValueError(
+                f"w must have 2 coordinates, got shape {weights.shape}; they sum to 1, like a point of more "
+                "variables, so if each is a point's one weight, pass them as a column"
+            )
+        weights = weights[..., 0] if weights.ndim > 1 else weights
+        if not ((weights >= 0) & (weights <= 1)).all():
+            raise ValueError(
+                f"w, as the second variable's weight, must be in [0, 1], got {checks.show(weights.tolist())}"
+            )
+        weights = np.stack([1 - weights, weights], axis=-1)
+    points, shape = checks.points("w", weights, d)
+    wrong = points[np.abs(points.sum(axis=1) - 1) > tolerance]
     if len(wrong):
         raise ValueError(
             f"w must sum to 1, got {checks.show(wrong[0].tolist())} with sum {wrong[0].sum()}; "
             "divide it by its sum, or use stdf"
         )
     return points, shape
+
+
+def _precision(w: Any) -> float:
+    """That of the coarsest floats in `w`, and 0 if it has none."""
+    if isinstance(w, Mapping):
+        return max(map(_precision, w.values()), default=0)
+    try:
+        dtype = np.asarray(w).dtype
+    except ValueError:  # ragged, which is reported later
+        return 0
+    return float(np.finfo(dtype).eps) if dtype.kind == "f" else 0
 
 
 class TailDependence(Frozen, ABC):
@@ -45,6 +84,14 @@ class TailDependence(Frozen, ABC):
     def _chi(self) -> FloatArray:
         """A new d x d array."""
 
+    def _variable_names(self) -> Names:
+        """What labelled points are matched to."""
+        names: Names = getattr(self, "_names", None)
+        return names
+
+    def _points(self, x: object) -> tuple[FloatArray, tuple[int, ...]]:
+        return named_points("x", x, self._variable_names(), self.d)
+
     def stdf(self, x: ArrayLike) -> Any:
         """The stable tail dependence function: how often at least one variable is extreme.
 
@@ -54,14 +101,14 @@ class TailDependence(Frozen, ABC):
         Parameters
         ----------
         x : array_like, shape (..., d)
-            Finite, non-negative points.
+            Finite, non-negative points. A Series, frame or mapping is matched to the variables by name.
 
         Returns
         -------
         float or ndarray, shape (...)
             From ``max(x)`` under complete dependence to ``sum(x)`` under independence.
         """
-        points, shape = checks.points("x", x, self.d)
+        points, shape = self._points(x)
         return checks.shaped(self._stdf(points), shape)
 
     def tail_copula(self, x: ArrayLike) -> Any:
@@ -77,7 +124,7 @@ class TailDependence(Frozen, ABC):
         float or ndarray, shape (...)
             From 0 under independence to ``min(x)`` under complete dependence.
         """
-        points, shape = checks.points("x", x, self.d)
+        points, shape = self._points(x)
         return checks.shaped(self._tail_copula(points), shape)
 
     def pickands(self, w: ArrayLike) -> Any:
@@ -86,13 +133,14 @@ class TailDependence(Frozen, ABC):
         Parameters
         ----------
         w : array_like, shape (..., d)
-            Non-negative weights that sum to 1 within 1e-9. They are never rescaled.
+            Non-negative weights that sum to 1 within 1e-9, or their own precision. They are never rescaled.
+            With two variables, a number w is ``[1 - w, w]``, as is each in a list of other than two.
 
         Returns
         -------
         float or ndarray, shape (...)
         """
-        points, shape = simplex_points(w, self.d)
+        points, shape = simplex_points(w, self.d, self._variable_names())
         return checks.shaped(self._stdf(points), shape)
 
     def extremal_coefficient(self) -> float:

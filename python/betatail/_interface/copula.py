@@ -13,6 +13,7 @@ from betatail._base import checks
 from betatail._base.checks import FloatArray, Rng
 from betatail._base.frozen import public
 from betatail._estimator.empirical import Empirical, core_workers
+from betatail._estimator.vocabulary import named_points
 from betatail._result.bootstrap import Named, bootstrap, bootstrap_settings
 from betatail._result.bootstrap_result import BootstrapResult
 from betatail._tables.columns import rank_settings, read_table
@@ -64,17 +65,17 @@ class EmpiricalCopula(Empirical):
 
     def cdf(self, u: ArrayLike) -> Any:
         """The distribution function at points of shape (..., d) in [0, 1]: a float, or shape (...)."""
-        points, shape = checks.points("u", u, self.d)
+        points, shape = named_points("u", u, self._names, self.d)
         return checks.shaped(self._evaluate("tail_copula", points), shape)
 
     def pdf(self, u: ArrayLike) -> Any:
         """The density, at points as for `cdf`. The checkerboard's cells include their upper edges."""
-        points, shape = checks.points("u", u, self.d)
+        points, shape = named_points("u", u, self._names, self.d)
         return checks.shaped(self._core.density(points, False, self._workers), shape)
 
     def logpdf(self, u: ArrayLike) -> Any:
         """The logarithm of the density: finite wherever that is positive, even where `pdf` underflows."""
-        points, shape = checks.points("u", u, self.d)
+        points, shape = named_points("u", u, self._names, self.d)
         return checks.shaped(self._core.density(points, True, self._workers), shape)
 
     def sample(self, size: int, *, rng: Rng = None) -> FloatArray:
@@ -112,7 +113,7 @@ class EmpiricalCopula(Empirical):
             raise ValueError(
                 f"cdf needs points, got u=None; pass u with {self.d} coordinates on its last axis"
             )
-        named = Named("cdf", "tail_copula", *checks.points("u", u, self.d))
+        named = Named("cdf", "tail_copula", *named_points("u", u, self._names, self.d))
         return bootstrap(self, named, settings, self._describe(), workers, progress, executor)
 
     def __repr__(self) -> str:

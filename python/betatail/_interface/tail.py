@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import numbers
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from typing import Any
 
@@ -13,9 +12,10 @@ from betatail import _core
 from betatail._base import checks
 from betatail._base.checks import FloatArray, Rng
 from betatail._base.frozen import public
-from betatail._base.warning import warn_of
+from betatail._base.values import remedies
+from betatail._base.warning import warn_of, worded
 from betatail._estimator.correction import Correction, correction_settings
-from betatail._estimator.empirical import Empirical, core_workers, view
+from betatail._estimator.empirical import Empirical, core_workers, is_pairwise, sides_of, view
 from betatail._estimator.vocabulary import TailDependence, simplex_points
 from betatail._interface.structure import Structure
 from betatail._result.bootstrap import Named, bootstrap, bootstrap_settings, refuse_points
@@ -23,6 +23,7 @@ from betatail._result.bootstrap_result import BootstrapResult
 from betatail._result.diagnostics import Diagnostics, diagnose
 from betatail._result.doubts import doubts, review
 from betatail._tables.columns import rank_settings, read_table
+from betatail._tables.labels import is_default, parse_sides, position_of, positions_of
 
 _STATISTICS = ("stdf", "tail_copula", "pickands", "extremal_coefficient", "chi")
 
@@ -33,14 +34,14 @@ class EmpiricalTail(Structure, Empirical, TailDependence):
 
     Parameters
     ----------
-    data : array_like or DataFrame, shape (n, d)
+    data : array_like, data frame or xarray object, shape (n, d)
         A row for each observation, and a column for each of at least two variables. It is copied.
     k : float, optional
         How many observations of each variable count as extreme: any real in (0, n]. Without it, the
         library picks k and the correction. Under "extrapolate", k is the middle of five thresholds, and
         counts the rows that are extreme in any variable; otherwise points are held to ``x <= n / k``.
-    side : {"upper", "lower"}
-        Whether large or small values are the extreme ones.
+    side : {"upper", "lower"}, or one for each column, or a mapping
+        Whether large or small values are the extreme ones. A name left out of a mapping is "upper".
     smoothing : {"beta", "none"}
         The empirical beta estimator, or the classical step function.
     offset : {0, 0.5, 1}
@@ -51,8 +52,9 @@ class EmpiricalTail(Structure, Empirical, TailDependence):
     ties : {"spread", "average", "min", "max", "ordinal", "random", "raise"}
         "spread" is the exact mean over random tie-breaks, and keeps the margins exact. The others rank as
         `ranks` does, on the data as given, whichever the side.
-    nan_policy : {"raise", "omit"}
-        "omit" drops each row that has a NaN, an NA or a masked entry.
+    nan_policy : {"raise", "omit", "pairwise"}
+        "omit" drops each row that has a NaN, an NA or a masked entry. "pairwise" takes each value from the
+        rows that are complete in the variables that it involves, with the same share k / n of them extreme.
     rng : int or numpy.random.Generator, optional
         For ``ties="random"``.
     workers : int, optional
@@ -76,7 +78,7 @@ class EmpiricalTail(Structure, Empirical, TailDependence):
         data: Any,
         k: float | None = None,
         *,
-        side: str = "upper",
+        side: str | Sequence[str] | Mapping[Any, str] = "upper",
         smoothing: str = "beta",
         offset: float = 0.5,
         correction: str | Correction | None = "auto",
@@ -86,15 +88,16 @@ class EmpiricalTail(Structure, Empirical, TailDependence):
         workers: int | None = None,
     ) -> None:
         settings = {
-            "side": checks.choice("side", side, ("upper", "lower")),
             "smoothing": checks.choice("smoothing", smoothing, ("beta", "none")),
             "offset": checks.real("offset", offset),
             **correction_settings(correction),
-            **rank_settings(ties, nan_policy, rng),
+            **rank_settings(ties, nan_policy, rng, pairwise=True),
         }
         k = None if k is None else checks.real("k", k)
         threads = core_workers(workers)
         table = read_table(data)
+        names = None if is_default(table.names or ()) else table.names
+        settings["sides"] = parse_sides(side, names, len(table.columns))
         self._adopt(
             _core.Empirical.tail(table.columns, k, settings, threads),
             _columns=table.names or tuple(range(len(table.columns))),
@@ -103,6 +106,8 @@ class EmpiricalTail(Structure, Empirical, TailDependence):
         )
         if k is None:
             warn_of(doubts(self))
+        else:
+            warn_of(worded(self._core.about_data, self.columns, remedies(self.columns)))
 
     @property
     def k(self) -> float:
@@ -110,9 +115,9 @@ class EmpiricalTail(Structure, Empirical, TailDependence):
         return float(self._settings["k"])
 
     @property
-    def side(self) -> str:
-        """Which tail is described: "upper" or "lower"."""
-        return str(self._settings["side"])
+    def side(self) -> Any:
+        """Which tail is described: "upper" or "lower", or a tuple of them where the variables differ."""
+        return self._settings.get("sides", self._settings["side"])
 
     @property
     def correction(self) -> str | Correction | None:
@@ -128,7 +133,7 @@ class EmpiricalTail(Structure, Empirical, TailDependence):
         return view(self, self._core.with_k(checks.real("k", k)))
 
     def select(self, columns: Iterable[Hashable]) -> EmpiricalTail:
-        """A view on some of the variables, with the same rows, k and correction.
+        """A view on some of the variables, with the same rows, sides, k and correction.
 
         Parameters
         ----------
@@ -137,7 +142,7 @@ class EmpiricalTail(Structure, Empirical, TailDependence):
         """
         if isinstance(columns, str | bytes | set | frozenset) or not isinstance(columns, Iterable):
             raise TypeError(f"columns must be a list of names or positions, got {checks.show(columns)}")
-        positions = [self._position(column) for column in columns]
+        positions = positions_of(columns, self._names, self.d)
         names = (
             tuple(range(len(positions))) if self._unnamed() else tuple(self._columns[j] for j in positions)
         )
@@ -242,7 +247,9 @@ class EmpiricalTail(Structure, Empirical, TailDependence):
     def _describe(self) -> str:
         smoothing = "beta smoothing" if self.smoothing == "beta" else f"offset {self._settings['offset']:g}"
         correction = "" if self.correction is None else f", correction {self.correction}"
-        return f"{self.side} tail, n = {self.n}, k = {self.k:g}, {smoothing}{correction}"
+        side = "mixed" if len(set(sides_of(self))) > 1 else self.side
+        gaps = " with gaps, pairwise" * is_pairwise(self)
+        return f"{side} tail, n = {self.n}{gaps}, k = {self.k:g}, {smoothing}{correction}"
 
     def _named(self, statistic: object, x: object) -> Named:
         name = checks.choice("statistic", statistic, _STATISTICS)
@@ -253,32 +260,15 @@ class EmpiricalTail(Structure, Empirical, TailDependence):
             raise ValueError(
                 f"{name} needs points, got x=None; pass x with {self.d} coordinates on its last axis"
             )
-        return Named(
-            name, name, *(simplex_points(x, self.d) if name == "pickands" else checks.points("x", x, self.d))
-        )
+        if name == "pickands":
+            return Named(name, "stdf", *simplex_points(x, self.d, self._names))
+        return Named(name, name, *self._points(x))
 
     def _unnamed(self) -> bool:
-        return self._columns == tuple(range(self.d))
+        return self._names is None
 
     def _position(self, column: Any) -> int:
-        if isinstance(column, bool) or getattr(column, "dtype", None) == "bool":
-            raise TypeError(
-                f"columns must hold names or positions, got {column}; for a mask, use np.flatnonzero"
-            )
-        named_by_integers = not self._unnamed() and any(
-            isinstance(name, numbers.Integral) for name in self._columns
-        )
-        if isinstance(column, numbers.Integral) and not named_by_integers:
-            if not -self.d <= int(column) < self.d:
-                raise ValueError(f"columns must be positions from 0 to {self.d - 1}, or names, got {column}")
-            return int(column) % self.d
-        count = self._columns.count(column) if isinstance(column, Hashable) else 0
-        if count != 1:
-            raise ValueError(
-                f"columns has {checks.show(column)}, which names {count} of the variables "
-                f"{checks.show(self._columns)}; pass a name that occurs once, or a position"
-            )
-        return self._columns.index(column)
+        return position_of(column, self._names, self.d)
 
     def _stdf(self, points: FloatArray) -> FloatArray:
         return self._evaluate("stdf", points)

@@ -5,13 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 from betatail import _core
 from betatail._base import checks
 from betatail._base.checks import FloatArray
-from betatail._base.warning import silenced
+from betatail._base.warning import naming, silenced
 from betatail._estimator.empirical import Empirical, compiled, threads_of, view
+
+Axes: TypeAlias = tuple[Any, ...]  # of pandas' indexes
 
 
 def block_settings(block_length: object) -> dict[str, Any]:
@@ -32,12 +34,32 @@ def stdf_replicates(
     core, threads = compiled(tail), threads_of(tail)
     settings = {"n_resamples": n_resamples, "seed": seed, **block_settings(block_length)}
     scheme = _core.plan(core, settings, len(points), threads)
-    job = _core.prepare(core, "stdf", points, scheme, threads)
-    return job.run(0, n_resamples, threads, None).T, scheme.block_length
+    with naming(tail.columns):
+        job = _core.prepare(core, "stdf", points, scheme, threads)
+        return job.run(0, n_resamples, threads, None).T, scheme.block_length
 
 
 def returned_values(value: object) -> FloatArray:
     return checks.real_array("the value that statistic returns", value)
+
+
+def axes_of(value: Any) -> Axes:
+    """The labels of a Series or a frame, and nothing for other values."""
+    return tuple(value.axes) if checks.is_instance(value, "pandas", "Series", "DataFrame") else ()
+
+
+def _aligned(value: Any, axes: Axes, whom: str) -> Any:
+    """In the sample's order: a function that sorts its Series gives another one for each replicate."""
+    for axis, (own, wanted) in enumerate(zip(axes_of(value), axes, strict=False)):
+        if own.equals(wanted) or len(own) != len(wanted):
+            continue
+        if not (own.is_unique and wanted.is_unique and wanted.isin(own).all()):
+            raise ValueError(
+                f"statistic must always return the labels {checks.show(list(wanted))}, got "
+                f"{checks.show(list(own))} for {whom}; return a plain array if they are to be ignored"
+            )
+        value = value.take(own.get_indexer(wanted), axis=axis)
+    return value
 
 
 @dataclass(frozen=True)
@@ -48,6 +70,7 @@ class CallableWork:
     statistic: Callable[[Any], Any]
     scheme: _core.Scheme
     shape: tuple[int, ...]
+    axes: Axes  # of what it returned for the sample
 
     def run(
         self, first: int, count: int, workers: int, progress: Callable[[int], None] | None, /
@@ -69,7 +92,8 @@ class CallableWork:
 
     def _function(self, workers: int) -> Callable[[_core.Empirical, str], FloatArray]:
         def on(other: _core.Empirical, whom: str) -> FloatArray:
-            values = returned_values(self.statistic(view(self.estimator, other, threads=workers)))
+            returned = self.statistic(view(self.estimator, other, threads=workers))
+            values = returned_values(_aligned(returned, self.axes, whom))
             if values.shape != self.shape:
                 raise ValueError(
                     f"statistic must always return shape {self.shape}, got {values.shape} for {whom}"

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from concurrent.futures import Executor
 from typing import Any, NamedTuple
 
 from betatail import _core
 from betatail._base import checks
 from betatail._base.checks import FloatArray, Rng
+from betatail._base.warning import naming
 from betatail._estimator.empirical import NO_POINTS, Empirical, compiled, threads_of
 from betatail._resampler.executor import Work, run_on
 from betatail._resampler.progress import Progress
-from betatail._resampler.replicates import CallableWork, block_settings, returned_values
+from betatail._resampler.replicates import CallableWork, axes_of, block_settings, returned_values
 from betatail._result.bootstrap_result import BootstrapResult
 
 
@@ -54,6 +55,11 @@ def refuse_points(statistic: str, x: object) -> None:
         raise ValueError(f"{statistic} takes no points, got x={checks.show(x)}; leave x out")
 
 
+def _levels(axis: Any) -> tuple[tuple[Hashable, tuple[Hashable, ...]], ...]:
+    """The name and the labels of each level of a pandas index, as plain values."""
+    return tuple((name, tuple(axis.get_level_values(level))) for level, name in enumerate(axis.names))
+
+
 def bootstrap(
     estimator: Empirical,
     statistic: Named | Callable[[Any], Any],
@@ -74,12 +80,14 @@ def bootstrap(
     bar = Progress(progress, count)
 
     work: Work
+    axes: tuple[Any, ...] = ()
     if isinstance(statistic, Named):
         name, shape = statistic.name, statistic.shape
         points = None if statistic.points is None else statistic.points.copy()
         core_points = NO_POINTS if points is None else points
         scheme = _core.plan(core, settings, math.prod(shape), threads)
-        estimate = core.evaluate(statistic.core_name, core_points, threads)
+        with naming(estimator.columns):
+            estimate = core.evaluate(statistic.core_name, core_points, threads)
         work = _core.prepare(core, statistic.core_name, core_points, scheme, threads)
         expected = _core.expect_named(core, statistic.core_name, core_points, estimate, settings, threads)
     else:
@@ -88,11 +96,12 @@ def bootstrap(
                 f"statistic is this estimator's own method {statistic.__name__}, which no replicate would "
                 f"change; pass the name {statistic.__name__!r}, or a function of the replicate"
             )
-        values = returned_values(statistic(estimator))
+        returned = statistic(estimator)
+        values, axes = returned_values(returned), axes_of(returned)
         name, shape, points = "statistic", values.shape, None
         estimate = _core.call_on_sample(core, lambda *_: values.ravel())
         scheme = _core.plan(core, settings, estimate.size, threads)
-        work = CallableWork(estimator, statistic, scheme, shape)
+        work = CallableWork(estimator, statistic, scheme, shape, axes)
         expected = work.expectations(estimate, settings, threads)
 
     with bar:
@@ -117,6 +126,7 @@ def bootstrap(
             f"from {count} {settings['resampler']} resamples{blocks}"
         ),
         _columns=estimator.columns,
+        _axes=tuple(_levels(axis) for axis in axes),
         _points=points,
         _shape=shape,
         _replicates=replicates,

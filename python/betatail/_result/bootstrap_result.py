@@ -47,6 +47,8 @@ class BootstrapResult(Frozen):
     _description: str
     _columns: tuple[Hashable, ...]
     _points: FloatArray | None
+    # For each axis of a callable's Series or frame, the name and the labels of each level.
+    _axes: tuple[tuple[tuple[Hashable, tuple[Hashable, ...]], ...], ...] = ()
     _shape: tuple[int, ...]
     _replicates: FloatArray  # B x size
     _estimate: FloatArray
@@ -92,7 +94,7 @@ class BootstrapResult(Frozen):
         return _core.covariance(self._replicates.T)
 
     def to_frame(self) -> pd.DataFrame:
-        """A pandas frame with a row for each point, or for each pair of variables."""
+        """A pandas frame with a row for each point, pair of variables, or label of a callable's Series."""
         entries = self._entries()
         columns = {
             "estimate": self._estimate,
@@ -142,7 +144,7 @@ class BootstrapResult(Frozen):
     def _strongest_partners(self) -> NDArray[np.intp]:
         d = len(self._columns)
         own = np.arange(d)
-        partner = np.argmax(self.estimate - 2 * np.eye(d), axis=1)
+        partner = np.argmax(np.nan_to_num(self.estimate, nan=-0.5) - 2 * np.eye(d), axis=1)
         entries = np.unique(np.minimum(own, partner) * d + np.maximum(own, partner))
         return entries[np.argsort(-self._estimate[entries], kind="stable")][:_MOST_ROWS]
 
@@ -160,4 +162,10 @@ class BootstrapResult(Frozen):
             names = [str(name) for name in self._columns]
             return [("variables", [", ".join(names if len(names) <= 6 else [*names[:4], "...", names[-1]])])]
         places = np.unravel_index(entries, self._shape)
+        if self._axes:
+            return [
+                (f"axis {axis}" if name is None else name, [labels[i] for i in places[axis]])
+                for axis, levels in enumerate(self._axes)
+                for name, labels in levels
+            ]
         return [(f"axis {axis}", place.tolist()) for axis, place in enumerate(places)]

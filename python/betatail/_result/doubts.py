@@ -7,6 +7,7 @@ from weakref import WeakKeyDictionary
 
 from betatail import _core
 from betatail._base.terms import either
+from betatail._base.values import remedies
 from betatail._base.warning import Doubt, worded
 from betatail._estimator.empirical import Empirical, compiled, threads_of
 
@@ -28,4 +29,4 @@ def review(tail: Empirical, workers: int | None = None) -> _core.Review:
 
 def doubts(tail: Empirical, block_length: int | None = None, *, fit: bool = False) -> list[Doubt]:
     """`block_length` is that of a bootstrap or a `fit`, and None for a bare estimate."""
-    return worded(review(tail).doubts(block_length, fit), tail.columns, _REMEDIES)
+    return worded(review(tail).doubts(block_length, fit), tail.columns, _REMEDIES | remedies(tail.columns))

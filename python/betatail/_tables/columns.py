@@ -16,8 +16,9 @@ from numpy.typing import NDArray
 
 from betatail import _core
 from betatail._base import checks
-from betatail._base.checks import Rng
+from betatail._base.checks import Rng, is_instance
 from betatail._base.text import printable
+from betatail._tables.stations import from_xarray
 
 Mask: TypeAlias = NDArray[np.bool_] | None
 
@@ -29,29 +30,44 @@ class Table(NamedTuple):
     columns: list[tuple[NDArray[Any], Mask, str]]  # values, missing, and the name for messages
     names: tuple[Hashable, ...] | None
     is_vector: bool
+    times: Any = None  # a frame's index, or the labels of xarray's dimension of time
 
 
-def rank_settings(ties: object, nan_policy: object, rng: Rng) -> dict[str, Any]:
+def rank_settings(ties: object, nan_policy: object, rng: Rng, *, pairwise: bool = False) -> dict[str, Any]:
     """The options that everything which ranks shares."""
     ties = checks.choice("ties", ties, _TIES)
+    if not pairwise and isinstance(nan_policy, str) and nan_policy == "pairwise":
+        raise ValueError("nan_policy='pairwise' is for EmpiricalTail; pass 'omit'")
     return {
         "ties": ties,
-        "nan_policy": checks.choice("nan_policy", nan_policy, ("raise", "omit")),
+        "nan_policy": checks.choice("nan_policy", nan_policy, ("raise", "omit", *["pairwise"] * pairwise)),
         "seed": checks.seed(rng) if ties == "random" or rng is not None else 0,
     }
 
 
 def read_table(data: Any) -> Table:
     """Columns of one of the core's four types. Those that already are, are not copied."""
-    if _is_instance(data, "pandas", "DataFrame"):
-        return _table([_from_pandas(*item) for item in data.items()], tuple(data.columns))
-    if _is_instance(data, "polars", "DataFrame"):
+    data = checks.loaded(data)
+    if is_instance(data, "pandas", "DataFrame"):
+        table = _table([_from_pandas(*item) for item in data.items()], tuple(data.columns))
+        return table._replace(times=data.index)
+    if is_instance(data, "xarray", "DataArray", "Dataset"):
+        columns, names, times = from_xarray(data)
+        table = _table(
+            [_unmask(column) for column in columns], names, is_vector=getattr(data, "ndim", 2) == 1
+        )
+        return table._replace(times=times)
+    if is_instance(data, "pyarrow", "Table", "RecordBatch"):
+        return _from_arrow_table(data)
+    if is_instance(data, "pyarrow", "Array", "ChunkedArray"):
+        return _table([_from_arrow(data)], None, is_vector=True)
+    if is_instance(data, "polars", "DataFrame"):
         return _table([_from_polars(series) for series in data.get_columns()], tuple(data.columns))
-    if _is_instance(data, "pandas", "Index") or _is_instance(data, "pandas.api.extensions", "ExtensionArray"):
+    if is_instance(data, "pandas", "Index") or is_instance(data, "pandas.api.extensions", "ExtensionArray"):
         data = sys.modules["pandas"].Series(data)
-    if _is_instance(data, "pandas", "Series"):
+    if is_instance(data, "pandas", "Series"):
         return _table([_from_pandas(0, data)], None, is_vector=True)
-    if _is_instance(data, "polars", "Series"):
+    if is_instance(data, "polars", "Series"):
         return _table([_from_polars(data)], None, is_vector=True)
 
     array = _as_array(data)
@@ -68,16 +84,12 @@ def read_table(data: Any) -> Table:
     return _table([_unmask(column) for column in matrix.T], None, is_vector=array.ndim == 1)
 
 
-def _is_instance(value: object, module: str, name: str) -> bool:
-    """Without importing the module: if nobody has, the value cannot be of its types."""
-    return isinstance(value, getattr(sys.modules.get(module), name, ()))
-
-
 def _as_array(data: Any) -> NDArray[Any]:
     if isinstance(data, np.ma.MaskedArray):
         return np.ma.masked_array(np.asarray(data.data), data.mask)  # np.matrix has no 1-D columns
     if not isinstance(data, list | tuple):
-        return np.asarray(data)
+        array = np.asanyarray(data)
+        return _as_array(array) if isinstance(array, np.ma.MaskedArray) else np.asarray(array)
     try:
         masked = checks.masked_parts(data)
         if any(part.ndim for part in masked):
@@ -118,6 +130,26 @@ def _from_polars(series: Any) -> tuple[NDArray[Any], Mask]:
     if series.dtype.is_float() or (series.dtype.is_integer() and "128" not in str(series.dtype)):
         return series.fill_null(0).to_numpy(), missing
     return np.fromiter(series.to_list(), dtype=object, count=len(series)), missing
+
+
+def _from_arrow_table(table: Any) -> Table:
+    index = (table.schema.pandas_metadata or {}).get("index_columns", [])
+    kept = [
+        (name, column)
+        for name, column in zip(table.column_names, table.columns, strict=True)
+        if name not in index
+    ]
+    return _table([_from_arrow(column) for _, column in kept], tuple(name for name, _ in kept))
+
+
+def _from_arrow(column: Any) -> tuple[NDArray[Any], Mask]:
+    types = sys.modules["pyarrow"].types
+    missing = np.asarray(column.is_null()) if column.null_count else None
+    if types.is_integer(column.type):  # with nulls, NumPy would get them as floats
+        return np.asarray(column.fill_null(0)), missing
+    if types.is_floating(column.type) or types.is_temporal(column.type):
+        return np.asarray(column), missing
+    return np.fromiter(column.to_pylist(), dtype=object, count=len(column)), missing
 
 
 def _table(

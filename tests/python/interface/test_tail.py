@@ -135,7 +135,7 @@ def test_n_over_k_is_allowed_however_it_rounds():
 
 
 def test_chi_keeps_its_digits_near_zero():
-    data = np.column_stack([np.arange(300), -np.arange(300)])
+    data = np.outer(np.random.default_rng(0).permutation(300), [1, -1])
     expected = oracles.Tail(data, 115).tail_copula([1, 1])
     assert 1e-12 < expected < 1e-8
     assert_close(bt.EmpiricalTail(data, 115).chi()[0, 1], expected)
@@ -191,7 +191,8 @@ def test_views_equal_new_estimators(options):
 def test_select_keeps_the_rows_and_the_random_tie_breaks():
     data = dependent(200, 3, levels=5).astype(float)
     data[:50, 0] = np.nan
-    tail = bt.EmpiricalTail(data, 20, nan_policy="omit", ties="random")
+    with pytest.warns(bt.BetatailWarning, match="many rows dropped"):
+        tail = bt.EmpiricalTail(data, 20, nan_policy="omit", ties="random")
     assert tail.select([2, 1]).n == 150
     assert tail.select([2, 1]).stdf([1, 0.5]) == pytest.approx(tail.stdf([0, 0.5, 1]), rel=1e-14)
     assert tail.tail_copula([0, 1, 1]) == 0 < tail.select([1, 2]).tail_copula([1, 1])

@@ -56,7 +56,7 @@ def test_the_extremal_index_of_a_moving_maximum(span):
 @pytest.mark.parametrize("ties", ["spread", "average", "min", "ordinal", "random"])
 @pytest.mark.parametrize("side", ["upper", "lower"])
 def test_the_share_of_ties_is_that_of_the_values(ties, side):
-    data = np.column_stack([np.round(gaussian(0, 500, 4)[:, 0], 2), np.arange(500.0)])
+    data = np.column_stack([np.round(gaussian(0, 500, 4)[:, 0], 2), gaussian(0, 500, 4)[:, 1]])
     column = np.sort(data[:, 0] if side == "lower" else -data[:, 0])
     expected = np.mean([np.sum(column == value) > 1 for value in column[:60]])
     assert 0 < expected < 1

@@ -5,6 +5,7 @@
 #include <betatail/detail/kernel/weights.hpp>
 #include <betatail/options.hpp>
 
+#include <algorithm>
 #include <cmath>
 #include <cstdint>
 
@@ -49,6 +50,24 @@ struct Estimator {
     return counts;
   }
 
+  /// For the same share of another number of rows.
+  [[nodiscard]] Estimator resized(Index rows) const {
+    Estimator other = *this;
+    other.n = rows;
+    other.k = k * static_cast<double>(rows) / static_cast<double>(n);
+    return other;
+  }
+
+  [[nodiscard]] bool has_room_for_k_rho() const {
+    if (options.correction == Correction::none || options.correction == Correction::extrapolate) return true;
+    return k_rho() >= 2 && k_rho() <= static_cast<double>(n);
+  }
+
+  /// For a replicate, which has more or fewer complete rows than its sample.
+  void make_room_for_k_rho() {
+    if (!has_room_for_k_rho()) options.tuning.k_rho = std::clamp(k_rho(), 2.0, static_cast<double>(n));
+  }
+
   [[nodiscard]] double k_rho() const {
     const auto size = static_cast<double>(n);
     return options.tuning.k_rho.value_or(options.correction == Correction::beirlant ? size - 10
@@ -78,11 +97,8 @@ inline void check_k(const Estimator& estimator) {
                  estimator.k, "; it is the number of observations that count as extreme, such as n / 20",
                  "; each row of data is one observation");
   require_domain(estimator.k >= 1e-100, "k must be at least 1e-100, got ", estimator.k);
-  const Correction correction = estimator.options.correction;
-  if (correction == Correction::none || correction == Correction::extrapolate) return;
-  require_domain(estimator.k_rho() >= 2 && estimator.k_rho() <= n,
-                 "this correction needs k_rho from 2 to n = ", estimator.n, ", got ", estimator.k_rho(),
-                 "; set k_rho, use more rows, or use no correction");
+  require_domain(estimator.has_room_for_k_rho(), "this correction needs k_rho from 2 to n = ", estimator.n,
+                 ", got ", estimator.k_rho(), "; set k_rho, use more rows, or use no correction");
 }
 
 }  // namespace betatail::detail

@@ -12,11 +12,11 @@ namespace betatail::detail {
 
 inline Doubt rho_fallback(Index fallbacks, Index values) {
   return Doubt{"fallback",
-          {},
-          {{"fallbacks", number(fallbacks)}, {"values", number(values)}},
-          text("the second-order parameter rho could not be estimated for ", fallbacks, " of ", values,
-               " values, so the correction takes rho = -1 there"),
-          "compare with the uncorrected estimate at a smaller {k}"};
+               {},
+               {{"fallbacks", number(fallbacks)}, {"values", number(values)}},
+               text("the second-order parameter rho could not be estimated for ", fallbacks, " of ", values,
+                    " values, so the correction takes rho = -1 there"),
+               "compare with the uncorrected estimate at a smaller {k}"};
 }
 
 class SecondOrderFormula : public Formula {

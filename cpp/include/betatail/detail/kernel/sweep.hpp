@@ -85,7 +85,7 @@ class Sweep {
       Index target = whole_rows(depth, column.rows.size());
       if (tied && !spread && target < column.rows.size() && lane.tie_at[target] >= 0) {
         const Tie tie = column.ties[lane.tie_at[target]];
-        target = depth_of(tie, tail_->rule) <= depth ? tie.end : tie.begin;
+        target = depth_of(tie, tail_->rule_of(column)) <= depth ? tie.end : tie.begin;
       }
       work_ += 1 + target - front.passed;
       for (Index p = front.passed; p < target; ++p) {

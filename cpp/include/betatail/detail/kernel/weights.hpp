@@ -102,7 +102,7 @@ inline void weigh_deep_top(const Threshold& threshold, const RankedTail& tail, c
   weights.reset(0, 0, 0);
   while (weights.size() < end) {
     const Tie span = column.span(weights.size());
-    const double weight = weight_at(threshold, tail.n, depth_of(span, tail.rule));
+    const double weight = weight_at(threshold, tail.n, depth_of(span, tail.rule_of(column)));
     if (weight == 0 || weight < 1e-26 * weights.mass) break;
     weights.values.resize(span.end, weight);
     weights.mass += weight * (span.end - span.begin);
@@ -113,7 +113,7 @@ inline void weigh_deep_top(const Threshold& threshold, const RankedTail& tail, c
 inline void weigh_ties(const Threshold& threshold, const RankedTail& tail, const RankedColumn& column,
                        const Weights& untied, Weights& weights) {
   if (threshold.shape == Shape::beta && tail.rule != TieDepth::spread && column.ties[0].begin == 0 &&
-      depth_of(column.ties[0], tail.rule) > std::max(threshold.level, 1.0)) {
+      depth_of(column.ties[0], tail.rule_of(column)) > std::max(threshold.level, 1.0)) {
     weigh_deep_top(threshold, tail, column, weights);
     return;
   }
@@ -130,7 +130,7 @@ inline void weigh_ties(const Threshold& threshold, const RankedTail& tail, const
     for (Index p = stop - 1; p >= tie->begin; --p) sum += untied.at(p);
     double weight = sum / size;
     if (tail.rule != TieDepth::spread) {
-      const double depth = depth_of(*tie, tail.rule);
+      const double depth = depth_of(*tie, tail.rule_of(column));
       const bool tabulated = depth == std::floor(depth) && depth <= threshold.level;
       weight = tabulated ? untied.at(static_cast<Index>(depth) - 1) : weight_at(threshold, tail.n, depth);
       weights.mass += weight * size - sum;

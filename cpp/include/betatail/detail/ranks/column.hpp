@@ -3,21 +3,36 @@
 
 #include <betatail/detail/base/random.hpp>
 #include <betatail/detail/ranks/ranked_tail.hpp>
+#include <betatail/detail/ranks/row_set.hpp>
 
 #include <algorithm>
 #include <cmath>
 #include <limits>
 #include <memory>
+#include <optional>
 #include <utility>
 
 namespace betatail::detail {
 
 class Column {
  public:
-  /// `salt` orders tied rows under Ties::random.
-  Column(Array<Key> keys, Side side, Ties ties, std::uint64_t salt)
-      : keys_(std::move(keys)), flip_(side == Side::upper ? ~Key{0} : 0), ties_(ties), salt_(salt) {}
+  /// `salt` orders tied rows under Ties::random. Rows that are not `present` rank last.
+  Column(Array<Key> keys, Side side, Ties ties, std::uint64_t salt,
+         std::optional<RowSet> present = std::nullopt)
+      : keys_(std::move(keys)),
+        flip_(side == Side::upper ? ~Key{0} : 0),
+        ties_(ties),
+        salt_(salt),
+        present_(std::move(present)) {
+    interruptible_for(present_ ? keys_.size() : 0, [&](Index row) {
+      if (!has(row)) keys_[row] = ~flip_;
+    });
+  }
 
+  [[nodiscard]] Side side() const { return flip_ == 0 ? Side::lower : Side::upper; }
+  /// Nothing for a column without gaps.
+  [[nodiscard]] const std::optional<RowSet>& present() const { return present_; }
+  [[nodiscard]] bool has(Index row) const { return !present_ || present_->has(row); }
   [[nodiscard]] const Array<Key>& keys() const { return keys_; }
   [[nodiscard]] std::uint64_t salt() const { return salt_; }
 
@@ -120,6 +135,7 @@ class Column {
   Key flip_;
   Ties ties_;
   std::uint64_t salt_;
+  std::optional<RowSet> present_;
   Cache<RankedColumn> cache_;
   Cache<Array<Tie>> spans_;
 };

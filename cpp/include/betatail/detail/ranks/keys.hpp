@@ -3,12 +3,14 @@
 
 #include <betatail/data.hpp>
 #include <betatail/detail/base/parallel.hpp>
+#include <betatail/detail/ranks/row_set.hpp>
 #include <betatail/detail/ranks/sort.hpp>
 
 #include <algorithm>
 #include <atomic>
 #include <cmath>
 #include <cstring>
+#include <optional>
 #include <string>
 
 namespace betatail::detail {
@@ -26,30 +28,31 @@ inline Key to_key(double value) {
 }
 inline Key to_key(float value) { return to_key(static_cast<double>(value)); }
 
+/// Calls `use` with a value of the type.
+template <class Use>
+void with_value_type(ValueType type, Use use) {
+  switch (type) {
+    case ValueType::float64:
+      return use(double{});
+    case ValueType::float32:
+      return use(float{});
+    case ValueType::int64:
+      return use(std::int64_t{});
+    case ValueType::uint64:
+      return use(std::uint64_t{});
+  }
+}
+
 /// visit(row, key, is_missing) for the rows [begin, end).
 template <class Visit>
 void read_column(const ColumnView& column, Index begin, Index end, Visit visit) {
-  const auto read = [&, bytes = static_cast<const char*>(column.values), stride = column.stride,
-                     missing = column.missing](auto value) {
+  with_value_type(column.type, [&, bytes = static_cast<const char*>(column.values), stride = column.stride,
+                                missing = column.missing](auto value) {
     for (Index i = begin; i < end; ++i) {
       std::memcpy(&value, bytes + i * stride, sizeof value);  // the caller's table may be unaligned
       visit(i, to_key(value), std::isnan(static_cast<double>(value)) || (missing != nullptr && missing[i]));
     }
-  };
-  switch (column.type) {
-    case ValueType::float64:
-      read(double{});
-      break;
-    case ValueType::float32:
-      read(float{});
-      break;
-    case ValueType::int64:
-      read(std::int64_t{});
-      break;
-    case ValueType::uint64:
-      read(std::uint64_t{});
-      break;
-  }
+  });
 }
 
 inline std::string column_label(const Data& data, Index j) {
@@ -86,9 +89,11 @@ inline void drop_missing_rows(const Data& data, NanPolicy policy, Array<Array<Ke
   if (columns_hit > 10) places += text(", and more in ", columns_hit - 10, " other columns");
   const Index kept = std::count(dropped.begin(), dropped.end(), 0);
   require(kept > 0, "data has missing values in every row (", places,
-          "), so nan_policy=\"omit\" leaves nothing; drop the emptiest columns");
+          "), so nan_policy=\"omit\" leaves nothing; drop the emptiest columns, or give a tail "
+          "nan_policy=\"pairwise\"");
   require(policy == NanPolicy::omit, "data has missing values: ", places,
-          "; pass nan_policy=\"omit\" to drop the ", n - kept, " of ", n, " rows that have one");
+          "; pass nan_policy=\"omit\" to drop the ", n - kept, " of ", n,
+          " rows that have one, or give a tail \"pairwise\"");
   for (Array<Key>& column : keys) {
     checkpoint();
     Index next = 0;
@@ -99,6 +104,19 @@ inline void drop_missing_rows(const Data& data, NanPolicy policy, Array<Array<Ke
   }
 }
 
+/// Nothing if no value is missing.
+inline std::optional<RowSet> present_rows(const ColumnView& column, Index n) {
+  RowSet present = RowSet::all(n);
+  bool complete = true;
+  read_column(column, 0, n, [&](Index i, Key /*key*/, bool missing) {
+    present.words[i >> 6] ^= std::uint64_t{missing} << (i & 63);
+    complete = complete && !missing;
+  });
+  if (complete) return std::nullopt;
+  return present;
+}
+
+/// Under NanPolicy::pairwise all rows stay, and the keys of missing values mean nothing.
 inline Array<Array<Key>> read_keys(const Data& data, NanPolicy policy) {
   const Index n = data.rows();
   const auto d = static_cast<Index>(data.columns().size());
@@ -123,7 +141,7 @@ inline Array<Array<Key>> read_keys(const Data& data, NanPolicy policy) {
     }
     if (any_missing) incomplete = true;
   });
-  if (incomplete) drop_missing_rows(data, policy, keys);
+  if (incomplete && policy != NanPolicy::pairwise) drop_missing_rows(data, policy, keys);
   return keys;
 }
 

@@ -26,9 +26,16 @@ inline double depth_of(Tie tie, TieDepth rule) {
   return rule == TieDepth::last ? tie.end : (first + tie.end) / 2;
 }
 
+inline TieDepth mirror(TieDepth rule) {
+  if (rule == TieDepth::first) return TieDepth::last;
+  return rule == TieDepth::last ? TieDepth::first : rule;
+}
+
 struct RankedColumn {
   Array<Row> rows;  // never ends inside a tie
   Array<Tie> ties;  // in order; each of two rows or more
+  /// Its side is not that of the tail's rule, so `first` and `last` change places.
+  bool mirrored = false;
 
   /// The first tie that holds `position` or comes after it.
   [[nodiscard]] const Tie* tie_from(Index position) const {
@@ -65,6 +72,10 @@ struct RankedTail {
   double share = 1;
   /// Each row's place in the sample, where a resampler needs it.
   Array<Row> times;
+
+  [[nodiscard]] TieDepth rule_of(const RankedColumn& column) const {
+    return column.mirrored ? mirror(rule) : rule;
+  }
 };
 
 /// Numbers the rows that occur 0, 1, ... in their order, so that work arrays have the size of the tail.

@@ -27,6 +27,16 @@ class BetaResampler {
     Array<Copy> copies;
     Array<Keyed<double>> values;
     BucketSort sort;
+
+    /// For each row of the replicate, the row of the source that it is a copy of.
+    [[nodiscard]] Array<Row> origins() const {
+      Array<Row> rows(tail.rows);
+      interruptible_for(first_copy.size() - 1, [&](Index source) {
+        for (Row copy = first_copy[source]; copy < first_copy[source + 1]; ++copy)
+          rows[copy] = static_cast<Row>(source);
+      });
+      return rows;
+    }
   };
 
   /// The tail of the sample from which replicates that are right down to `depths` can be drawn.
@@ -125,7 +135,7 @@ class BetaResampler {
       append_untied(tie.begin);
       position = tie.end;
       Copy* const tied = out;
-      const auto law = static_cast<Row>((depth_of(tie, source_->rule) - 1) * laws_per_depth_);
+      const auto law = static_cast<Row>((depth_of(tie, source_->rule_of(column)) - 1) * laws_per_depth_);
       interruptible_for(tie.end - tie.begin, [&](Index i) { append(tie.begin + i, law); });
       if (source_->rule != TieDepth::spread) continue;
       const Index count = out - tied;

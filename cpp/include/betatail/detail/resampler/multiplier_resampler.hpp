@@ -20,6 +20,10 @@ class MultiplierResampler {
     RankedTail untied;  // the source with its ties broken as they are in `half`, if `breaks_ties()`
     Array<char> coins;
     Array<char> kept;
+
+    [[nodiscard]] RowSet kept_rows() const {
+      return RowSet::where(kept.size(), [&](Index row) { return kept[row] != 0; });
+    }
   };
 
   static RankedTail cut_source(const Ranking& ranking, Array<Index> depths, Index block_length) {
@@ -114,6 +118,7 @@ class MultiplierResampler {
   static void thin(const RankedColumn& column, const Array<char>& kept, RankedColumn& half) {
     half.rows.resize(column.rows.size() + 1);
     half.ties.clear();
+    half.mirrored = column.mirrored;
     Row size = 0;
     Index position = 0;
     const auto thin_to = [&](Index end) {

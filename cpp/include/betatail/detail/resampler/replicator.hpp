@@ -20,19 +20,25 @@ class Replicator {
 
   Empirical operator()(Index replicate) const {
     const Ranking& sample = original_.sample();
+    const bool gaps = sample.has_gaps();
     Empirical made = original_;
+    made.resampled = true;
     if (beta_) {
       BetaResampler::Draw draw;
       beta_->draw(scheme_.random(replicate), draw);
-      made.rankings[0] = sample.with_ranks(std::move(draw.tail));
+      const Array<Row> origins = gaps ? draw.origins() : Array<Row>();
+      made.rankings[0] = sample.with_ranks(std::move(draw.tail), origins);
       return made;
     }
     const MultiplierResampler resampler(*source_, scheme_.block_length);
     MultiplierResampler::Draw draw;
     resampler.draw(scheme_.random(replicate), draw);
-    made.rankings.push_back(sample.with_ranks(std::move(draw.half)));
-    made.rankings.push_back(resampler.breaks_ties() ? sample.with_ranks(std::move(draw.untied))
-                                                    : Ranking(sample));
+    made.rankings.push_back(
+        sample.with_ranks(std::move(draw.half), gaps ? draw.kept_rows().list() : Array<Row>()));
+    made.rankings.push_back(sample);
+    if (resampler.breaks_ties()) {
+      made.rankings[2] = sample.with_ranks(std::move(draw.untied), RowSet::all(gaps ? sample.n() : 0).list());
+    }
     return made;
   }
 

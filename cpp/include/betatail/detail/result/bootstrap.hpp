@@ -2,11 +2,13 @@
 #pragma once
 
 #include <betatail/bootstrap_result.hpp>
-#include <betatail/detail/resampler/block_length.hpp>
 #include <betatail/detail/resampler/callable.hpp>
+#include <betatail/detail/resampler/pairwise_blocks.hpp>
+#include <betatail/detail/resampler/pairwise_job.hpp>
 
 #include <functional>
 #include <utility>
+#include <variant>
 #include <vector>
 
 namespace betatail::detail {
@@ -23,8 +25,7 @@ inline Scheme make_scheme(const Empirical& empirical, const BootstrapOptions& op
   require(
       options.resampler == Resampler::multiplier || options.block_length == 1,
       R"(block_length needs resampler="multiplier": the beta resampler takes the rows to be independent)");
-  const Index length = options.block_length ? *options.block_length
-                                            : pick_block_length(empirical.sample(), empirical.estimator);
+  const Index length = options.block_length ? *options.block_length : pick_block_length(empirical);
   const Index longest = empirical.estimator.n / 2;
   require_domain(length >= 1 && length <= longest, "block_length must be from 1 to n / 2 = ", longest,
                  ", got ", length);
@@ -33,7 +34,8 @@ inline Scheme make_scheme(const Empirical& empirical, const BootstrapOptions& op
 
 inline std::vector<Empirical> rivals_of(const Empirical& empirical) {
   std::vector<Empirical> rivals;
-  for (const Estimator& rival : rivals_of(empirical.estimator)) rivals.push_back({rival, empirical.rankings});
+  for (const Estimator& rival : rivals_of(empirical.estimator))
+    rivals.push_back({rival, empirical.rankings, {}, empirical.resampled});
   return rivals;
 }
 
@@ -77,8 +79,8 @@ inline BootstrapResult bootstrap(const Empirical& empirical, const Query& query,
   const Scheme scheme = make_scheme(empirical, options, query.size());
   Eigen::VectorXd estimate = empirical.evaluate(query);
   Eigen::MatrixXd replicates(query.size(), options.n_resamples);
-  Job::prepare(empirical.sample(), empirical.estimator, query, scheme)
-      .run(0, options.n_resamples, replicates.data());
+  std::visit([&](const auto& job) { job.run(0, options.n_resamples, replicates.data()); },
+             prepare_job(empirical, query, scheme));
   const Expectations expected = expectations_of(empirical, query, estimate, options.method);
   return make_result(std::move(estimate), std::move(replicates), expected, options, scheme);
 }
