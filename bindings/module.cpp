@@ -14,4 +14,5 @@ PYBIND11_MODULE(_core, module) {
   betatail::python::register_bootstrap(module);
   betatail::python::register_diagnostics(module);
   betatail::python::register_structure(module);
+  betatail::python::register_joint(module);
 }

@@ -1,7 +1,8 @@
 """How likely are several things to be extreme together?
 
 Estimates of the stable tail dependence function through the empirical beta copula, with bootstrap intervals,
-bias corrections and model fitting. Start from `EmpiricalTail`.
+bias corrections and model fitting. Start from `JointTail` for the chance of an event, and from
+`EmpiricalTail` for the dependence in the limit.
 """
 
 from betatail import _core, plot
@@ -10,6 +11,7 @@ from betatail._estimator.correction import Correction
 from betatail._files.api import read
 from betatail._fit import Comparison, FitResult, compare, fit
 from betatail._interface.copula import EmpiricalCopula
+from betatail._interface.joint import JointTail
 from betatail._interface.tail import EmpiricalTail
 from betatail._kernel.incomplete_beta import betainc, betaincc
 from betatail._kernel.smooth import beta_smooth
@@ -26,6 +28,7 @@ from betatail._paths import get_cmake_dir, get_include
 from betatail._ranks.ranks import pseudo_observations, ranks
 from betatail._result.bootstrap_result import BootstrapResult, Interval
 from betatail._result.diagnostics import Diagnostics
+from betatail._result.estimate import Estimate
 
 __version__ = _core.version
 
@@ -41,9 +44,11 @@ __all__ = [
     "EmpiricalCopula",
     "EmpiricalTail",
     "ExtremalT",
+    "Estimate",
     "FitResult",
     "HuslerReiss",
     "Interval",
+    "JointTail",
     "Logistic",
     "MaxLinear",
     "beta_smooth",

@@ -8,6 +8,7 @@
 #include <betatail/empirical_tail.hpp>
 #include <betatail/execution.hpp>
 #include <betatail/incomplete_beta.hpp>
+#include <betatail/joint_tail.hpp>
 #include <betatail/options.hpp>
 #include <betatail/ranks.hpp>
 #include <betatail/version.hpp>

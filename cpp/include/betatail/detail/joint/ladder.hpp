@@ -1,0 +1,178 @@
+// An event's counts at a ladder of levels, from the body of the data to their edge.
+//
+// Every event becomes a share in [0, 1] that is constant where the dependence lasts: its count over the most
+// that the margins allow. The ladder runs along the ray through p, on which all chances shrink together.
+// Where they are so uneven that little of that ray lies in the data, it begins with an approach, on which the
+// commoner variables wait at a chance of 1/4 or so.
+#pragma once
+
+#include <betatail/detail/joint/counter.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace betatail::detail {
+
+/// From one rung to the next, the logarithm of the chances falls by this: to a quarter in three steps.
+inline constexpr double rung_step = 0.46209812037329684;
+
+struct Rung {
+  double hits = 0;
+  double trials = 0;
+  /// The share is as noisy as that of this many independent trials.
+  double worth = 0;
+
+  [[nodiscard]] double share() const { return trials > 0 ? std::clamp(hits / trials, 0.0, 1.0) : 0; }
+  /// Never 0 or 1.
+  [[nodiscard]] double smooth_share() const { return (share() * trials + 0.5) / (trials + 1); }
+};
+
+/// The event's chance is `offset + scale * share`. With two conditions or more the share is the answer.
+struct ShareScale {
+  double offset = 0;
+  double scale = 1;
+
+  explicit ShareScale(const Event& event) {
+    if (event.is_any()) {  // the share of the possible overlap that is there
+      offset = std::accumulate(event.p.begin(), event.p.end(), 0.0);
+      const Array<double> chances = event.others();
+      scale = -std::accumulate(chances.begin() + 1, chances.end(), 0.0);
+    } else if (event.conditions() < 2) {
+      scale = event.bounds().high;
+    }
+  }
+
+  [[nodiscard]] double chance(double share) const { return offset + scale * share; }
+};
+
+/// Before any allowance for clusters.
+inline Rung make_rung(const Event& event, const Count& count, double n) {
+  if (event.conditions() > 1) return {count.event, count.condition, count.condition};
+  const ShareScale scale(event);
+  Rung rung{std::abs(count.event - n * scale.offset), n * std::abs(scale.scale), n * std::abs(scale.scale)};
+  if (!event.is_all()) return rung;
+  // Ranks fix the margins of the two rarest variables, so all cells of their table inform the share (Woolf).
+  Array<double> p = event.p;
+  std::partial_sort(p.begin(), p.begin() + 2, p.end());
+  const double share = rung.smooth_share();
+  double cells = 1 / (std::max(n * p[1] - rung.hits, 0.0) + 0.5);
+  if (event.d() == 2) cells += 1 / (std::max(n * (1 - p[0] - p[1]) + rung.hits, 0.0) + 0.5);
+  rung.worth *= 1 + rung.trials * share * (1 - share) * cells;
+  return rung;
+}
+
+/// The factor by which the share is noisier than `rung.worth` says, and whether enough blocks show it.
+struct Dispersion {
+  double factor = 1;
+  bool reliable = true;
+};
+
+inline Dispersion dispersion_of(const JointSample& sample, Counter& counter, const Event& event,
+                                const Count& count, const Rung& rung) {
+  const bool binomial = event.is_all() || event.conditions() > 1;
+  if (binomial && sample.block_length == 1) return {};
+  const Scatter scatter = counter.scatter(event, count);
+  const double share = rung.smooth_share();
+  const double nominal = binomial ? scatter.of_rows : rung.trials * share * (1 - share);
+  // Rounding leaves errors that are not quite 0 where every trial is a hit.
+  if (nominal < 1e-9) return {1, false};
+  return {std::max(1.0, scatter.of_blocks / nominal), scatter.blocks >= 15};
+}
+
+class Ladder {
+ public:
+  static constexpr Index most_rungs = 24;
+  static constexpr Index longest_approach = 32;
+
+  Array<Rung> rungs;
+  /// The rung, perhaps beyond the last, at which the approach ends and the ray begins.
+  Index corner = 0;
+  /// The lead variable's chance at the first rung.
+  double top = 0;
+  /// The dispersion at the deepest rung that shows it.
+  double dispersion = 1;
+  /// How many variables have to be extreme together, at least.
+  Index order = 2;
+
+  Ladder() = default;
+
+  Ladder(const JointSample& sample, Counter& counter, const Event& event)
+      : order(std::max<Index>(2, event.at_least + (event.conditions() > 1 ? 1 : event.conditions()))),
+        lead_(event.lead()),
+        caps_(event.d()) {
+    const auto n = static_cast<double>(sample.n());
+    // 1. Start above any tie at the bottom, and no further from the edge than can matter there.
+    top = std::min(0.25, 10'000 / n);
+    for (Index j = 0; j < event.d(); ++j) {
+      const double wet = static_cast<double>(sample.variables[j]->above_least()) / n;
+      caps_[j] = std::min(0.25, std::max(wet, 16 / n));
+      if (event.p[j] >= lead_) top = std::min(top, caps_[j]);
+    }
+    if (!event.is_all()) top = std::min(top, unsaturated_top(counter, event, n));
+
+    // 2. The ray begins where all variables are within their caps, or at p itself.
+    corner_chance_ = top;
+    for (Index j = 0; j < event.d(); ++j) {
+      if (event.p[j] <= lead_) continue;
+      caps_[j] = std::max(caps_[j], event.p[j] * std::min(1.0, top / lead_));
+      corner_chance_ = std::min(corner_chance_, caps_[j] / event.p[j] * lead_);
+    }
+    const double steps = std::floor(std::log(top / corner_chance_) / rung_step + 1e-9);
+    if (steps <= longest_approach) top = corner_chance_ * std::exp(steps * rung_step);
+    corner = static_cast<Index>(std::min<double>(steps, longest_approach));
+
+    // 3. Count, down to a few rows.
+    for (Index i = 0; i < most_rungs && (i == 0 || n * lead_at(i) >= 2.5); ++i) {
+      const Event there = at(event, lead_at(i));
+      const Count count = counter.count(there);
+      Rung rung = make_rung(there, count, n);
+      if (i > 0 && rung.trials < 1) break;
+      const Dispersion found = dispersion_of(sample, counter, there, count, rung);
+      if (i == 0 || found.reliable) dispersion = found.factor;
+      rung.worth /= dispersion;
+      rungs.push_back(rung);
+    }
+  }
+
+  /// The event on the ray, `steps` beyond the corner.
+  [[nodiscard]] Event on_ray(const Event& event, double steps) const {
+    Event there = event;
+    const double lead = corner_chance_ * std::exp(-steps * rung_step);
+    for (double& p : there.p) p = p / event.lead() * lead;
+    return there;
+  }
+
+  /// How many steps beyond the corner the lead variable has this chance; negative in the body.
+  [[nodiscard]] double steps_to(double lead) const {
+    return (std::log(corner_chance_) - std::log(lead)) / rung_step;
+  }
+
+ private:
+  [[nodiscard]] double lead_at(Index rung) const {
+    return top * std::exp(-static_cast<double>(rung) * rung_step);
+  }
+
+  [[nodiscard]] Event at(const Event& event, double lead) const {
+    Event there = event;
+    for (Index j = 0; j < event.d(); ++j) {
+      const double on_ray = event.p[j] / lead_ * lead;
+      there.p[j] = event.p[j] > lead_ ? std::min(on_ray, caps_[j]) : on_ray;
+    }
+    return there;
+  }
+
+  /// Among many variables, some are extreme in nearly every row long before any has a chance of 1/4.
+  [[nodiscard]] double unsaturated_top(Counter& counter, const Event& event, double n) const {
+    const double most = event.is_any() ? 0.5 * n : 0.25 * n;
+    double lead = top;
+    while (n * lead > 16 && counter.count(at(event, lead)).event > most) lead *= std::exp(-rung_step);
+    return lead;
+  }
+
+  double lead_ = 0;
+  double corner_chance_ = 0;
+  Array<double> caps_;
+};
+
+}  // namespace betatail::detail

@@ -1,0 +1,82 @@
+"""A joint event as callers state it: the variables that it involves, their levels, and the conditions."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from betatail._base import checks
+from betatail._base.checks import FloatArray
+from betatail._base.text import printable
+from betatail._tables.names import by_name, positions
+
+
+@dataclass(frozen=True)
+class Event:
+    names: tuple[Hashable, ...]  # of all the data's columns
+    columns: list[int]
+    levels: FloatArray  # a row for each question, and a column for each of `columns`
+    shape: tuple[int, ...]
+    at_least: int | None
+    given: list[int]
+
+    def labels(self) -> list[tuple[Hashable, FloatArray]]:
+        return [(self.names[j], self.levels[:, i].copy()) for i, j in enumerate(self.columns)]
+
+    def __str__(self) -> str:
+        """Such as "at least 2 of a, b and c are beyond their levels, given that d is"."""
+        others = [j for j in self.columns if j not in self.given]
+        count = len(others) if self.at_least is None else self.at_least
+        some = "" if count == len(others) else f"at least {count} of "
+        verb = "is beyond its level" if count == 1 else "are beyond their levels"
+        said = f"{some}{self._listed(others)} {verb}"
+        if not self.given:
+            return said
+        return f"{said}, given that {self._listed(self.given)} {'is' if len(self.given) == 1 else 'are'}"
+
+    def _listed(self, columns: Sequence[int]) -> str:
+        names = [printable(self.names[j]) for j in columns[:6]]
+        if self.names == tuple(range(len(self.names))):
+            names = [f"column {name}" for name in names]
+        last = names[-1] if len(columns) <= 6 else f"{len(columns) - 5} more"
+        return f"{', '.join(names[:-1])} and {last}" if len(columns) > 1 else last
+
+
+def read_event(
+    names: tuple[Hashable, ...], argument: str, value: Any, at_least: object, given: Any, *, one_for_all: bool
+) -> Event:
+    """`value` is by name, an array with a level for each variable, or if `one_for_all` a single number."""
+    named = by_name(names, value, argument)
+    if named is None:
+        columns, levels = list(range(len(names))), checks.real_array(argument, value)
+        if levels.ndim == 0 and (one_for_all or len(names) == 1):
+            levels = np.full(len(names), levels)
+        if levels.shape[-1:] != (len(names),):
+            raise ValueError(
+                f"{argument} must have {len(names)} entries on its last axis, one for each variable, got "
+                f"shape {levels.shape}; for some of the variables, pass a mapping from their names"
+            )
+    else:
+        if not named:
+            raise ValueError(f"{argument} names no variable; give at least one")
+        columns, entries = list(named), [checks.real_array(argument, entry) for entry in named.values()]
+        try:
+            levels = np.stack(np.broadcast_arrays(*entries), axis=-1)
+        except ValueError:
+            shapes = checks.show([entry.shape for entry in entries])
+            raise ValueError(f"{argument} must hold numbers, or arrays of one shape, got {shapes}") from None
+    if given is None:
+        given = []
+    elif isinstance(given, str | bytes) or not isinstance(given, Iterable):
+        given = [given]
+    return Event(
+        names,
+        columns,
+        np.ascontiguousarray(levels.reshape(-1, len(columns))),
+        levels.shape[:-1],
+        None if at_least is None else min(checks.integer("at_least", at_least, minimum=1), 2**62),
+        sorted(positions(names, given, "given")),
+    )

@@ -1,0 +1,118 @@
+"""The answer to a question about a joint event."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from betatail._base import checks
+from betatail._base.checks import FloatArray
+from betatail._base.frozen import Frozen, public
+from betatail._base.text import format_table, make_frame
+from betatail._result.bootstrap_result import Interval
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from numpy.typing import NDArray
+
+_MOST_ROWS = 45
+_HEADER = ("estimate", "low", "high", "observed", "n")
+
+
+@public
+class Estimate(Frozen):
+    """An answer of `JointTail`, with its interval and with what the record itself shows. Print it.
+
+    Values have the shape of the question, and are floats if that is ().
+
+    Attributes
+    ----------
+    confidence_level : float
+    """
+
+    confidence_level: float
+    _title: str
+    _shape: tuple[int, ...]
+    _values: FloatArray  # a row for each name in _HEADER
+    _entries: NDArray[np.intp]  # those that a table lists
+    _labels: tuple[tuple[Hashable, NDArray[Any]], ...]  # what tells those apart
+
+    def __init__(self) -> None:
+        raise TypeError("an Estimate comes from a method of a JointTail")
+
+    @property
+    def estimate(self) -> Any:
+        """The best single answer."""
+        return self._shaped(0)
+
+    @property
+    def confidence_interval(self) -> Interval:
+        """Limits that cover each value on its own."""
+        return Interval(self._shaped(1), self._shaped(2))
+
+    @property
+    def observed(self) -> Any:
+        """How many rows show the event. Where a level falls inside a tie, the mean over the tie-breaks."""
+        return self._shaped(3)
+
+    @property
+    def n(self) -> Any:
+        """How many rows could have: those complete in its variables, and that meet its condition if any."""
+        return self._shaped(4)
+
+    def to_frame(self) -> pd.DataFrame:
+        """A pandas frame with a row for each answer; for `chi`, for each pair."""
+        frame = make_frame(dict(zip(_HEADER, self._values[:, self._entries], strict=True)), {})
+        if self._labels:  # set apart from the columns, since a variable may be called "low" too
+            frame = frame.set_index([values for _, values in self._labels])
+            frame.index.names = [name for name, _ in self._labels]
+        return frame
+
+    def __repr__(self) -> str:
+        total = len(self._entries)
+        shown = np.arange(total) if total <= _MOST_ROWS else np.r_[:10, total - 10 : total]
+        labels = self._labels if len(self._labels) <= 8 else (("question", np.arange(total)),)
+        texts = [[_short(value, 6) for value in values[shown]] for _, values in labels]
+        values = self._values[:, self._entries[shown]]
+        numbers = [[_short(value, 3) for value in row] for row in values[:3]]
+        counts = [[f"{value:,.1f}".removesuffix(".0") for value in row] for row in values[3:]]
+        table = format_table(
+            [*(str(name) for name, _ in labels), *_HEADER], list(zip(*texts, *numbers, *counts, strict=True))
+        )
+        note = f"\nThe first and last 10 of {total:,} answers. to_frame() has all." * (total > _MOST_ROWS)
+        return f"{self._title}\n{100 * self.confidence_level:.12g}% intervals\n{table}{note}"
+
+    def _shaped(self, row: int) -> Any:
+        return checks.shaped(self._values[row], self._shape)
+
+
+def _short(value: object, digits: int) -> str:
+    if not isinstance(value, float):
+        return str(value)
+    if math.isnan(value):
+        return "unknown"
+    return f"{value:,.0f}" if 10**digits <= abs(value) < 1e9 else f"{value:.{digits}g}"
+
+
+def make_estimate(
+    title: str,
+    values: FloatArray,
+    shape: tuple[int, ...],
+    labels: Sequence[tuple[Hashable, NDArray[Any]]],
+    confidence_level: float,
+    entries: NDArray[np.intp] | None = None,
+) -> Estimate:
+    """`values` has five rows: estimate, low, high, observed and n. `labels` describe `entries`, or all."""
+    made = object.__new__(Estimate)
+    made._set(
+        confidence_level=confidence_level,
+        _title=title,
+        _shape=shape,
+        _values=values,
+        _entries=np.arange(values.shape[1]) if entries is None else entries,
+        _labels=tuple(labels),
+    )
+    return made
