@@ -72,7 +72,7 @@ inline std::optional<Eigen::VectorXd> balancing_weights(const Eigen::MatrixXd& c
     }
     divisors += length * change;
     if (decrement < 1e-14) {
-      const Eigen::VectorXd weights = divisors.cwiseInverse() / static_cast<double>(centred.rows());
+      Eigen::VectorXd weights = divisors.cwiseInverse() / static_cast<double>(centred.rows());
       if (std::abs(weights.sum() - 1) > 1e-7) break;
       return weights;
     }
