@@ -7,11 +7,14 @@ import csv
 import io
 import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+
+import numpy as np
 
 from betatail._base.checks import FloatArray
 from betatail._base.text import printable
 from betatail._cli import destination
+from betatail._cli.record import Record
 from betatail._cli.values import refusal
 
 
@@ -27,9 +30,11 @@ def _csv(text: str) -> str:
     return text
 
 
-def write_pairs(name: str, columns: Sequence[str], matrices: Mapping[str, FloatArray]) -> None:
+def write_pairs(name: str, record: Record, matrices: Mapping[str, FloatArray]) -> None:
     """A row for each pair, with its entry of each d x d matrix; an empty cell where that has no value."""
-    labels = [as_text(column) for column in columns]
+    labels = [as_text(column) for column in record["columns"]]
+    shared = record["shared_rows"]
+    matrices = {**matrices, "rows": np.full((len(labels),) * 2, record["n"]) if shared is None else shared}
     entries = [matrix.tolist() for matrix in matrices.values()]
     # Without the mark at the start, Excel takes UTF-8 for a code page.
     encoding = "ascii" if all(label.isascii() for label in labels) else "utf-8-sig"

@@ -14,6 +14,7 @@ ALL_ROWS, SOME_ROWS = 21, 10
 # The doubts so grave that a report's sentences would mislead without them, the gravest first.
 _CAVEATS = {
     "wander": "These series wander like prices, so these figures say little about joint extremes. ",
+    "pooled": "Several stations are pooled in each column, so these figures mix them. ",
     "few": "There are too few extremes for these figures to be trusted. ",
     "tied": "There are too few extremes for these figures to be trusted. ",
     "many": "With so large a k, these figures describe ordinary values more than extremes. ",

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 import betatail as bt
 from betatail._cli.record import Record
 from betatail._cli.values import real, refusal
-from betatail._files.errors import InputError
+from betatail._estimator.empirical import is_pairwise, part_of
+from betatail._files.errors import InputError, listing
 
 if TYPE_CHECKING:
     from betatail._files.dataset import Dataset
@@ -49,25 +50,48 @@ def make_tail(arguments: argparse.Namespace, data: Dataset) -> bt.EmpiricalTail:
     )
 
 
+def has_whole_rows(tail: bt.EmpiricalTail) -> bool:
+    """Whether enough rows are complete for a statistic of all the variables at once."""
+    try:
+        return not is_pairwise(tail) or bool(part_of(tail, range(tail.d)))
+    except ValueError:
+        return False
+
+
 def tail_record(tail: bt.EmpiricalTail, data: Dataset, arguments: argparse.Namespace) -> Record:
+    gaps = is_pairwise(tail)
     return {
-        "n": tail.n,
+        "n": data.complete_rows() if gaps else tail.n,
+        "shared_rows": data.shared_rows() if gaps else None,
         "k": int(tail.k) if float(tail.k).is_integer() else tail.k,
         "columns": data.columns,
-        "side": tail.side,
+        "side": tail.side if isinstance(tail.side, str) else list(tail.side),
         "smoothing": arguments.smoothing,
         "correction": tail.correction,
         "seed": arguments.seed,
     }
 
 
+def direction(record: Record, column: int) -> str:
+    """Which way a variable is extreme: "high" or "low"."""
+    side = record["side"] if isinstance(record["side"], str) else record["side"][column]
+    return "high" if side == "upper" else "low"
+
+
 def tail_fact(record: Record) -> tuple[str, str]:
-    n, k = record["n"], record["k"]
-    extreme = "largest" if record["side"] == "upper" else "smallest"
+    n, k, side = record["input"]["rows"], record["k"], record["side"]
+    extreme = "most extreme"
+    if isinstance(side, str):
+        extreme = "largest" if side == "upper" else "smallest"
+    else:
+        lower = (name for name, own in zip(record["columns"], side, strict=True) if own == "lower")
+        side = f"lower for {listing(lower, 8)}, and otherwise upper"
     threshold = (
         f"automatic; extrapolated to the far tail from thresholds around it, which --k {k:.10g} does not do"
         if record["correction"] == "extrapolate"
         else f"the {extreme} {100 * k / n:.3g}% of each column"
     )
     threshold += "; not smoothed" * (record["smoothing"] == "none")
-    return ("Tail", f"{record['side']}; k = {k:,.10g} ({threshold})")
+    if record["shared_rows"] is not None:
+        threshold += "; for each pair, from the rows that it shares"
+    return ("Tail", f"{side}; k = {k:,.10g} ({threshold})")

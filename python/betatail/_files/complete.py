@@ -19,8 +19,7 @@ def usable(data: Dataset, *, keep_gaps: bool) -> Dataset:
     if rows < 2:
         raise InputError("there is only one row of data, which is too few")
     if kept < 2:
-        present = (~gaps).astype(np.float32)
-        if np.triu(present.T @ present, 1).max() < 2:
+        if np.triu(data.shared_rows(), 1).max() < 2:
             raise InputError(f"no two columns have values in the same rows. {_most_gaps(data)}")
         if not keep_gaps:
             notes.add(

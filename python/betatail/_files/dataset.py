@@ -97,6 +97,14 @@ class Dataset:
     def has_names(self) -> bool:
         return any(name != f"column {name.rpartition(' ')[2]}" for name in self.columns)
 
+    def complete_rows(self) -> int:
+        return int((~np.isnan(self.values).any(axis=1)).sum())
+
+    def shared_rows(self) -> NDArray[np.int64]:
+        """For each pair of columns, how many rows have a value in both."""
+        present = (~np.isnan(self.values)).astype(np.float64)
+        return (present.T @ present).astype(np.int64)
+
     def frame(self) -> pd.DataFrame:
         import pandas as pd
 

@@ -8,9 +8,12 @@ import numpy as np
 
 from betatail._base import checks
 from betatail._base.checks import FloatArray
+from betatail._base.warning import silenced
+from betatail._estimator.empirical import is_pairwise, names_of
+from betatail._estimator.vocabulary import named_points
 from betatail._fit.points import default_points, default_squares, on_pairs
 from betatail._interface.tail import EmpiricalTail
-from betatail._models import Clayton, Model
+from betatail._models import BrownResnick, Clayton, Model
 from betatail._models.names import meaningful, positions_of
 
 
@@ -29,6 +32,7 @@ def model_for(tail: EmpiricalTail, model: object) -> Model:
             f"model must be a model with starting values, such as Logistic(0.5, d={tail.d}), "
             f"got {checks.show(model)}"
         )
+    model = in_order_of(tail, model)
     if model.d != tail.d:
         raise ValueError(
             f"model has {model.d} variables but tail has {tail.d}; build the model for {tail.d} variables, "
@@ -42,8 +46,38 @@ def model_for(tail: EmpiricalTail, model: object) -> Model:
     return model
 
 
+def in_order_of(tail: EmpiricalTail, model: Model) -> Model:
+    """Where both have names, the model of the tail's variables."""
+    names, own = names_of(tail), model._names
+    if names is None or own is None or list(map(repr, names)) == list(map(repr, own)):
+        return model
+    lacking = [name for name in names if name not in set(own)]
+    if not lacking:
+        return model.select(names)
+    if len(lacking) == tail.d and not isinstance(model, BrownResnick):
+        return model._with_names(None)  # a fit to other data, as a start; but locations are no mere start
+    raise ValueError(
+        f"model has nothing for {checks.show(lacking)}: its variables are {checks.show(own)}; label them "
+        "like the columns of the data, or build it from a plain array in their order"
+    )
+
+
+def with_values(tail: EmpiricalTail, defaults: FloatArray) -> FloatArray:
+    """Of the default points, each on a pair, those whose pair shares enough rows to have an estimate."""
+    if not is_pairwise(tail):
+        return defaults
+    first, second = np.nonzero(defaults)[1].reshape(-1, 2).T
+    with silenced():
+        known = ~np.isnan(tail.chi()[first, second])
+    return defaults[known] if known.any() else defaults  # of which the tail will say what they lack
+
+
 def points(tail: EmpiricalTail, model: Model, x: object) -> FloatArray:
-    found = default_points(model) if x is None else checks.points("x", x, tail.d)[0]
+    found = (
+        with_values(tail, default_points(model))
+        if x is None
+        else named_points("x", x, names_of(tail), tail.d)[0]
+    )
     if not len(found):
         raise ValueError("x must hold at least one point, got none; omit it for the default points")
     return checked_size(found)
@@ -59,7 +93,7 @@ def checked_size(found: FloatArray) -> FloatArray:
 def squares(tail: EmpiricalTail, model: Model, x: object) -> FloatArray:
     """A point with two ones for each of the M-estimator's pairs."""
     if x is None:
-        x = default_squares(model)
+        x = with_values(tail, default_squares(model))
     elif (pairs := _listed_pairs(x, tail.d)) is not None:
         positions = [positions_of(pair, meaningful(tail.columns), tail.d) for pair in pairs]
         x = on_pairs(np.array(positions), np.ones((1, 2)), tail.d)

@@ -10,7 +10,8 @@ import numpy as np
 from betatail._base.checks import FloatArray
 from betatail._base.terms import either, option
 from betatail._base.text import printable
-from betatail._base.warning import Doubt
+from betatail._base.warning import Doubt, silenced
+from betatail._estimator.empirical import is_pairwise
 from betatail._fit.covariance import Noise
 from betatail._fit.evidence import Evidence
 from betatail._fit.families import family_of
@@ -80,6 +81,7 @@ def describe(evidence: Evidence) -> str:
     tail, count = evidence.tail, len(evidence.target)
     targets = "M-estimator on {} pair" if isinstance(evidence.target, Integrals) else "{} point"
     facts = [f"n = {tail.n}", f"k = {tail.k:g}"]
+    facts += ["with gaps, pairwise"] * is_pairwise(tail)
     facts += [f"correction {tail.correction}"] * (tail.correction is not None)
     facts += [f"blocks of {evidence.block_length}"] * (evidence.block_length > 1)
     side = f"{tail.side} tail" if isinstance(tail.side, str) else "upper and lower tails"
@@ -89,8 +91,9 @@ def describe(evidence: Evidence) -> str:
 def _better_start(model: Model, tail: EmpiricalTail) -> Model:
     if isinstance(model, HuslerReiss):
         try:
-            return HuslerReiss(tail.variogram())
-        except ValueError:  # a tail with gaps, or with too few distinct extremes, has none
+            with silenced():
+                return HuslerReiss(tail.variogram())
+        except ValueError:  # a tail with too few complete rows or distinct extremes has none
             pass
     return model
 

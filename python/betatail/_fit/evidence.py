@@ -8,7 +8,7 @@ import numpy as np
 
 from betatail import _core
 from betatail._base.checks import FloatArray
-from betatail._estimator.empirical import compiled, threads_of, view
+from betatail._estimator.empirical import compiled, is_pairwise, part_of, threads_of, view
 from betatail._fit.covariance import LimitCovariance, Noise, simulated_covariance
 from betatail._fit.targets import Integrals, Target, Values
 from betatail._interface.tail import EmpiricalTail
@@ -86,11 +86,10 @@ def without_correction(tail: EmpiricalTail) -> EmpiricalTail:
 
 def _integrals(tail: EmpiricalTail, target: Integrals) -> FloatArray:
     pairs = np.column_stack([target.first, target.second]).tolist()
+    if is_pairwise(tail):
+        parts = (compiled(part_of(tail, pair)[0]) for pair in pairs)
+        return np.concatenate([_core.pair_integrals(part, [(0, 1)], threads_of(tail)) for part in parts])
     return _core.pair_integrals(compiled(tail), pairs, threads_of(tail))
-
-
-def is_pairwise(tail: EmpiricalTail) -> bool:
-    return False
 
 
 def settled_length(tail: EmpiricalTail, block_length: object) -> int:

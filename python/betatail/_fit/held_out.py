@@ -11,7 +11,7 @@ from betatail._base import checks
 from betatail._base.checks import FloatArray, Rng
 from betatail._base.warning import silenced, warn_of
 from betatail._estimator.correction import Correction
-from betatail._estimator.empirical import compiled, ranks_of, threads_of
+from betatail._estimator.empirical import compiled, is_pairwise, ranks_of, threads_of
 from betatail._fit import arguments
 from betatail._fit.comparison import Comparison
 from betatail._fit.estimate import describe, estimate
@@ -73,7 +73,7 @@ def compare_in_blocks(tail: EmpiricalTail, models: object, block_length: object,
         raise ValueError(
             f"tail has {tail.n} rows, too few to hold out half; at least {_FEWEST_ROWS} are needed"
         )
-    points = arguments.checked_size(common_points(list(starts.values())))
+    points = arguments.checked_size(arguments.with_values(tail, common_points(list(starts.values()))))
     evidence = Evidence.at_points(tail, points, block_length, seed)
     of_data = doubts(tail, evidence.block_length, fit=True)
     fits = {label: estimate(evidence, start, "identity", of_data) for label, start in starts.items()}
@@ -151,6 +151,7 @@ def _stdf_of_rows(tail: EmpiricalTail, ranks: FloatArray, points: FloatArray, se
                     offset=settings["offset"],
                     correction=correction,
                     ties=settings["ties"],
+                    nan_policy="pairwise" if is_pairwise(tail) else "raise",
                     rng=seed,
                     workers=threads_of(tail) or None,
                 ).stdf(points)

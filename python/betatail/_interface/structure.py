@@ -7,7 +7,8 @@ from weakref import WeakKeyDictionary
 
 from betatail import _core
 from betatail._base.checks import FloatArray
-from betatail._estimator.empirical import Empirical, compiled, threads_of
+from betatail._base.warning import warn
+from betatail._estimator.empirical import Empirical, compiled, is_pairwise, part_of, threads_of
 from betatail._models import MaxLinear
 from betatail._models.names import meaningful
 
@@ -23,7 +24,8 @@ class Structure(Empirical):
 
         It is the variance of the difference of two variables, on exponential margins, over the k most extreme
         rows of each variable in turn. It takes no smoothing and no correction: with no k given, it uses that
-        of ``correction=None``. Under ``ties="spread"`` it takes average ranks.
+        of ``correction=None``. Under ``ties="spread"`` it takes average ranks, and with gaps the
+        complete rows.
 
         Returns
         -------
@@ -87,4 +89,14 @@ class Structure(Empirical):
         return MaxLinear(coefficients)._with_names(meaningful(self.columns))
 
     def _whole_rows(self, method: str) -> _core.Empirical:
-        return compiled(self)
+        """With gaps, the estimator of the complete rows."""
+        if not is_pairwise(self):
+            return compiled(self)
+        whole, rows = part_of(self, range(self.d))
+        if len(rows) < 0.9 * self.n:
+            warn(
+                f"{method} needs a value of every variable, so it rests on {len(rows):,} of the {self.n:,} "
+                "rows; to use more, select the variables that have few gaps",
+                kind="gaps",
+            )
+        return compiled(whole)

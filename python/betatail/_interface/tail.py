@@ -23,7 +23,7 @@ from betatail._result.bootstrap_result import BootstrapResult
 from betatail._result.diagnostics import Diagnostics, diagnose
 from betatail._result.doubts import doubts, review
 from betatail._tables.columns import rank_settings, read_table
-from betatail._tables.labels import is_default, parse_sides, position_of, positions_of
+from betatail._tables.labels import is_default, parse_sides, positions_of
 
 _STATISTICS = ("stdf", "tail_copula", "pickands", "extremal_coefficient", "chi")
 
@@ -144,7 +144,9 @@ class EmpiricalTail(Structure, Empirical, TailDependence):
             raise TypeError(f"columns must be a list of names or positions, got {checks.show(columns)}")
         positions = positions_of(columns, self._names, self.d)
         names = (
-            tuple(range(len(positions))) if self._unnamed() else tuple(self._columns[j] for j in positions)
+            tuple(range(len(positions)))
+            if self._names is None
+            else tuple(self._columns[j] for j in positions)
         )
         return view(self, self._core.select(positions), columns=names)
 
@@ -263,12 +265,6 @@ class EmpiricalTail(Structure, Empirical, TailDependence):
         if name == "pickands":
             return Named(name, "stdf", *simplex_points(x, self.d, self._names))
         return Named(name, name, *self._points(x))
-
-    def _unnamed(self) -> bool:
-        return self._names is None
-
-    def _position(self, column: Any) -> int:
-        return position_of(column, self._names, self.d)
 
     def _stdf(self, points: FloatArray) -> FloatArray:
         return self._evaluate("stdf", points)

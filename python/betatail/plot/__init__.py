@@ -14,10 +14,13 @@ from numpy.typing import ArrayLike
 
 from betatail._base import checks
 from betatail._base.warning import silenced as _silenced
-from betatail._estimator.empirical import k_is_automatic
+from betatail._estimator.empirical import k_is_automatic, names_of
+from betatail._estimator.vocabulary import named_points
 from betatail._fit import FitResult
+from betatail._fit.arguments import in_order_of
 from betatail._interface.tail import EmpiricalTail
 from betatail._models import Model
+from betatail._tables.labels import by_name, positions_of
 from betatail.plot import _drawing, _panels
 from betatail.plot._structure import tree, tree_heatmap
 
@@ -76,7 +79,7 @@ def estimate_vs_k(
     >>> ax = plot.estimate_vs_k(tail, rng=0)
     """
     _check(tail, ax)
-    point, shape = checks.points("x", np.ones(tail.d) if x is None else x, tail.d)
+    point, shape = named_points("x", np.ones(tail.d) if x is None else x, names_of(tail), tail.d)
     if shape:
         raise ValueError(f"x must be one point, of shape ({tail.d},), got shape {(*shape, tail.d)}")
     own = tail.stdf(point[0])
@@ -176,7 +179,7 @@ def coefficient_vs_distance(
     ----------
     tail : EmpiricalTail
     locations : array_like, shape (d, dimensions) or (d,)
-        The site of each variable, in the order of ``tail.columns``. Distances are Euclidean.
+        The site of each variable, by a frame's index or else in order. Distances are Euclidean.
     model : model or FitResult, optional
         An isotropic `BrownResnick` on these locations is drawn as a curve, any other model pair by pair.
     ax : matplotlib.axes.Axes, optional
@@ -196,7 +199,7 @@ def coefficient_vs_distance(
     """
     _check(tail, ax)
     fitted = _model_for(tail, model)
-    sites = checks.real_array("locations", locations)
+    sites = checks.real_array("locations", by_name("locations", locations, names_of(tail), tail.d, axis=0))
     if sites.ndim not in (1, 2) or len(sites) != tail.d or not sites.size:
         raise ValueError(f"locations must have a row for each of {tail.d} variables, got shape {sites.shape}")
     if not np.abs(sites).max() < 1e150:
@@ -244,6 +247,7 @@ def _model_for(tail: EmpiricalTail, model: object) -> Model | None:
     model = model.model if isinstance(model, FitResult) else model
     if model is not None and not isinstance(model, Model):
         raise TypeError(f"model must be a model, such as Logistic(0.5), or a fit, got {checks.show(model)}")
+    model = None if model is None else in_order_of(tail, model)
     if model is not None and model.d != tail.d:
         raise ValueError(f"model must have the tail's {tail.d} variables, got {model.d}; use tail.select")
     return model
@@ -254,7 +258,7 @@ def _positions(tail: EmpiricalTail, pair: object) -> list[int]:
         return [0, 1]
     if isinstance(pair, str | bytes) or not isinstance(pair, Iterable):
         raise TypeError(f"pair must be a list of two names or positions, got {checks.show(pair)}")
-    positions = [tail._position(column) for column in pair]
+    positions = positions_of(pair, names_of(tail), tail.d)
     if len(positions) != 2 or positions[0] == positions[1]:
         raise ValueError(f"pair must name two different variables, got {checks.show(pair)}")
     return positions

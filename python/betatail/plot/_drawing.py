@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from betatail._base import checks
 from betatail._base.text import printable
-from betatail._estimator.empirical import compiled, view
+from betatail._estimator.empirical import compiled, names_of, part_of, view
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -64,11 +64,12 @@ def shorten(text: object, limit: int) -> str:
 
 
 def pair_view(tail: EmpiricalTail, first: int, second: int) -> EmpiricalTail:
-    """Like `select`, but always by position, and with names fit for an axis."""
+    """Like `select`, but by position, on the rows that the two share, and with names fit for an axis."""
     names = labels(tail.columns)
-    if tail._unnamed():
+    if names_of(tail) is None:
         names = [f"variable {name}" for name in names]
-    return view(tail, compiled(tail).select([first, second]), columns=(names[first], names[second]))
+    pair = part_of(tail, [first, second])[0]
+    return view(pair, compiled(pair), columns=(names[first], names[second]))
 
 
 def labels(columns: Sequence[object], limit: int = 48) -> list[str]:

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.spatial.distance import pdist
 
 from betatail._base.checks import FloatArray
-from betatail._estimator.empirical import ranks_of
+from betatail._estimator.empirical import ranks_of, sides_of
 from betatail._interface.tail import EmpiricalTail
 from betatail._models import BrownResnick, Model
 from betatail._result.bootstrap_result import BootstrapResult
@@ -124,8 +124,8 @@ def heatmap(ax: Axes, chi: FloatArray, names: Sequence[str]) -> Axes:
     label_axes(ax, "variable", "variable")
     if d <= _MOST_NUMBERED:
         for (i, j), value in np.ndenumerate(chi):
-            colour = "white" if value < 0.55 else "black"
-            ax.text(j, i, f"{value:.2f}", ha="center", va="center", color=colour, fontsize=min(10, 66 / d))
+            colour, text = "white" if value < 0.55 else "black", "–" if np.isnan(value) else f"{value:.2f}"
+            ax.text(j, i, text, ha="center", va="center", color=colour, fontsize=min(10, 66 / d))
     return ax
 
 
@@ -155,9 +155,9 @@ def against_distance(ax: Axes, sites: FloatArray, chi: FloatArray, model: Model 
 
 
 def ranks(ax: Axes, pair: EmpiricalTail) -> Axes:
-    n, upper = pair.n, pair.side == "upper"
+    n, upper = pair.n, np.array(sides_of(pair)) == "upper"
     rank = ranks_of(pair)
-    extremes = ((n + 1 - rank if upper else rank) < pair.k + 0.5).sum(axis=1)
+    extremes = (np.where(upper, n + 1 - rank, rank) < pair.k + 0.5).sum(axis=1)
     area = np.clip(400 / math.sqrt(n), 1.5, 30)
     groups = [
         (2, "both extreme", VERMILION, "D"),
@@ -182,9 +182,9 @@ def ranks(ax: Axes, pair: EmpiricalTail) -> Axes:
             rasterized=n > MOST_VECTOR_MARKERS,
             label=label,
         )
-    threshold = (n + 0.5 - pair.k if upper else pair.k + 0.5) / (n + 1)
-    ax.axhline(threshold, label=f"threshold, k = {pair.k:g}", **BOUND)
-    ax.axvline(threshold, **BOUND)
+    across, up = np.where(upper, n + 0.5 - pair.k, pair.k + 0.5) / (n + 1)
+    ax.axhline(up, label=f"threshold, k = {pair.k:g}", **BOUND)
+    ax.axvline(across, **BOUND)
     ax.set(xlim=(-0.02, 1.02), ylim=(-0.02, 1.02))
     first, second = (
         f"{name}{chr(10) if len(str(name)) > 20 else ' '}(rank / (n + 1))" for name in pair.columns

@@ -11,7 +11,7 @@ import numpy as np
 
 from betatail import plot
 from betatail._base.warning import silenced
-from betatail._estimator.empirical import k_is_automatic
+from betatail._estimator.empirical import is_pairwise, k_is_automatic
 from betatail._interface.tail import EmpiricalTail
 from betatail._result.bootstrap_result import BootstrapResult
 from betatail.plot import _drawing, _panels
@@ -28,7 +28,7 @@ _LEAD = re.compile(r"(?:'[^']*'|[^:;.]|[:;.](?=\S))*")  # Up to the first stop t
 def summary_figure(
     tail: EmpiricalTail,
     chi_result: BootstrapResult,
-    extremal_result: BootstrapResult,
+    extremal_result: BootstrapResult | None,
     title: str = "",
     *,
     rows_dropped: int = 0,
@@ -37,17 +37,17 @@ def summary_figure(
 ) -> Figure:
     """A page made without pyplot, so that it needs no display and leaves no state.
 
-    The bands need resamples of their own. They take the level and the block length of `extremal_result` and a
+    The bands need resamples of their own. They take the level and the block length of `chi_result` and a
     fixed seed, unless `bootstrap_options` say otherwise.
     """
     _drawing.require_matplotlib()
     from matplotlib.figure import Figure
 
-    options: dict[str, Any] = {"confidence_level": extremal_result.confidence_level, "rng": 0}
+    options: dict[str, Any] = {"confidence_level": chi_result.confidence_level, "rng": 0}
     if tail.k > 1000:  # where resamples are dear, fewer draw much the same band
         options["n_resamples"] = 199
-    if extremal_result.block_length > 1:
-        options |= {"resampler": "multiplier", "block_length": extremal_result.block_length}
+    if chi_result.block_length > 1:
+        options |= {"resampler": "multiplier", "block_length": chi_result.block_length}
     options |= bootstrap_options
 
     if tail.d == 2:
@@ -71,12 +71,13 @@ def summary_figure(
     first, second = np.triu_indices(tail.d, 1)
     room = 10 if max(map(len, _drawing.labels(tail.columns))) <= _ONE_LINE_NAME else 7
     strongest = np.argsort(-chi_result.estimate[first, second], kind="stable")[:room]
+    strongest = strongest[~np.isnan(chi_result.estimate[first, second][strongest])]
     pairs = list(zip(first[strongest].tolist(), second[strongest].tolist(), strict=True))
     pair = _drawing.pair_view(tail, *pairs[0])
     with silenced():  # the report has given the warnings already
         plot.ranks(pair, ax=panels["ranks"])
         plot.pickands(pair, ax=panels["pickands"], **options)
-        plot.estimate_vs_k(tail, ax=panels["k"], **options)
+        plot.estimate_vs_k(pair if extremal_result is None else tail, ax=panels["k"], **options)
     if tail.d > 2:
         _panels.heatmap(panels["chi"], chi_result.estimate, _drawing.labels(tail.columns))
         _draw_pairs(panels["pairs"], tail, chi_result, pairs)
@@ -84,7 +85,7 @@ def summary_figure(
     titles = {
         "chi": "How often two variables are extreme together",
         "pairs": "The strongest pairs" if len(pairs) < len(first) else "The pairs",
-        "k": "How the estimate moves with k",
+        "k": "The strongest pair against k" if extremal_result is None else "How the estimate moves with k",
         "ranks": "The ranks" if tail.d == 2 else "The strongest pair: ranks",
         "pickands": "The shape of the dependence" if tail.d == 2 else "The strongest pair: shape",
     }
@@ -103,23 +104,25 @@ def _leads(warnings: Sequence[str], width: int) -> str:
 
 
 def _heading(
-    tail: EmpiricalTail, chi: BootstrapResult, extremal: BootstrapResult, title: str, dropped: int
+    tail: EmpiricalTail, chi: BootstrapResult, extremal: BootstrapResult | None, title: str, dropped: int
 ) -> str:
     def interval(result: BootstrapResult, *index: int) -> str:
         estimate, low, high = (np.asarray(v)[index] for v in (result.estimate, *result.confidence_interval))
         return f"{estimate:.2f} ({_panels.percent(result)} interval {low:.2f} to {high:.2f})"
 
-    facts = f"{tail.side.capitalize()} tail of {tail.d:,} variables, {tail.n:,} rows"
+    side = f"{tail.side.capitalize()} tail" if isinstance(tail.side, str) else "Upper and lower tails"
+    facts = f"{side} of {tail.d:,} variables, {tail.n:,} rows"
     if dropped:
         facts += f" ({dropped:,} more dropped)"
-    if extremal.block_length > 1:
-        facts += f", resampled in blocks of {extremal.block_length:,}"
+    facts += " with gaps, pair by pair" * is_pairwise(tail)
+    if chi.block_length > 1:
+        facts += f", resampled in blocks of {chi.block_length:,}"
     threshold = f"k = {tail.k:g}" + " (automatic)" * k_is_automatic(tail)
     if tail.correction == "extrapolate":
         facts += f"\nExtrapolated to the far tail from thresholds around {threshold}"
     else:
         facts += f", {threshold}"
-    findings = f"Extremal coefficient {interval(extremal)}"
+    findings = "" if extremal is None else f"Extremal coefficient {interval(extremal)}"
     if tail.d == 2:
         findings += f";  χ {interval(chi, 0, 1)}"
     return "\n".join(filter(None, [_drawing.shorten(title, 70), facts, findings]))

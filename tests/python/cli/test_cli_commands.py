@@ -114,7 +114,7 @@ def test_the_librarys_warnings_speak_of_options_that_work(run, kind, remedy):
     else:
         assert kind.lower() in printed.out.lower()
     fitting = run("fit", "data.csv", "--model", "logistic", "--k", 25).err
-    assert (fitting.count(kind), "block" in fitting) == (1, False)
+    assert (fitting.count(kind), "--block-length" in fitting) == (1, kind == "Clustered")
     assert not re.search(r'\w="|\(\)', printed.err + fitting)
 
 

@@ -45,6 +45,8 @@ def test_the_heat_map_keeps_groups_together(tail):
 
 @pytest.mark.parametrize("function", [bt.plot.tree, bt.plot.tree_heatmap])
 def test_two_equal_variables_are_drawn_and_a_model_is_refused(function):
-    assert drawn(function, bt.EmpiricalTail(np.arange(200)[:, None] * [1, 1], 20)).has_data()
+    assert drawn(
+        function, bt.EmpiricalTail(np.random.default_rng(0).random((200, 1)) * [1, 1], 20)
+    ).has_data()
     with pytest.raises(TypeError, match="must be an EmpiricalTail"):
         function(bt.Logistic(0.5))

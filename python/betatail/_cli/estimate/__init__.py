@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 
-from betatail._cli import values
+from betatail._cli import output, values
 from betatail._cli.tail import add_tail_options
 
 USAGE = "FILE [options]"
@@ -20,6 +20,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         metavar="OUT",
         help="write a one-page summary to a .png, .svg or .pdf file",
     )
+    output.add_option(parser)
     add = parser.add_argument_group("intervals").add_argument
     add("--level", type=values.level, default=0.95, metavar="P", help="the confidence level (default: 0.95)")
     add(

@@ -7,19 +7,21 @@ from argparse import Namespace
 from typing import Any
 
 import betatail as bt
-from betatail._cli import console, destination
+from betatail._cli import console, destination, output
 from betatail._cli.estimate.report import report
 from betatail._cli.notes import Notes
 from betatail._cli.reading.sources import file_label
 from betatail._cli.reading.work import input_record, read
 from betatail._cli.record import Record, show
-from betatail._cli.tail import make_tail, tail_record
+from betatail._cli.tail import has_whole_rows, make_tail, tail_record
 from betatail._files.errors import InputError, require_extra
 
 
 def run(arguments: Namespace, notes: Notes) -> None:
+    if arguments.output is not None:
+        destination.check("--output", arguments.output, arguments.files)
     if arguments.plot is not None:
-        destination.check("--plot", arguments.plot, [arguments.file])
+        destination.check("--plot", arguments.plot, arguments.files)
         require_extra("plot", "--plot", "matplotlib")
     data = read(arguments, notes)
     about_input = len(notes.texts)
@@ -36,7 +38,9 @@ def run(arguments: Namespace, notes: Notes) -> None:
                 f"--block-length must be from 1 to n / 2 = {tail.n // 2}, got {arguments.block_length}"
             )
         chi = tail.bootstrap("chi", rng=arguments.seed, **settings)
-        extremal = tail.bootstrap("extremal_coefficient", rng=arguments.seed, **settings)
+        extremal = None
+        if has_whole_rows(tail):
+            extremal = tail.bootstrap("extremal_coefficient", rng=arguments.seed, **settings)
     result = {
         **tail_record(tail, data, arguments),
         **settings,
@@ -45,6 +49,9 @@ def run(arguments: Namespace, notes: Notes) -> None:
         "chi": _of_bootstrap(chi),
     }
     try:
+        if arguments.output is not None:
+            limits = {key: result["chi"][key] for key in ("low", "high", "standard_error")}
+            output.write_pairs(arguments.output, result, {"chi": chi.estimate, **limits})
         if arguments.plot is not None:
             from betatail.plot._saving import save
             from betatail.plot._summary import summary_figure
@@ -74,6 +81,8 @@ def run(arguments: Namespace, notes: Notes) -> None:
     show(arguments, result, input_record(data), notes, report)
 
 
-def _of_bootstrap(result: bt.BootstrapResult) -> Record:
+def _of_bootstrap(result: bt.BootstrapResult | None) -> Record:
+    if result is None:
+        return dict.fromkeys(("estimate", "low", "high", "standard_error"))
     low, high = result.confidence_interval
     return {"estimate": result.estimate, "low": low, "high": high, "standard_error": result.standard_error}

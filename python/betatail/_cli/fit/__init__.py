@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 
-from betatail._cli import values
+from betatail._cli import output, values
 from betatail._cli.tail import add_tail_options
 
 MODELS = (
@@ -29,6 +29,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--plot", type=values.picture, metavar="OUT", help="draw data and models to a .png, .svg or .pdf file"
     )
+    output.add_option(parser)
     add = parser.add_argument_group("model").add_argument
     add(
         "--model",
@@ -69,6 +70,8 @@ def _models(text: str) -> list[str]:
 
 def settle(arguments: argparse.Namespace) -> str | None:
     models = arguments.model
+    if "clayton" in models and arguments.lower:
+        return "--model clayton describes the lower tail of every variable; leave out --lower"
     if "clayton" in models and arguments.side == "upper":
         return "--model clayton describes the lower tail; give --side lower, or another model"
     if "clayton" in models and len(models) > 1 and arguments.side is None:
@@ -85,6 +88,6 @@ def settle(arguments: argparse.Namespace) -> str | None:
             return f"--{name} is for --model {model} only"
     if "brown-resnick" in models and not arguments.locations:
         return "--model brown-resnick needs --locations FILE, with a row for each site: name, x, y"
-    if arguments.file == arguments.locations == "-":
+    if arguments.locations == "-" and "-" in arguments.files:
         return "FILE and --locations cannot both be standard input"
     return None

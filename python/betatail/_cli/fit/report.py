@@ -40,7 +40,8 @@ def report(record: Record) -> str:
         facts.append(("Locations", f"{file_label(sites['file'])}: {axes}; matched {how}"))
     blocks = record.get("block_length", 1)
     rows = f"in blocks of {blocks:,}" if blocks > 1 else "taken as independent"
-    seed = f"; seed {record['seed']}" if record["correction"] or blocks > 1 or "comparison" in record else ""
+    resampled = record["correction"] or blocks > 1 or record["shared_rows"] is not None
+    seed = f"; seed {record['seed']}" if resampled or "comparison" in record else ""
     method = " by the M-estimator" * ("method" in record)
     facts.append(("Model", f"{record['model']}{method}, with {record['weights']} weights; rows {rows}{seed}"))
     test = record["goodness_of_fit"]

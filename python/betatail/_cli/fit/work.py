@@ -6,7 +6,7 @@ import os
 from argparse import Namespace
 
 import betatail as bt
-from betatail._cli import console, destination
+from betatail._cli import console, destination, output
 from betatail._cli.fit.report import report
 from betatail._cli.fit.starting_values import starting_model
 from betatail._cli.notes import Notes
@@ -23,8 +23,11 @@ from betatail._fit.held_out import compare_in_blocks
 
 
 def run(arguments: Namespace, notes: Notes) -> None:
+    sources = list(filter(None, [*arguments.files, arguments.locations]))
+    if arguments.output is not None:
+        destination.check("--output", arguments.output, sources)
     if arguments.plot is not None:
-        destination.check("--plot", arguments.plot, filter(None, [*arguments.files, arguments.locations]))
+        destination.check("--plot", arguments.plot, sources)
         errors.require_extra("plot", "--plot", "matplotlib")
     data = read(arguments, notes)
     sites = _read_sites(arguments, data, notes) if arguments.locations else None
@@ -46,6 +49,9 @@ def run(arguments: Namespace, notes: Notes) -> None:
             **extras,
         }
     try:
+        if arguments.output is not None:
+            models = {name: fits[name].model.chi() for name in arguments.model}
+            output.write_pairs(arguments.output, result, {"chi": result["chi"]["estimate"], **models})
         if arguments.plot is not None:
             with notes.collecting(), console.busy("drawing the picture"):
                 _draw(arguments, tail, fits, sites)

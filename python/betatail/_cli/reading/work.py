@@ -5,8 +5,6 @@ from __future__ import annotations
 import dataclasses
 from argparse import Namespace
 
-import numpy as np
-
 from betatail._cli import console
 from betatail._cli.notes import Notes
 from betatail._cli.reading.sources import source_of
@@ -61,7 +59,7 @@ def input_record(data: Dataset) -> Record:
         "files": files,
         "changes": data.changes,
         "rows": len(data.values),
-        "incomplete_rows": int(np.isnan(data.values).any(axis=1).sum()),
+        "incomplete_rows": len(data.values) - data.complete_rows(),
         "rows_dropped": data.rows_dropped,
         "missing": data.missing,
     }
