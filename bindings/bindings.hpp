@@ -12,9 +12,9 @@
 #include <string>
 #include <vector>
 
-namespace betatail::python {
+#include "gil.hpp"
 
-namespace py = pybind11;
+namespace betatail::python {
 
 void register_doubts(py::module_& module);
 void register_special(py::module_& module);
@@ -65,17 +65,18 @@ auto run_released(int workers, const Work& work, const py::object& progress = py
   execution.workers = workers;
   execution.doubt = [&](const Doubt& doubt) { doubts.push_back(doubt); };
   execution.progress = [&](Index done, Index total) {
-    const py::gil_scoped_acquire gil;
+    const Gil gil = Gil::held();
     if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-    if (total > 0 && !progress.is_none()) progress(done);
+    if (total > 0 && !progress.is_none()) call_python(progress, done);
     return true;
   };
   auto result = [&] {
-    const py::gil_scoped_release released;
+    const Gil gil = Gil::released();
     const detail::Call call(execution);
     return work(execution);
   }();
-  if (!doubts.empty()) py::module_::import("betatail._base.warning").attr("warn_from_core")(doubts);
+  if (!doubts.empty())
+    call_python(py::module_::import("betatail._base.warning").attr("warn_from_core"), doubts);
   return result;
 }
 

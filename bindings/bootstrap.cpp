@@ -87,8 +87,8 @@ detail::Expectations expect_named(const detail::Empirical& empirical, const std:
 /// `function(estimator, whom)` gives a flat array, and must outlive the result.
 detail::Callable callable_of(const py::function& function) {
   return detail::Callable([&function](const detail::Empirical& empirical, const std::string& whom) {
-    const py::gil_scoped_acquire gil;
-    return function(detail::Empirical(empirical), whom).cast<Eigen::VectorXd>();
+    const Gil gil = Gil::held();
+    return call_python(function, detail::Empirical(empirical), whom).cast<Eigen::VectorXd>();
   });
 }
 
@@ -158,8 +158,8 @@ void register_bootstrap(py::module_& module) {
   module.def("expect_callable", &expect_callable);
   module.def("run_callable", &run_callable);
   module.def("summarise", &summarise);
-  module.def("covariance", [](const detail::Replicates& replicates) {
-    return run_released(0, [&](const Execution&) { return detail::covariance_of(replicates); });
+  module.def("covariance", [](const detail::Replicates& replicates, int workers) {
+    return run_released(workers, [&](const Execution&) { return detail::covariance_of(replicates); });
   });
 }
 

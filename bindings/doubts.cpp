@@ -16,7 +16,7 @@ void register_doubts(py::module_& module) {
           if (error) std::rethrow_exception(error);
         } catch (const detail::Refusal& refusal) {
           const py::object word = py::module_::import("betatail._base.warning").attr("word_from_core");
-          py::set_error(PyExc_ValueError, word(Doubt(refusal.record())));
+          py::set_error(PyExc_ValueError, call_python(word, Doubt(refusal.record())));
         }
       });
   module.def("value_doubts", [](const py::list& table, int workers) {

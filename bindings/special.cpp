@@ -10,7 +10,7 @@ void register_special(py::module_& module) {
     const auto second = b.unchecked<1>();
     const auto limit = x.unchecked<1>();
     auto values = out.mutable_unchecked<1>();
-    const py::gil_scoped_release released;
+    const Gil gil = Gil::released();
     for (Index i = 0; i < values.size(); ++i) {
       values(i) =
           complement ? betaincc(first(i), second(i), limit(i)) : betainc(first(i), second(i), limit(i));

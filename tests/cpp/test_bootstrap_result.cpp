@@ -46,8 +46,10 @@ BOOST_AUTO_TEST_CASE(each_method_is_its_formula) {
         };
         BOOST_CHECK(near(result.confidence_interval.low[i], interval(-1), 1e-12));
         BOOST_CHECK(near(result.confidence_interval.high[i], interval(1), 1e-12));
-        BOOST_CHECK(near(result.simultaneous_band.low[i], limit(-1, c), 1e-12));
-        BOOST_CHECK(near(result.simultaneous_band.high[i], limit(1, c), 1e-12));
+        BOOST_CHECK(
+            near(result.simultaneous_band.low[i], std::min(limit(-1, std::max(c, z)), interval(-1)), 1e-12));
+        BOOST_CHECK(
+            near(result.simultaneous_band.high[i], std::max(limit(1, std::max(c, z)), interval(1)), 1e-12));
       }
     }
   }

@@ -2,6 +2,8 @@
 // flattened row by row.
 #pragma once
 
+#include <betatail/detail/base/hide_macros.hpp>
+
 #include <betatail/detail/result/intervals.hpp>
 #include <betatail/execution.hpp>
 
@@ -33,3 +35,5 @@ struct BootstrapResult {
 };
 
 }  // namespace betatail
+
+#include <betatail/detail/base/restore_macros.hpp>

@@ -1,6 +1,8 @@
 // A view of the caller's table. Estimators copy what they need, so it has to outlive the constructor only.
 #pragma once
 
+#include <betatail/detail/base/hide_macros.hpp>
+
 #include <betatail/options.hpp>
 
 #include <Eigen/Core>
@@ -12,6 +14,10 @@
 #include <type_traits>
 #include <utility>
 #include <vector>
+
+#if !EIGEN_VERSION_AT_LEAST(3, 4, 0)
+#error "betatail needs Eigen 3.4 or later"
+#endif
 
 namespace betatail {
 
@@ -77,3 +83,5 @@ class Data {
 using Points = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 
 }  // namespace betatail
+
+#include <betatail/detail/base/restore_macros.hpp>

@@ -1,6 +1,8 @@
 // A reason to doubt an answer, as a record that a host can act on and word in its own terms.
 #pragma once
 
+#include <betatail/detail/base/hide_macros.hpp>
+
 #include <betatail/options.hpp>
 
 #include <algorithm>
@@ -54,3 +56,5 @@ struct Doubt {
 };
 
 }  // namespace betatail
+
+#include <betatail/detail/base/restore_macros.hpp>

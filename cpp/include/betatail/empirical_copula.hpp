@@ -2,6 +2,8 @@
 // relatives.
 #pragma once
 
+#include <betatail/detail/base/hide_macros.hpp>
+
 #include <betatail/bootstrap_result.hpp>
 #include <betatail/data.hpp>
 #include <betatail/detail/estimator/density.hpp>
@@ -75,3 +77,5 @@ class EmpiricalCopula {
 };
 
 }  // namespace betatail
+
+#include <betatail/detail/base/restore_macros.hpp>

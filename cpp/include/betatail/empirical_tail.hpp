@@ -1,6 +1,8 @@
 // The stable tail dependence function of a sample, after Kiriliouk, Segers and Tafakori (2018).
 #pragma once
 
+#include <betatail/detail/base/hide_macros.hpp>
+
 #include <betatail/bootstrap_result.hpp>
 #include <betatail/data.hpp>
 #include <betatail/detail/result/bootstrap.hpp>
@@ -106,3 +108,5 @@ class EmpiricalTail {
 };
 
 }  // namespace betatail
+
+#include <betatail/detail/base/restore_macros.hpp>

@@ -1,6 +1,8 @@
 // How a call runs: threads, progress, cancellation and warnings. None of it changes a result.
 #pragma once
 
+#include <betatail/detail/base/hide_macros.hpp>
+
 #include <betatail/doubt.hpp>
 #include <betatail/options.hpp>
 
@@ -40,3 +42,5 @@ class OutOfMemory : public std::bad_alloc {
 };
 
 }  // namespace betatail
+
+#include <betatail/detail/base/restore_macros.hpp>

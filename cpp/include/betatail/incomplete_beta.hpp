@@ -1,6 +1,8 @@
 // The regularised incomplete beta function and its complement.
 #pragma once
 
+#include <betatail/detail/base/hide_macros.hpp>
+
 #include <betatail/detail/special/beta_density.hpp>
 #include <betatail/detail/special/beta_tails.hpp>
 
@@ -50,3 +52,5 @@ inline double betaincc(double a, double b, double x) {
 }
 
 }  // namespace betatail
+
+#include <betatail/detail/base/restore_macros.hpp>

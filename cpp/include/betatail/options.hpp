@@ -1,6 +1,8 @@
 // The choices that callers make, with their defaults.
 #pragma once
 
+#include <betatail/detail/base/hide_macros.hpp>
+
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -74,3 +76,5 @@ struct BootstrapOptions {
 };
 
 }  // namespace betatail
+
+#include <betatail/detail/base/restore_macros.hpp>

@@ -1,6 +1,8 @@
 // Ranks within each column, from 1 for the smallest value.
 #pragma once
 
+#include <betatail/detail/base/hide_macros.hpp>
+
 #include <betatail/data.hpp>
 #include <betatail/detail/ranks/ranking.hpp>
 #include <betatail/execution.hpp>
@@ -36,3 +38,5 @@ inline Eigen::MatrixXd pseudo_observations(const Data& data, const RankOptions& 
 }
 
 }  // namespace betatail
+
+#include <betatail/detail/base/restore_macros.hpp>

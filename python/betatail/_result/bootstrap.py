@@ -136,5 +136,6 @@ def bootstrap(
         _high=high,
         _band_low=band_low,
         _band_high=band_high,
+        _workers=threads,
     )
     return result

@@ -57,6 +57,7 @@ class BootstrapResult(Frozen):
     _high: FloatArray
     _band_low: FloatArray
     _band_high: FloatArray
+    _workers: int = 0
 
     def __init__(self) -> None:
         raise TypeError("a BootstrapResult comes from the bootstrap method of an estimator")
@@ -78,7 +79,7 @@ class BootstrapResult(Frozen):
 
     @property
     def simultaneous_band(self) -> Interval:
-        """Limits that cover all the values at once."""
+        """Limits that cover all the values at once. They are never inside `confidence_interval`."""
         return Interval(
             checks.shaped(self._band_low, self._shape), checks.shaped(self._band_high, self._shape)
         )
@@ -91,7 +92,7 @@ class BootstrapResult(Frozen):
     @property
     def covariance(self) -> FloatArray:
         """The covariance of the values in C order. It is computed on each use, and not multiplied by k."""
-        return _core.covariance(self._replicates.T)
+        return _core.covariance(self._replicates.T, self._workers)
 
     def to_frame(self) -> pd.DataFrame:
         """A pandas frame with a row for each point, pair of variables, or label of a callable's Series."""

@@ -130,9 +130,10 @@ def test_workers_none_follows_openmp_and_threadpoolctl(run_python):
         before = len(os.listdir("/proc/self/task"))
 
         def team(**options):
-            tail.bootstrap("chi", **options)
+            tail.bootstrap("stdf", np.ones((100, 2)), **options).covariance
             print(len(os.listdir("/proc/self/task")) - before + 1)
 
+        team(workers=1)
         with threadpoolctl.threadpool_limits(1, "openmp"):
             team()
         team()
@@ -140,4 +141,4 @@ def test_workers_none_follows_openmp_and_threadpoolctl(run_python):
         print(any(pool["user_api"] == "openmp" for pool in threadpoolctl.threadpool_info()))
     """
     *teams, has_openmp = run_python(script, OMP_NUM_THREADS="3").stdout.split()
-    assert teams == (["1", "3", "4"] if has_openmp == "True" else ["1"] * 3)
+    assert teams == (["1", "1", "3", "4"] if has_openmp == "True" else ["1"] * 4)

@@ -29,7 +29,9 @@ def definition(result, method, level, shifted, low, high):
     interval = {"percentile": percentiles, "basic": 2 * estimate - percentiles[::-1]}.get(method)
     if interval is None:
         interval = around_estimate(stats.norm.isf((1 - level) / 2))
-    return error, interval, around_estimate(np.quantile(deviations.max(axis=0), level))
+    factor = max(np.quantile(deviations.max(axis=0), level), stats.norm.isf((1 - level) / 2))
+    band = around_estimate(factor)
+    return error, interval, np.array([np.minimum(band[0], interval[0]), np.maximum(band[1], interval[1])])
 
 
 @pytest.mark.parametrize("resampler", ["beta", "multiplier"])
@@ -70,6 +72,15 @@ def test_extreme_levels_and_few_resamples(method, count, level):
     _, interval, band = definition(result, method, level, False, None, None)
     assert_allclose(result.confidence_interval, interval, rtol=1e-12)
     assert_allclose(result.simultaneous_band, band, rtol=1e-12)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_band_holds_the_pointwise_interval(method):
+    tail = bt.EmpiricalTail(dependent(120, 3), 8)
+    for seed in range(20):
+        result = tail.bootstrap("stdf", X[: 1 + seed % 3], n_resamples=30, method=method, rng=seed)
+        assert (result.simultaneous_band.low <= result.confidence_interval.low).all()
+        assert (result.simultaneous_band.high >= result.confidence_interval.high).all()
 
 
 def test_the_defaults():

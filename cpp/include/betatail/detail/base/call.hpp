@@ -65,7 +65,9 @@ class Call {
     } else if (execution_->warning) {
       execution_->warning(doubt.message());
     } else {
+#ifndef BETATAIL_NO_STDERR  // R's packages may not write there
       static_cast<void>(std::fputs(("betatail: " + doubt.message() + "\n").c_str(), stderr));
+#endif
     }
   }
 

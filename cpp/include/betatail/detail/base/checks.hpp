@@ -1,18 +1,14 @@
 // Errors that name the argument, the value and the remedy. Conditions are written so that NaN fails them.
 #pragma once
 
+#include <betatail/detail/base/system.hpp>
 #include <betatail/execution.hpp>
 
-#include <fstream>
 #include <limits>
 #include <locale>
 #include <sstream>
 #include <stdexcept>
 #include <string>
-
-#if __has_include(<unistd.h>)
-#include <unistd.h>
-#endif
 
 namespace betatail::detail {
 
@@ -38,20 +34,6 @@ void require(bool holds, const Parts&... message) {
 template <class... Parts>
 void require_domain(bool holds, const Parts&... message) {
   if (!holds) throw std::domain_error(text(message...));
-}
-
-/// Bytes of physical memory, or a container's limit if that is lower.
-inline double machine_memory() {
-  static const double bytes = [] {
-    auto physical = static_cast<double>(std::numeric_limits<Index>::max());
-#ifdef _SC_PHYS_PAGES
-    physical = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-#endif
-    double limit = 0;
-    std::ifstream("/sys/fs/cgroup/memory.max") >> limit;
-    return limit > 0 && limit < physical ? limit : physical;
-  }();
-  return bytes;
 }
 
 /// The system grants more memory than it has and ends the process later, so refuse here.

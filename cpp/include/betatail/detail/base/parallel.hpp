@@ -8,11 +8,12 @@
 #include <chrono>
 #include <exception>
 #include <functional>
+#include <future>
 #include <thread>
 
 #ifdef _OPENMP
 #include <omp.h>
-#if __has_include(<pthread.h>)
+#if __has_include(<pthread.h>) && !defined(_WIN32)
 #include <pthread.h>
 #define BETATAIL_CAN_FORK
 #endif
@@ -43,26 +44,44 @@ inline void run_team(int threads, const std::function<void()>& work) {
   Call* call = Call::current();
   std::exception_ptr failure;
   std::atomic<bool> failed{false};
+  const auto fail = [&] {
+    if (!failed.exchange(true)) failure = std::current_exception();
+    call->stop();
+  };
   std::atomic<int> finished{0};
+  const auto region = [&] {
 #pragma omp parallel num_threads(threads)
-  {
-    const Call::Scope scope(call);
-    try {
-      work();
-      ++finished;
-      // Only the calling thread may ask the host about cancelling, so it does not idle at the barrier.
-      for (int turn = 0; omp_get_thread_num() == 0 && finished < omp_get_num_threads(); ++turn) {
-        checkpoint();
-        if (turn < 1000) {
-          std::this_thread::yield();
-        } else {
-          std::this_thread::sleep_for(std::chrono::microseconds(200));
+    {
+      const Call::Scope scope(call);
+      try {
+        work();
+        ++finished;
+        // Only the calling thread may ask the host about cancelling, so it does not idle at the barrier.
+        for (int turn = 0; omp_get_thread_num() == 0 && finished < omp_get_num_threads(); ++turn) {
+          checkpoint();
+          if (turn < 1000) {
+            std::this_thread::yield();
+          } else {
+            std::this_thread::sleep_for(std::chrono::microseconds(200));
+          }
         }
+      } catch (...) {
+        fail();
       }
-    } catch (...) {
-      if (!failed.exchange(true)) failure = std::current_exception();
-      call->stop();
     }
+  };
+  // After a fork that we did not see, this thread may own the pool of another library, whose threads stayed
+  // in the parent. A new thread gets a new pool.
+  static const bool needs_new_thread = is_bare_fork();
+  if (needs_new_thread) {
+    const std::future<void> team = std::async(std::launch::async, region);
+    try {
+      while (team.wait_for(std::chrono::milliseconds(10)) != std::future_status::ready) checkpoint();
+    } catch (...) {
+      fail();
+    }
+  } else {
+    region();
   }
   if (failure) std::rethrow_exception(failure);
 }

@@ -36,8 +36,8 @@ class BeirlantFormula : public SecondOrderFormula {
     const Eigen::ArrayXd far_curve = curve(tail, x, far_, 1, smoothed());
     const auto bias_at = [&](double rho) {
       const Eigen::ArrayXd regressor = power(far_.t, -rho);
-      const Eigen::ArrayXd centred = regressor - regressor.mean();
-      const double slope = (centred * far_curve).sum() / centred.square().sum();
+      const Eigen::ArrayXd centred = regressor - mean_of(regressor);
+      const double slope = dot(centred, far_curve) / dot(centred, centred);
       return std::pow(far_.k / near_.k, rho) * slope * near_.kernel_mean(power(near_.t, -rho));
     };
     // Taking -1 for a rho near 0 is part of the published estimator, and no fallback.
@@ -47,7 +47,7 @@ class BeirlantFormula : public SecondOrderFormula {
 
     // 3. The kernel mean at k, less its bias.
     const double mean = near_.kernel_mean(curve(tail, x, near_, 1, smoothed()));
-    return {(mean - bias) / near_.kernel.mean(), !estimated || underflowed};
+    return {(mean - bias) / mean_of(near_.kernel), !estimated || underflowed};
   }
 
  private:
@@ -57,7 +57,7 @@ class BeirlantFormula : public SecondOrderFormula {
     Eigen::ArrayXd t;
     Eigen::ArrayXd kernel;
 
-    [[nodiscard]] double kernel_mean(const Eigen::ArrayXd& values) const { return (kernel * values).mean(); }
+    [[nodiscard]] double kernel_mean(const Eigen::ArrayXd& values) const { return mean_of(kernel * values); }
   };
 
   static Eigen::ArrayXd power(Eigen::ArrayXd base, double exponent) {

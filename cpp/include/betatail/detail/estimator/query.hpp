@@ -2,6 +2,7 @@
 #pragma once
 
 #include <betatail/data.hpp>
+#include <betatail/detail/base/sum.hpp>
 #include <betatail/detail/estimator/estimator.hpp>
 
 #include <algorithm>
@@ -52,7 +53,7 @@ inline Range range_of(const Estimator& estimator, const Query& query, Index entr
   Range range = range_of(query.quantity, query.point(entry), query.d());
   if (estimator.copula) {
     // Frechet's lower bound, from the complements, which are exact near 1.
-    range.low = range.cut(1 - (1 - query.points.row(entry).array()).sum());
+    range.low = range.cut(1 - sum_of(1 - query.points.row(entry).array()));
   }
   return range;
 }
@@ -90,8 +91,8 @@ inline Query make_query(const Estimator& estimator, Index d, Statistic statistic
   const char* name = simplex ? "w" : "x";
   check_points(estimator, points, d, estimator.copula ? "u" : name);
   for (Index i = 0; simplex && i < points.rows(); ++i) {
-    require_domain(std::abs(points.row(i).sum() - 1) <= 1e-9, "w must sum to 1, got ", points.row(i).sum(),
-                   " in row ", i, "; divide it by its sum, or use stdf");
+    require_domain(std::abs(sum_of(points.row(i)) - 1) <= 1e-9, "w must sum to 1, got ",
+                   sum_of(points.row(i)), " in row ", i, "; divide it by its sum, or use stdf");
   }
   if (statistic != Statistic::tail_copula) return {Quantity::stdf, std::move(points)};
   const Correction correction = estimator.options.correction;

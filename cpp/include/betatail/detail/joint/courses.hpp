@@ -91,7 +91,7 @@ struct Prior {
   }
 
   static const Prior& standard() {
-    static const Prior prior{Beliefs{}};
+    static const Prior& prior = *new Prior{Beliefs{}};  // never destroyed: threads may outlive main
     return prior;
   }
 };

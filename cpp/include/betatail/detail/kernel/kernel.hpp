@@ -3,6 +3,7 @@
 // alone.
 #pragma once
 
+#include <betatail/detail/base/sum.hpp>
 #include <betatail/detail/kernel/weights.hpp>
 
 #include <algorithm>
@@ -10,31 +11,6 @@
 #include <unordered_map>
 
 namespace betatail::detail {
-
-/// The sum of term(i) over [0, size). Four chains hide the latency, and blocks keep rounding from growing
-/// with n.
-template <class Term>
-double block_sum(Index size, Term term) {
-  constexpr Index block = 1024;
-  double total = 0;
-  for (Index i = 0; i < size;) {
-    if (i > 0 && i % (block * block) == 0) checkpoint();
-    const Index end = std::min(size, i + block);
-    double a = 0;
-    double b = 0;
-    double c = 0;
-    double d = 0;
-    for (; i + 4 <= end; i += 4) {
-      a += term(i);
-      b += term(i + 1);
-      c += term(i + 2);
-      d += term(i + 3);
-    }
-    for (; i < end; ++i) a += term(i);
-    total += (a + b) + (c + d);
-  }
-  return total;
-}
 
 /// One thread's work space, bound to one ranked tail at a time. Discard it after an exception.
 class Kernel {

@@ -62,8 +62,8 @@ inline Eigen::VectorXd joint_move(const LevelEvent& event, const OwnChance& own,
     effects[j] = lean * std::max(side * (log_chance(moved) - start),
                                  1e-3 * std::abs(std::log(moved[j] / base[j])) + 1e-9);
   }
-  const Eigen::VectorXd pulls = correlation * effects;
-  return (pulls / std::sqrt(std::max(effects.dot(pulls), 1e-30))).cwiseMax(-1).cwiseMin(1);
+  const Eigen::VectorXd pulls = times(correlation, effects);
+  return (pulls / std::sqrt(std::max(dot(effects, pulls), 1e-30))).cwiseMax(-1).cwiseMin(1);
 }
 
 inline Range chance_with_margins(const LevelEvent& event, const OwnChance& own, double z) {

@@ -3,6 +3,7 @@
 
 #include <betatail/detail/base/parallel.hpp>
 #include <betatail/detail/base/storage.hpp>
+#include <betatail/detail/base/sum.hpp>
 
 #include <Eigen/Core>
 #include <algorithm>
@@ -89,7 +90,9 @@ inline Moments moments_of(const Replicates& replicates) {
     sum.setZero();
     interruptible_for(count, [&](Index b) { sum += ((replicate(b) - mean) / unit).square(); });
     moments.mean.segment(begin, size) = mean;
-    moments.deviation.segment(begin, size) = unit * (sum / static_cast<double>(count - 1)).sqrt();
+    // Eigen's square root is not exactly rounded under AVX-512.
+    for (Index i = 0; i < size; ++i)
+      moments.deviation[begin + i] = unit[i] * std::sqrt(sum[i] / static_cast<double>(count - 1));
   });
   return moments;
 }
@@ -124,7 +127,8 @@ inline Summary summarise(const Eigen::VectorXd& estimate, const Replicates& repl
     return estimate.array().isNaN().select(estimate, value);  // a pair with no value has no limits
   };
   const double z = two_sided_normal_quantile(level);
-  const double c = band_factor(replicates, moments, level);
+  // What covers all the values covers each, so a factor below z is the noise of the replicates.
+  const double c = std::max(band_factor(replicates, moments, level), z);
   Summary summary{moments.deviation, limit(z, -1), limit(z, 1), limit(c, -1), limit(c, 1)};
   if (bias_aware || options.method == IntervalMethod::normal) return summary;
 
@@ -137,6 +141,8 @@ inline Summary summarise(const Eigen::VectorXd& estimate, const Replicates& repl
       const bool reflected = options.method == IntervalMethod::basic;
       summary.low[i] = reflected ? 2 * estimate[i] - high : low;
       summary.high[i] = reflected ? 2 * estimate[i] - low : high;
+      summary.band_low[i] = std::min(summary.band_low[i], summary.low[i]);
+      summary.band_high[i] = std::max(summary.band_high[i], summary.high[i]);
     };
   });
   return summary;
@@ -151,7 +157,7 @@ inline Eigen::MatrixXd covariance_of(const Replicates& replicates) {
   Eigen::MatrixXd centred(count, size);
   parallel_each(size, 2 * static_cast<double>(count),
                 [&](Index i) { centred.col(i) = replicates.row(i).transpose().array() - mean[i]; });
-  // Tiles keep both sets of columns in cache. Plain dot products round the same way on every processor.
+  // Tiles keep both sets of columns in cache.
   constexpr Index tile = 16;
   Eigen::MatrixXd covariance(size, size);
   parallel_each((size + tile - 1) / tile, static_cast<double>(tile * size * count) / 4, [&](Index part) {
@@ -159,7 +165,7 @@ inline Eigen::MatrixXd covariance_of(const Replicates& replicates) {
       if (j % tile == 0) checkpoint();
       for (Index i = part * tile; i < std::min((part + 1) * tile, j + 1); ++i) {
         covariance(i, j) = covariance(j, i) =
-            centred.col(i).dot(centred.col(j)) / static_cast<double>(count - 1);
+            dot(centred.col(i), centred.col(j)) / static_cast<double>(count - 1);
       }
     }
   });

@@ -4,8 +4,6 @@
 
 #include <betatail/detail/structure/variogram.hpp>
 
-#include <Eigen/Cholesky>
-
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -38,6 +36,24 @@ inline Eigen::MatrixXd extreme_angles(const Extremes& extremes) {
   return angles;
 }
 
+/// Solves by Cholesky's method, from the upper triangle of a positive definite matrix. Eigen's solvers round
+/// differently on different processors.
+inline Eigen::VectorXd solve_positive(Eigen::MatrixXd upper, Eigen::VectorXd x) {
+  for (Index j = 0; j < x.size(); ++j) {
+    for (Index i = 0; i <= j; ++i) {
+      const double rest = upper(i, j) - dot(upper.col(i).head(i), upper.col(j).head(i));
+      upper(i, j) = i < j ? rest / upper(i, i) : std::sqrt(rest);
+    }
+    x[j] = (x[j] - dot(upper.col(j).head(j), x.head(j))) / upper(j, j);
+    checkpoint();
+  }
+  for (Index j = x.size() - 1; j >= 0; --j) {
+    x[j] /= upper(j, j);
+    for (Index i = 0; i < j; ++i) x[i] -= upper(i, j) * x[j];
+  }
+  return x;
+}
+
 /// The change in each row's 1 + lambda'z under a Newton step for the sum of their logarithms.
 inline Eigen::VectorXd newton_change(const Eigen::MatrixXd& centred, const Eigen::VectorXd& divisors) {
   const Index d = centred.cols();
@@ -45,14 +61,13 @@ inline Eigen::VectorXd newton_change(const Eigen::MatrixXd& centred, const Eigen
   Eigen::VectorXd step(d);
   for (Index j = 0; j < d; ++j) {
     scaled.col(j).array() /= divisors.array();
-    step[j] = scaled.col(j).sum();
+    step[j] = sum_of(scaled.col(j));
   }
   Eigen::MatrixXd curvature = Eigen::MatrixXd::Zero(d, d);
   add_products(scaled, 1, curvature);
   // The angles sum to 1, and columns may repeat, so the curvature is singular.
-  curvature.diagonal().array() += 1e-12 * curvature.trace() + 1e-20;
-  step = Eigen::LDLT<Eigen::MatrixXd, Eigen::Upper>(curvature).solve(step);
-  return centred * step;
+  curvature.diagonal().array() += 1e-12 * sum_of(curvature.diagonal()) + 1e-20;
+  return times(centred, solve_positive(std::move(curvature), std::move(step)));
 }
 
 /// The likeliest weights under which the rows of `centred` have mean 0, if any positive ones do that.
@@ -62,18 +77,18 @@ inline std::optional<Eigen::VectorXd> balancing_weights(const Eigen::MatrixXd& c
   for (int step = 0; step < 200 && divisors.maxCoeff() < 1e14; ++step) {
     const Eigen::VectorXd change = newton_change(centred, divisors);
     const Eigen::ArrayXd relative = change.array() / divisors.array();
-    const double decrement = relative.square().sum();
+    const double decrement = dot(relative, relative);
     // The sum is self-concordant: under 0.1, a whole step is safe and converges quadratically.
     double length = 1;
-    while (
-        decrement > 0.1 && length > 1e-12 &&
-        !(length * relative.minCoeff() > -1 && (length * relative).log1p().sum() > length * decrement / 4)) {
+    while (decrement > 0.1 && length > 1e-12 &&
+           !(length * relative.minCoeff() > -1 &&
+             sum_of((length * relative).log1p()) > length * decrement / 4)) {
       length /= 2;
     }
     divisors += length * change;
     if (decrement < 1e-14) {
       Eigen::VectorXd weights = divisors.cwiseInverse() / static_cast<double>(centred.rows());
-      if (std::abs(weights.sum() - 1) > 1e-7) break;
+      if (std::abs(sum_of(weights) - 1) > 1e-7) break;
       return weights;
     }
   }
@@ -94,7 +109,7 @@ inline Eigen::MatrixXd angular_measure_of(const Extremes& extremes) {
   }
   Eigen::MatrixXd coefficients(d, angles.rows());
   for (Index j = 0; j < d; ++j) {
-    coefficients.row(j) = angles.col(j).cwiseProduct(*weights).transpose() / angles.col(j).dot(*weights);
+    coefficients.row(j) = angles.col(j).cwiseProduct(*weights).transpose() / dot(angles.col(j), *weights);
   }
   return coefficients;
 }

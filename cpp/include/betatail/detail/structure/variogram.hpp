@@ -17,7 +17,7 @@ inline void add_products(const Eigen::MatrixXd& terms, double sign, Eigen::Matri
     checkpoint();
     const Eigen::MatrixXd part = terms.middleRows(begin, std::min(stretch, terms.rows() - begin));
     parallel_each(part.cols(), static_cast<double>(part.size()) / 8, [&](Index j) {
-      for (Index i = 0; i <= j; ++i) sums(i, j) += sign * part.col(i).dot(part.col(j));
+      for (Index i = 0; i <= j; ++i) sums(i, j) += sign * dot(part.col(i), part.col(j));
     });
   }
 }
