@@ -8,13 +8,13 @@ import numpy as np
 
 from betatail._base import checks
 from betatail._base.checks import FloatArray
-from betatail._base.warning import silenced
+from betatail._base.warning import silenced, warn
 from betatail._estimator.empirical import is_pairwise, names_of
 from betatail._estimator.vocabulary import named_points
 from betatail._fit.points import default_points, default_squares, on_pairs
 from betatail._interface.tail import EmpiricalTail
 from betatail._models import BrownResnick, Clayton, Model
-from betatail._models.names import meaningful, positions_of
+from betatail._models.names import distinct_positions
 
 
 def checked_tail(tail: object) -> EmpiricalTail:
@@ -51,11 +51,20 @@ def in_order_of(tail: EmpiricalTail, model: Model) -> Model:
     names, own = names_of(tail), model._names
     if names is None or own is None or list(map(repr, names)) == list(map(repr, own)):
         return model
-    lacking = [name for name in names if name not in set(own)]
+    # A file's header is read as text, and its column of station numbers as integers.
+    by_text = {str(label): label for label in own}
+    lacking = [name for name in names if name not in set(own) and str(name) not in by_text]
     if not lacking:
-        return model.select(names)
+        return model.select([by_text.get(str(name), name) for name in names])
     if len(lacking) == tail.d and not isinstance(model, BrownResnick):
         return model._with_names(None)  # a fit to other data, as a start; but locations are no mere start
+    if len(lacking) == tail.d and all(isinstance(label, int) for label in own):  # as left by a filter
+        warn(
+            f"the index of the locations, {checks.show(own)}, names none of the variables, so they were "
+            "matched by order; label them like the columns of the data, or pass a plain array",
+            kind="names",
+        )
+        return model._with_names(None)
     raise ValueError(
         f"model has nothing for {checks.show(lacking)}: its variables are {checks.show(own)}; label them "
         "like the columns of the data, or build it from a plain array in their order"
@@ -95,7 +104,7 @@ def squares(tail: EmpiricalTail, model: Model, x: object) -> FloatArray:
     if x is None:
         x = with_values(tail, default_squares(model))
     elif (pairs := _listed_pairs(x, tail.d)) is not None:
-        positions = [positions_of(pair, meaningful(tail.columns), tail.d) for pair in pairs]
+        positions = [distinct_positions(pair, names_of(tail), tail.d, "a pair in x") for pair in pairs]
         x = on_pairs(np.array(positions), np.ones((1, 2)), tail.d)
     used = points(tail, model, x) > 0
     wrong = np.flatnonzero(used.sum(axis=1) != 2)

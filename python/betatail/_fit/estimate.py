@@ -11,7 +11,7 @@ from betatail._base.checks import FloatArray
 from betatail._base.terms import either, option
 from betatail._base.text import printable
 from betatail._base.warning import Doubt, silenced
-from betatail._estimator.empirical import is_pairwise
+from betatail._estimator.empirical import is_pairwise, names_of
 from betatail._fit.covariance import Noise
 from betatail._fit.evidence import Evidence
 from betatail._fit.families import family_of
@@ -23,7 +23,6 @@ from betatail._fit.targets import Integrals
 from betatail._fit.weights import given_root, inverse_root, updating_root
 from betatail._interface.tail import EmpiricalTail
 from betatail._models import HuslerReiss, Model
-from betatail._models.names import meaningful
 
 # Continuous updating works out the covariance for each parameter at each step.
 _MOST_UPDATED = 6
@@ -64,7 +63,7 @@ def estimate(
         labels = _listed([entry.label for entry in entries if not linear.identifies(entry.free)])
         doubts.append(Doubt("unidentified", f"the data do not identify {labels}, as {loose[1]}"))
     result = FitResult._make(
-        model=fitted._with_names(meaningful(tail.columns) or model._names),
+        model=fitted._with_names(names_of(tail) or model._names),
         converged=solution.converged,
         at_boundary=bool(solution.boundary),
         block_length=evidence.block_length,

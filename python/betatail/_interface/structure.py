@@ -10,7 +10,6 @@ from betatail._base.checks import FloatArray
 from betatail._base.warning import warn
 from betatail._estimator.empirical import Empirical, compiled, is_pairwise, part_of, threads_of
 from betatail._models import MaxLinear
-from betatail._models.names import meaningful
 
 # Outside the objects, so that neither their views nor their pickles carry it.
 _variograms: WeakKeyDictionary[Empirical, FloatArray] = WeakKeyDictionary()
@@ -86,7 +85,7 @@ class Structure(Empirical):
         1.4
         """
         coefficients = _core.angular_measure(self._whole_rows("an angular measure"), threads_of(self))
-        return MaxLinear(coefficients)._with_names(meaningful(self.columns))
+        return MaxLinear(coefficients)._with_names(self._names)
 
     def _whole_rows(self, method: str) -> _core.Empirical:
         """With gaps, the estimator of the complete rows."""

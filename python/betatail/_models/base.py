@@ -12,7 +12,7 @@ from betatail._base import checks
 from betatail._base.checks import FloatArray, Rng
 from betatail._estimator.vocabulary import TailDependence
 from betatail._models.arrays import IndexArray, blocks
-from betatail._models.names import Names, positions_of
+from betatail._models.names import Names, distinct_positions
 from betatail._models.quadrature import unit_rule
 
 _Self = TypeVar("_Self", bound="Model")
@@ -97,7 +97,7 @@ class Model(TailDependence):
         >>> bt.MaxLinear([[1, 0], [0.5, 0.5], [0, 1]]).select([2, 1])
         MaxLinear(coefficients=[[0.0, 1.0], [0.5, 0.5]])
         """
-        positions = positions_of(columns, self._names, self.d)
+        positions = distinct_positions(columns, self._names, self.d)
         names = None if self._names is None else tuple(self._names[j] for j in positions)
         return type(self)(**self._arguments() | self._selected(positions))._with_names(names)
 

@@ -66,7 +66,7 @@ def test_results_are_immutable_and_pickle(tail):
     ids=repr,
 )
 def test_perfect_dependence_and_its_opposite_are_doubtful(start, sign, weights):
-    tail = bt.EmpiricalTail(np.arange(500)[:, None] * [1, sign], 40, side="lower", smoothing="none")
+    tail = bt.EmpiricalTail(DATA[:500, :1] * [1, sign], 40, side="lower", smoothing="none")
     flat = sign == 1 and isinstance(start, bt.MaxLinear)  # any two equal rows are complete dependence
     result = doubtful_fit("identify" if flat else "on the boundary", tail, start, weights=weights)
     assert flat or result.at_boundary

@@ -64,6 +64,14 @@ def test_locations_with_other_labels_are_refused(labels):
         bt.fit(TAIL, bt.BrownResnick(SITES.set_axis(list(labels)), 1, 1))
 
 
+def test_numbers_match_a_header_of_text_and_other_numbers_go_by_order():
+    expected, numbered = bt.fit(TAIL, bt.BrownResnick(SITES, 1, 1)).params, SITES.set_axis([7, 3, 5, 1])
+    tail = bt.EmpiricalTail(FRAME.set_axis(list("7351"), axis=1), 150)
+    assert bt.fit(tail, bt.BrownResnick(numbered.sort_index(), 1, 1)).params == expected
+    with pytest.warns(bt.BetatailWarning, match="matched by order"):
+        assert bt.fit(TAIL, bt.BrownResnick(numbered, 1, 1)).params == expected
+
+
 def test_a_fit_to_other_data_is_a_start():
     other = bt.fit(bt.EmpiricalTail(FRAME.add_prefix("old "), 150), bt.Logistic(0.5, 4))
     assert bt.fit(TAIL, other.model).params == pytest.approx(other.params, abs=1e-6)

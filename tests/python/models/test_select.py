@@ -53,5 +53,5 @@ def test_bad_columns_are_refused(columns, error, message):
 
 
 def test_names_need_a_named_model():
-    with pytest.raises(ValueError, match="no names"):
+    with pytest.raises(ValueError, match="'rain', which names 0"):
         bt.Logistic(0.5, 3).select(["rain", "wind"])

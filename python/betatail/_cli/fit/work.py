@@ -6,6 +6,7 @@ import os
 from argparse import Namespace
 
 import betatail as bt
+from betatail._base.warning import silenced
 from betatail._cli import console, destination, output
 from betatail._cli.fit.report import report
 from betatail._cli.fit.starting_values import starting_model
@@ -32,7 +33,8 @@ def run(arguments: Namespace, notes: Notes) -> None:
     data = read(arguments, notes)
     sites = _read_sites(arguments, data, notes) if arguments.locations else None
     with notes.collecting(), console.busy(f"fitting the model{'s' * (len(arguments.model) > 1)}"):
-        tail = make_tail(arguments, data)
+        with silenced():  # the fit has the same doubts, in its own words
+            tail = make_tail(arguments, data)
         if isinstance(arguments.block_length, int) and arguments.block_length > tail.n // 2:
             raise errors.InputError(
                 f"--block-length must be from 1 to n / 2 = {tail.n // 2}, got {arguments.block_length}"

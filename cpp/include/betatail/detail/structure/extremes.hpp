@@ -23,6 +23,7 @@ struct Extremes {
 
   /// A multiplier replicate stands for the half of the rows that it kept, which varies as much.
   static Extremes of(const Empirical& empirical) {
+    require(!empirical.has_gaps(), "the extremes of a sample with gaps are those of its parts");
     const Empirical plain = without_correction(empirical);
     const Ranking& ranking = plain.is_multiplier_replicate() ? plain.rankings[1] : plain.sample();
     const double share = static_cast<double>(ranking.n()) / static_cast<double>(plain.estimator.n);
