@@ -12,6 +12,13 @@ JointTail make_joint(const py::list& table, const py::dict& settings, int worker
   }
   options.block_length = settings["block_length"].cast<std::optional<Index>>();
   options.confidence_level = settings["confidence_level"].cast<double>();
+  options.per_year = settings["per_year"].cast<std::optional<double>>();
+  options.episode_gap = settings["episode_gap"].cast<std::optional<Index>>();
+  options.thresholds = settings["thresholds"].cast<std::vector<std::optional<double>>>();
+  if (!settings["places"].is_none()) {
+    const auto places = from_numpy<Index>(settings["places"]);
+    options.places.assign(places.begin(), places.end());
+  }
   return run_released(workers,
                       [&](const Execution& execution) { return JointTail(data, options, execution); });
 }
@@ -28,6 +35,57 @@ std::pair<Points, std::vector<Doubt>> answer(int workers, const Ask& ask) {
   return {std::move(values), std::move(found.doubts)};
 }
 
+Stated stated_by(const std::string& name) {
+  return name == "values" ? Stated::values : name == "periods" ? Stated::periods : Stated::chances;
+}
+
+using EventTuple = std::tuple<std::vector<Index>, std::optional<Index>, std::vector<Index>>;
+
+JointEvent event_of(const EventTuple& parts) {
+  return {std::get<0>(parts), std::get<1>(parts), std::get<2>(parts)};
+}
+
+/// The methods that take levels and an event.
+template <class Levels>
+auto asking(Estimate (JointTail::*method)(Stated, Levels, const JointEvent&, const Execution&) const) {
+  return [method](const JointTail& self, const std::string& stated, Levels levels, const EventTuple& event,
+                  int workers) {
+    return answer(workers, [&](const Execution& execution) {
+      return (self.*method)(stated_by(stated), levels, event_of(event), execution);
+    });
+  };
+}
+
+auto return_level(const JointTail& self, const std::string& stated, const Points& rarities,
+                  const std::vector<Index>& columns, int workers) {
+  return answer(workers, [&](const Execution& execution) {
+    return self.return_level(stated_by(stated), rarities, columns, execution);
+  });
+}
+
+py::tuple margin(const JointTail& self, Index column) {
+  const MarginFit fit =
+      run_released(1, [&](const Execution& execution) { return self.margin(column, execution); });
+  return py::make_tuple(fit.threshold, fit.scale, fit.shape, fit.exceedances);
+}
+
+Index episode_gap(const JointTail& self) {
+  return run_released(1, [&](const Execution& execution) { return self.episode_gap(execution); });
+}
+
+double if_independent(const JointTail& self, const std::string& stated, const Points& levels,
+                      const EventTuple& event) {
+  return run_released(1, [&](const Execution&) {
+    return detail::JointAccess::about(self, event_of(event)).if_independent(stated_by(stated), levels);
+  });
+}
+
+py::array_t<double> peaks(const JointTail& self, Index column) {
+  return to_numpy(run_released(1, [&](const Execution&) {
+    return detail::observed_peaks(detail::JointAccess::record(self), column);
+  }));
+}
+
 }  // namespace
 
 void register_joint(py::module_& module) {
@@ -37,12 +95,14 @@ void register_joint(py::module_& module) {
            [](const JointTail& self, const std::vector<double>& p, int workers) {
              return answer(workers, [&](const Execution& execution) { return self.chi(p, execution); });
            })
-      .def("probability", [](const JointTail& self, const Points& p, std::vector<Index> columns,
-                             std::optional<Index> at_least, std::vector<Index> given, int workers) {
-        const JointEvent event{std::move(columns), at_least, std::move(given)};
-        return answer(workers,
-                      [&](const Execution& execution) { return self.probability(p, event, execution); });
-      });
+      .def("probability", asking<const Points&>(&JointTail::probability))
+      .def("return_period", asking<const Points&>(&JointTail::return_period))
+      .def("return_curve", asking<double>(&JointTail::return_curve))
+      .def("return_level", &return_level)
+      .def("margin", &margin)
+      .def("episode_gap", &episode_gap)
+      .def("if_independent", &if_independent)
+      .def("peaks", &peaks);
 }
 
 }  // namespace betatail::python

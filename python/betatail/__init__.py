@@ -12,6 +12,7 @@ from betatail._files.api import read
 from betatail._fit import Comparison, FitResult, compare, fit
 from betatail._interface.copula import EmpiricalCopula
 from betatail._interface.joint import JointTail
+from betatail._interface.margins import Margin
 from betatail._interface.tail import EmpiricalTail
 from betatail._kernel.incomplete_beta import betainc, betaincc
 from betatail._kernel.smooth import beta_smooth
@@ -50,6 +51,7 @@ __all__ = [
     "Interval",
     "JointTail",
     "Logistic",
+    "Margin",
     "MaxLinear",
     "beta_smooth",
     "betainc",

@@ -4,12 +4,17 @@
 
 #include <betatail/bootstrap_result.hpp>
 #include <betatail/data.hpp>
-#include <betatail/detail/joint/questions.hpp>
+#include <betatail/detail/levels/questions.hpp>
+#include <betatail/detail/tables/value_doubts.hpp>
 #include <betatail/execution.hpp>
+#include <betatail/stated.hpp>
 
 #include <Eigen/Core>
+#include <algorithm>
+#include <memory>
 #include <numeric>
 #include <optional>
+#include <utility>
 #include <vector>
 
 namespace betatail {
@@ -20,6 +25,14 @@ struct JointOptions {
   /// How many consecutive rows may hang together: 1 for independent rows, std::nullopt to have it chosen.
   std::optional<Index> block_length;
   double confidence_level = 0.95;
+  /// Rows a year. Whatever is in years needs it.
+  std::optional<double> per_year;
+  /// An episode ends after so many rows without the event; if empty, it is chosen. 0 makes each row one.
+  std::optional<Index> episode_gap;
+  /// Where the rows lie in time, in steps of one row and rising, if some were left out.
+  std::vector<Index> places;
+  /// Where each variable's Pareto tail begins. Those that are empty or not listed are chosen.
+  std::vector<std::optional<double>> thresholds;
 };
 
 /// Which variables have to be beyond their levels.
@@ -42,7 +55,33 @@ struct Estimate {
   std::vector<Doubt> doubts;
 };
 
+/// A variable's generalised Pareto tail, in its own units.
+struct MarginFit {
+  double threshold = 0;
+  double scale = 0;
+  double shape = 0;
+  Index exceedances = 0;
+};
+
 namespace detail {
+
+struct JointAccess;
+
+inline std::shared_ptr<const Record> make_record(const Data& data, const JointOptions& options) {
+  const std::size_t d = data.columns().size();
+  require(options.thresholds.size() <= d, "thresholds must have at most one entry for each of the ", d,
+          " variables, got ", options.thresholds.size());
+  Array<Measured> series;
+  for (std::size_t j = 0; j < d; ++j) {
+    series.push_back(measured(data, static_cast<Index>(j),
+                              options.sides.empty() ? Side::upper : options.sides[j],
+                              j < options.thresholds.size() ? options.thresholds[j] : std::nullopt));
+  }
+  Timeline places;
+  places.insert(places.end(), options.places.begin(), options.places.end());
+  return std::make_shared<const Record>(std::move(series), std::move(places), options.per_year,
+                                        options.episode_gap, options.block_length);
+}
 
 inline Estimate make_estimate(const Answers& answers) {
   const auto field = [&](double Chance::* member) {
@@ -70,6 +109,8 @@ class JointTail {
                            options.confidence_level);
     z_ = detail::two_sided_normal_quantile(options.confidence_level);
     record_ = detail::JointRecord(data, options.sides, options.block_length);
+    measured_ = detail::make_record(data, options);
+    about_values_ = detail::value_doubts(data);
   }
 
   /// All the rows, complete or not.
@@ -84,17 +125,86 @@ class JointTail {
   /// The same at several levels, one matrix after another.
   [[nodiscard]] Estimate chi(const std::vector<double>& p, const Execution& execution = {}) const {
     const detail::Call call(execution);
-    return detail::make_estimate(detail::chi_at(record_, p, z_));
+    return reviewed(detail::chi_at(record_, p, z_), {});
   }
 
   /// The chance a row of the event. Each row of `p` holds the own chances of the variables involved.
   [[nodiscard]] Estimate probability(const Points& p, const JointEvent& event = {},
                                      const Execution& execution = {}) const {
     const detail::Call call(execution);
-    return detail::make_estimate(detail::probabilities(record_, involved(event), p, z_));
+    return reviewed(detail::probabilities(record_, involved(event), p, z_), event.columns);
+  }
+
+  /// The same with the levels stated in any way. The interval then holds the uncertainty of the margins too.
+  [[nodiscard]] Estimate probability(Stated stated, const Points& levels, const JointEvent& event = {},
+                                     const Execution& execution = {}) const {
+    if (stated == Stated::chances) return probability(levels, event, execution);
+    const detail::Call call(execution);
+    return reviewed(about(event).probabilities(stated, levels), event.columns);
+  }
+
+  /// The mean years between episodes of the event, which `observed` counts.
+  [[nodiscard]] Estimate return_period(Stated stated, const Points& levels, const JointEvent& event = {},
+                                       const Execution& execution = {}) const {
+    const detail::Call call(execution);
+    return reviewed(about(event).periods(stated, levels), event.columns);
+  }
+
+  /// Each variable's own level, row by row, for the periods or chances in `rarities`. No `columns` is all.
+  [[nodiscard]] Estimate return_level(Stated stated, const Points& rarities,
+                                      const std::vector<Index>& columns = {},
+                                      const Execution& execution = {}) const {
+    const detail::Call call(execution);
+    return reviewed(about({columns, {}, {}}).levels(stated, rarities), columns);
+  }
+
+  /// The levels x0, y0, x1, y1, ... at which an event of two variables has one period, or one chance a row.
+  [[nodiscard]] Estimate return_curve(Stated stated, double rarity, const JointEvent& pair = {},
+                                      const Execution& execution = {}) const {
+    const detail::Call call(execution);
+    return reviewed(about(pair).curve(stated, rarity), pair.columns);
+  }
+
+  [[nodiscard]] MarginFit margin(Index column, const Execution& execution = {}) const {
+    const detail::Call call(execution);
+    detail::check_involved(record_, {{column}, {}, {}});
+    const auto fitted = measured_->complete({column})->margin(column);
+    const detail::Pareto& law = fitted->tail().law();
+    return {measured_->series(column).sign * fitted->threshold(), law.scale, law.shape,
+            fitted->exceedances()};
+  }
+
+  [[nodiscard]] Index episode_gap(const Execution& execution = {}) const {
+    const detail::Call call(execution);
+    return measured_->episode_gap();
   }
 
  private:
+  friend struct detail::JointAccess;
+
+  /// Led by the doubts about the values of `columns` themselves, which may explain the others.
+  [[nodiscard]] Estimate reviewed(detail::Answers answers, const std::vector<Index>& columns) const {
+    const std::vector<Index> used = involved({columns, {}, {}}).columns;
+    std::vector<Doubt> doubts = detail::doubts_about(about_values_, used);
+    for (Doubt& doubt : doubts) {
+      for (Index& j : doubt.columns) j = used[static_cast<std::size_t>(j)];
+    }
+    for (Doubt& doubt : answers.doubts) {
+      const auto covers = [&](const Doubt& said) {
+        return said.kind == doubt.kind &&
+               std::find_first_of(said.columns.begin(), said.columns.end(), doubt.columns.begin(),
+                                  doubt.columns.end()) != said.columns.end();
+      };
+      if (std::none_of(doubts.begin(), doubts.end(), covers)) doubts.push_back(std::move(doubt));
+    }
+    answers.doubts = std::move(doubts);
+    return detail::make_estimate(answers);
+  }
+
+  [[nodiscard]] detail::LevelQuestions about(const JointEvent& event) const {
+    return {record_, *measured_, involved(event), z_};
+  }
+
   [[nodiscard]] detail::Involved involved(const JointEvent& event) const {
     detail::Involved made{event.columns, event.at_least, event.given};
     if (made.columns.empty()) {
@@ -105,7 +215,15 @@ class JointTail {
   }
 
   detail::JointRecord record_;
+  std::shared_ptr<const detail::Record> measured_;
+  std::vector<Doubt> about_values_;
   double z_ = 0;
+};
+
+/// For the reports and plots of a host.
+struct detail::JointAccess {
+  static LevelQuestions about(const JointTail& joint, const JointEvent& event) { return joint.about(event); }
+  static const Record& record(const JointTail& joint) { return *joint.measured_; }
 };
 
 }  // namespace betatail

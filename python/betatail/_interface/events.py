@@ -11,7 +11,14 @@ import numpy as np
 from betatail._base import checks
 from betatail._base.checks import FloatArray
 from betatail._base.text import printable
-from betatail._tables.names import by_name, positions
+from betatail._interface.source import Source
+
+# The core's words for the ways to state a level, and how a result says so.
+STATED = {
+    "values": "the levels are in the data's units",
+    "chances": "each level is given by its own chance",
+    "periods": "each level is given by its own period in years",
+}
 
 
 @dataclass(frozen=True)
@@ -22,6 +29,10 @@ class Event:
     shape: tuple[int, ...]
     at_least: int | None
     given: list[int]
+
+    def parts(self) -> tuple[list[int], int | None, list[int]]:
+        """As the core takes them."""
+        return self.columns, self.at_least, self.given
 
     def labels(self) -> list[tuple[Hashable, FloatArray]]:
         return [(self.names[j], self.levels[:, i].copy()) for i, j in enumerate(self.columns)]
@@ -41,15 +52,15 @@ class Event:
         names = [printable(self.names[j]) for j in columns[:6]]
         if self.names == tuple(range(len(self.names))):
             names = [f"column {name}" for name in names]
-        last = names[-1] if len(columns) <= 6 else f"{len(columns) - 5} more"
+        last = "".join(names[-1:]) if len(columns) <= 6 else f"{len(columns) - 5} more"
         return f"{', '.join(names[:-1])} and {last}" if len(columns) > 1 else last
 
 
 def read_event(
-    names: tuple[Hashable, ...], argument: str, value: Any, at_least: object, given: Any, *, one_for_all: bool
+    source: Source, argument: str, value: Any, at_least: object, given: Any, *, one_for_all: bool
 ) -> Event:
     """`value` is by name, an array with a level for each variable, or if `one_for_all` a single number."""
-    named = by_name(names, value, argument)
+    names, named = source.columns, source.named(argument, value)
     if named is None:
         columns, levels = list(range(len(names))), checks.real_array(argument, value)
         if levels.ndim == 0 and (one_for_all or len(names) == 1):
@@ -78,5 +89,41 @@ def read_event(
         np.ascontiguousarray(levels.reshape(-1, len(columns))),
         levels.shape[:-1],
         None if at_least is None else min(checks.integer("at_least", at_least, minimum=1), 2**62),
-        sorted(positions(names, given, "given")),
+        sorted(source.positions("given", given)),
     )
+
+
+def one_of(source: Source, **arguments: Any) -> tuple[str, Any, str]:
+    """The name and value of the one argument that was given, and the core's word for what it states."""
+    given = [name for name, value in arguments.items() if value is not None]
+    if len(given) != 1:
+        *others, last = arguments
+        raise TypeError(
+            f"give exactly one of {', '.join(others)} and {last}, got {' and '.join(given) or 'none'}"
+        )
+    (name,) = given
+    stated = "values" if name == "levels" else "periods" if name.endswith("period") else "chances"
+    if stated == "periods":
+        source.require_years()
+    return name, arguments[name], stated
+
+
+def read_levels(
+    source: Source, levels: Any, p: Any, marginal_period: Any, at_least: object, given: Any
+) -> tuple[str, Event]:
+    argument, value, stated = one_of(source, levels=levels, p=p, marginal_period=marginal_period)
+    event = read_event(source, argument, value, at_least, given, one_for_all=stated != "values")
+    if stated == "values":
+        source.require_units(event.columns)
+    return stated, event
+
+
+def read_pair(source: Source, columns: Any, at_least: object) -> Event:
+    """An event of two variables, in the caller's order, whose levels are yet to be found."""
+    if isinstance(columns, str | bytes) or not isinstance(columns, Iterable):
+        raise TypeError(f"columns must be two names or positions, got {checks.show(columns)}")
+    pair = source.positions("columns", columns)
+    if len(pair) != 2:
+        raise ValueError(f"columns must be two names or positions, got {len(pair)}")
+    least = None if at_least is None else min(checks.integer("at_least", at_least, minimum=1), 2**62)
+    return Event(source.columns, pair, np.empty((0, 2)), (0,), least, [])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,13 +12,16 @@ from betatail import _core
 from betatail._base import checks
 from betatail._base.checks import Rng
 from betatail._base.frozen import Frozen, public
+from betatail._base.terms import either, option
+from betatail._base.values import remedies
 from betatail._base.warning import warn_of, worded
 from betatail._estimator.empirical import core_workers
-from betatail._interface.events import read_event
+from betatail._interface.events import STATED, one_of, read_event, read_levels, read_pair
+from betatail._interface.margins import Margin, Margins
+from betatail._interface.source import Source
 from betatail._resampler.replicates import block_settings
 from betatail._result.estimate import Estimate, make_estimate
-from betatail._tables.columns import read_table
-from betatail._tables.names import by_name, sides_of
+from betatail._tables.labels import parse_sides
 
 
 @public
@@ -35,6 +38,14 @@ class JointTail(Frozen):
         question uses the rows that are complete in the variables that it involves.
     side : {"upper", "lower"}, or one for each variable
         Whether large or small values are the extreme ones. In a mapping by name, "upper" may be left out.
+    per_year : float, optional
+        Rows a year. By default it comes from the dates in the index, or in the one column of dates; those
+        also put the rows in order.
+    episode_gap : int or "auto"
+        An episode ends after so many rows without the event; with 0, each row is one. "auto" takes that from
+        the clustering of the extremes.
+    thresholds : mapping, optional
+        Where the Pareto tails of some variables begin. Those tails are plain maximum-likelihood fits.
     block_length : int, "auto" or None
         How many consecutive rows may hang together. "auto" takes that from the clustering of the extremes,
         and None takes the rows to be independent.
@@ -53,8 +64,8 @@ class JointTail(Frozen):
     True
     """
 
-    _core: _core.JointTail
-    _table: list[Any]
+    _compiled: _core.JointTail
+    _source: Source
     _columns: tuple[Hashable, ...]
     _settings: dict[str, Any]
     _workers: int
@@ -64,24 +75,29 @@ class JointTail(Frozen):
         data: Any,
         *,
         side: str | Iterable[str] | Mapping[Any, str] = "upper",
+        per_year: float | None = None,
+        episode_gap: int | str = "auto",
+        thresholds: Mapping[Any, float] | None = None,
         block_length: int | str | None = "auto",
         confidence_level: float = 0.95,
         rng: Rng = None,
         workers: int | None = None,
     ) -> None:
-        table = read_table(data)
-        columns = table.names or tuple(range(len(table.columns)))
+        source = Source.read(data, per_year)
+        if isinstance(episode_gap, str):
+            checks.choice("episode_gap", episode_gap, ("auto",))
+            gap = None
+        else:
+            gap = min(checks.integer("episode_gap", episode_gap, minimum=0), 2**40)
         if rng is not None:
             checks.seed(rng)
         self._restore(
             {
-                "_table": [
-                    (values.copy(), None if missing is None else missing.copy(), name)
-                    for values, missing, name in table.columns
-                ],
-                "_columns": columns,
+                "_source": source.state,
                 "_settings": {
-                    "sides": sides_of(side, columns),
+                    "sides": parse_sides(side, source.names, len(source.columns)),
+                    "episode_gap": gap,
+                    "thresholds": source.thresholds(thresholds),
                     "block_length": block_settings(block_length)["block_length"],
                     "confidence_level": checks.real("confidence_level", confidence_level),
                 },
@@ -90,15 +106,18 @@ class JointTail(Frozen):
         )
 
     def _state(self) -> dict[str, Any]:
-        return {name: value for name, value in super()._state().items() if name != "_core"}
+        return {"_source": self._source.state, "_settings": self._settings, "_workers": self._workers}
 
     def _restore(self, state: dict[str, Any]) -> None:
-        self._set(**state, _core=_core.JointTail(state["_table"], state["_settings"], state["_workers"]))
+        source = Source(state["_source"])
+        settings = {**state["_settings"], "per_year": source.per_year, "places": source.state["places"]}
+        core = _core.JointTail(source.state["table"], settings, state["_workers"])
+        self._set(**{**state, "_source": source}, _columns=source.columns, _compiled=core)
 
     @property
     def n(self) -> int:
         """The number of rows, complete or not."""
-        return len(self._table[0][0])
+        return len(self._source.state["table"][0][0])
 
     @property
     def d(self) -> int:
@@ -109,6 +128,21 @@ class JointTail(Frozen):
     def columns(self) -> tuple[Hashable, ...]:
         """The names of the variables: those of the frame, or else 0 to d - 1."""
         return self._columns
+
+    @property
+    def per_year(self) -> float | None:
+        """Rows a year, or None if neither the dates nor the caller gave it."""
+        return self._source.per_year
+
+    @property
+    def episode_gap(self) -> int:
+        """After how many rows without an event its episode ends."""
+        return self._compiled.episode_gap()
+
+    @property
+    def margins(self) -> Mapping[Hashable, Margin]:
+        """Each variable's fitted tail, by name, from all its values."""
+        return Margins(self._columns, self._compiled.margin)
 
     def chi(self, p: ArrayLike) -> Estimate:
         """For each pair, the chance that one is beyond its level, given that the other is.
@@ -131,11 +165,11 @@ class JointTail(Frozen):
         >>> round(float(chi.estimate[0, 1]), 1), float(chi.n[0, 1])
         (0.6, 100.0)
         """
-        if by_name(self._columns, p, "p") is not None:
+        if self._source.named("p", p) is not None:
             raise TypeError("chi takes the same p for all variables; for others, use probability with given")
         levels = checks.real_array("p", p)
-        values, doubts = self._core.chi(levels.ravel().tolist(), self._workers)
-        warn_of(worded(doubts, self._columns))
+        values, doubts = self._compiled.chi(levels.ravel().tolist(), self._workers)
+        self._warn(doubts)
         shape = (levels.size, self.d, self.d)
         entries = np.flatnonzero(np.broadcast_to(~np.tri(self.d, dtype=bool), shape))
         level, first, second = np.unravel_index(entries, shape)
@@ -151,14 +185,25 @@ class JointTail(Frozen):
             entries,
         )
 
-    def probability(self, *, p: Any, at_least: int | None = None, given: Any = None) -> Estimate:
+    def probability(
+        self,
+        levels: Any = None,
+        *,
+        p: Any = None,
+        marginal_period: Any = None,
+        at_least: int | None = None,
+        given: Any = None,
+    ) -> Estimate:
         """The chance that a row has several variables beyond their levels.
 
         Parameters
         ----------
-        p : float, mapping, Series or array_like of shape (..., d)
-            Each variable's own chance a row of being beyond its level. A mapping involves only the variables
-            that it names.
+        levels : mapping, Series or array_like of shape (..., d)
+            In the data's units; beyond is strictly above, or for a lower side strictly below. A mapping
+            involves only the variables that it names.
+        p, marginal_period : the same, or one number for all
+            In place of `levels`: each variable's own chance a row of being beyond its level, or that level's
+            own return period in years.
         at_least : int, optional
             How many of them have to be: by default all, and 1 for any.
         given : list of names, optional
@@ -175,13 +220,146 @@ class JointTail(Frozen):
         >>> round(joint.probability(p=0.01, at_least=1, given=[0]).estimate, 1)
         0.7
         """
-        event = read_event(self._columns, "p", p, at_least, given, one_for_all=True)
-        values, doubts = self._core.probability(
-            event.levels, event.columns, event.at_least, event.given, self._workers
-        )
-        warn_of(worded(doubts, self._columns))
-        title = f"the chance a row that {event}; each level is given by its own chance"
-        return make_estimate(title, values, event.shape, event.labels(), self._settings["confidence_level"])
+        stated, event = read_levels(self._source, levels, p, marginal_period, at_least, given)
+        found = self._compiled.probability(stated, event.levels, event.parts(), self._workers)
+        title = f"the chance a row that {event}; {STATED[stated]}"
+        in_years = [event.columns] * (stated == "periods")
+        return self._estimate(title, found, event.shape, event.labels(), in_years)
+
+    def return_period(
+        self, levels: Any = None, *, p: Any = None, marginal_period: Any = None, at_least: int | None = None
+    ) -> Estimate:
+        """The mean time in years between episodes of an event, which is stated as in `probability`.
+
+        Returns
+        -------
+        Estimate
+            Its `observed` counts episodes.
+
+        Raises
+        ------
+        ValueError
+            Without `per_year` or dates, or if the event is so common that its episodes merge.
+
+        Examples
+        --------
+        >>> import betatail as bt
+        >>> joint = bt.JointTail(bt.Logistic(0.5).sample(10_000, rng=1), per_year=365)
+        >>> years = joint.return_period([2000, 2000]).confidence_interval
+        >>> years.low < 9.35 < years.high  # the true period
+        True
+        """
+        self._source.require_years()
+        stated, event = read_levels(self._source, levels, p, marginal_period, at_least, None)
+        found = self._compiled.return_period(stated, event.levels, event.parts(), self._workers)
+        title = f"the years between episodes in which {event}; {STATED[stated]}\n{self._of_episodes()}"
+        return self._estimate(title, found, event.shape, event.labels(), [event.columns])
+
+    def return_level(self, period: Any = None, *, p: Any = None) -> Estimate:
+        """The level that each variable by itself passes once in a period, from all its values.
+
+        Parameters
+        ----------
+        period, p : float or array_like
+            In years, or else as a chance a row. A mapping by name asks about some variables only.
+
+        Returns
+        -------
+        Estimate
+            With the variables on a last axis. Its `observed` counts the episodes beyond each level.
+
+        Examples
+        --------
+        >>> import betatail as bt
+        >>> joint = bt.JointTail(bt.Logistic(0.5, d=3).sample(10_000, rng=1), per_year=365)
+        >>> joint.return_level([10, 100]).estimate.shape
+        (2, 3)
+        """
+        argument, value, stated = one_of(self._source, period=period, p=p)
+        if self._source.named(argument, value) is None:
+            value = np.repeat(checks.real_array(argument, value)[..., np.newaxis], self.d, axis=-1)
+        asked = read_event(self._source, argument, value, None, None, one_for_all=True)
+        self._source.require_units(asked.columns)
+        found = self._compiled.return_level(stated, asked.levels, asked.columns, self._workers)
+        names = np.fromiter((self._columns[j] for j in asked.columns), dtype=object)
+        labels = [(argument, asked.levels.flatten()), ("variable", np.tile(names, len(asked.levels)))]
+        how = "once in the period, in years" if stated == "periods" else "with chance p a row"
+        title = f"the level that each variable passes {how}\n{self._of_episodes()}"
+        in_years = [[j] for j in asked.columns if stated == "periods"]
+        return self._estimate(title, found, (*asked.shape, len(names)), labels, in_years)
+
+    def return_curve(
+        self,
+        columns: Sequence[Hashable],
+        period: float | None = None,
+        *,
+        probability: float | None = None,
+        at_least: int | None = None,
+    ) -> Estimate:
+        """The pairs of levels whose joint event has one return period.
+
+        Parameters
+        ----------
+        columns : two names or positions
+        period, probability : float
+            In years, or else as a chance a row.
+        at_least : {2, 1}, optional
+            Both variables beyond their levels, which is the default, or either.
+
+        Returns
+        -------
+        Estimate
+            Of shape (points, 2), with up to 41 points, along which the first variable grows more extreme.
+            Its limits are the edges of a pointwise band, and `observed` counts episodes.
+
+        Examples
+        --------
+        >>> import betatail as bt
+        >>> joint = bt.JointTail(bt.Logistic(0.5).sample(10_000, rng=1), per_year=365)
+        >>> point = joint.return_curve([0, 1], 10).estimate[5]
+        >>> round(joint.return_period(point).estimate, 1)
+        10.0
+        """
+        argument, value, stated = one_of(self._source, period=period, probability=probability)
+        rarity = checks.real(argument, value)
+        pair = read_pair(self._source, columns, at_least)
+        self._source.require_units(pair.columns)
+        found = self._compiled.return_curve(stated, rarity, pair.parts(), self._workers)
+        points = found[0].shape[1] // 2
+        names = np.fromiter((self._columns[j] for j in pair.columns), dtype=object)
+        labels = [("point", np.repeat(np.arange(points), 2)), ("variable", np.tile(names, points))]
+        how = f"once in {rarity:g} years" if stated == "periods" else f"with chance {rarity:g} a row"
+        title = f"the levels at which {pair} {how}\n{self._of_episodes()}"
+        return self._estimate(title, found, (points, 2), labels, [pair.columns] * (stated == "periods"))
+
+    def _of_episodes(self) -> str:
+        gap, year = self.episode_gap, f"a year is {self.per_year:,.5g} rows; " if self.per_year else ""
+        ends = f"each ending after {gap:,} row{'s' * (gap > 1)} without the event" if gap else "one a row"
+        return f"{year}observed are episodes, {ends}"
+
+    def _estimate(
+        self,
+        title: str,
+        found: tuple[checks.FloatArray, list[_core.Doubt]],
+        shape: tuple[int, ...],
+        labels: Sequence[tuple[Hashable, Any]],
+        in_years: list[list[int]],
+    ) -> Estimate:
+        """`in_years` has the columns of each question that rests on the calendar."""
+        self._warn(found[1])
+        if in_years:
+            self._source.check_calendar(in_years)
+        return make_estimate(title, found[0], shape, labels, self._settings["confidence_level"])
+
+    def _warn(self, doubts: list[_core.Doubt]) -> None:
+        def wander(doubt: _core.Doubt) -> str:
+            # Differences are no remedy for a trend, in a question about the levels themselves.
+            changes = either("use log returns", f"give {option('returns', True)}")
+            if "early" in doubt.numbers:
+                return doubt.remedy
+            return f"for prices {changes}; under a trend, ask about the recent rows only"
+
+        warn_of(worded(doubts, self._columns, remedies(self._columns) | {"wander": wander}))
 
     def __repr__(self) -> str:
         return f"<JointTail: n = {self.n}, columns {checks.show(self._columns)}>"

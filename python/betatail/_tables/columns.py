@@ -6,7 +6,7 @@ import heapq
 import itertools
 import numbers
 import sys
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
@@ -30,6 +30,9 @@ class Table(NamedTuple):
     columns: list[tuple[NDArray[Any], Mask, str]]  # values, missing, and the name for messages
     names: tuple[Hashable, ...] | None
     is_vector: bool
+    coded: dict[
+        int, NDArray[Any] | None
+    ]  # the columns that hold codes for their order: their numbers, if any
     times: Any = None  # a frame's index, or the labels of xarray's dimension of time
 
 
@@ -50,7 +53,7 @@ def read_table(data: Any) -> Table:
     data = checks.loaded(data)
     if is_instance(data, "pandas", "DataFrame"):
         table = _table([_from_pandas(*item) for item in data.items()], tuple(data.columns))
-        return table._replace(times=data.index)
+        return _with_pandas_labels(table, data.index, data.dtypes)
     if is_instance(data, "xarray", "DataArray", "Dataset"):
         columns, names, times = from_xarray(data)
         table = _table(
@@ -66,7 +69,9 @@ def read_table(data: Any) -> Table:
     if is_instance(data, "pandas", "Index") or is_instance(data, "pandas.api.extensions", "ExtensionArray"):
         data = sys.modules["pandas"].Series(data)
     if is_instance(data, "pandas", "Series"):
-        return _table([_from_pandas(0, data)], None, is_vector=True)
+        return _with_pandas_labels(
+            _table([_from_pandas(0, data)], None, is_vector=True), data.index, [data.dtype]
+        )
     if is_instance(data, "polars", "Series"):
         return _table([_from_polars(data)], None, is_vector=True)
 
@@ -125,6 +130,11 @@ def _from_pandas(name: Hashable, series: Any) -> tuple[NDArray[Any], Mask]:
     return series.to_numpy(dtype=object), series.isna().to_numpy()
 
 
+def _with_pandas_labels(table: Table, index: Any, kinds: Iterable[Any]) -> Table:
+    categories = {j: None for j, kind in enumerate(kinds) if kind.name == "category"}
+    return table._replace(times=index, coded=table.coded | categories)
+
+
 def _from_polars(series: Any) -> tuple[NDArray[Any], Mask]:
     missing = series.is_null().to_numpy() if series.null_count() else None
     if series.dtype.is_float() or (series.dtype.is_integer() and "128" not in str(series.dtype)):
@@ -159,12 +169,16 @@ def _table(
     is_vector: bool = False,
 ) -> Table:
     converted = []
+    coded: dict[int, NDArray[Any] | None] = {}
     for j, (values, missing) in enumerate(columns):
         # The core takes UTF-8 up to the first NUL, and a name may hold anything.
         name = "" if names is None else printable(names[j])
+        raw = values
         values, missing = _convert(values, missing, f"'{name}'" if name else str(j))
+        if raw.dtype.kind in "Of" and values.dtype.kind == "i":
+            coded[j] = raw
         converted.append((values, None if missing is None else np.ascontiguousarray(missing), name))
-    return Table(converted, names, is_vector)
+    return Table(converted, names, is_vector, coded)
 
 
 def _convert(values: NDArray[Any], missing: Mask, label: str) -> tuple[NDArray[Any], Mask]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib
 import re
 import sys
 from typing import Any, TypeAlias
@@ -9,46 +10,51 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from betatail._base import checks
+from betatail._base.checks import is_instance
+from betatail._tables.columns import Table, read_table
+
 Dates: TypeAlias = NDArray[np.datetime64]
 
 
-def split_dates(data: Any) -> tuple[Any, Dates | None]:
+def dated_table(data: Any) -> tuple[Table, Dates | None]:
     """`data` without its one column of dates, and those dates or else its index's, in microseconds."""
-    pandas, polars, xarray = (sys.modules.get(name) for name in ("pandas", "polars", "xarray"))
-    if xarray and isinstance(data, xarray.Dataset | xarray.DataArray):
-        return split_dates(_from_xarray(data))
-    if polars and isinstance(data, polars.DataFrame):
+    data, dates = _split(checks.loaded(data))
+    table = read_table(data)
+    if dates is None and table.times is not None:
+        index = (
+            sys.modules["pandas"].Index(table.times) if isinstance(table.times, np.ndarray) else table.times
+        )
+        levels = (_of_pandas(index.get_level_values(i)) for i in range(index.nlevels))
+        dates = next((found for found in levels if found is not None), None)
+    return table, dates
+
+
+def _split(data: Any) -> tuple[Any, Dates | None]:
+    if is_instance(data, "polars", "DataFrame"):
+        polars = sys.modules["polars"]
         dated = [name for name, kind in data.schema.items() if kind in (polars.Date, polars.Datetime)]
-        if len(dated) != 1:
-            return data, None
-        times = data[dated[0]]
-        zoned = getattr(times.dtype, "time_zone", None)
-        local = times.dt.replace_time_zone(None) if zoned else times
-        return data.drop(dated[0]), _even(local.to_numpy(), times.to_numpy())
-    if pandas and isinstance(data, pandas.DataFrame):
+        if len(dated) == 1:
+            times = data[dated[0]]
+            zoned = getattr(times.dtype, "time_zone", None)
+            local = times.dt.replace_time_zone(None) if zoned else times
+            return data.drop(dated[0]), _even(local.to_numpy(), times.to_numpy())
+    if is_instance(data, "pyarrow", "Table", "RecordBatch"):
+        types = sys.modules["pyarrow"].types
+        places = [
+            j for j, kind in enumerate(data.schema.types) if types.is_timestamp(kind) or types.is_date(kind)
+        ]
+        if len(places) == 1:
+            times = local = data.column(places[0])
+            if getattr(times.type, "tz", None):
+                local = importlib.import_module("pyarrow.compute").local_timestamp(times)
+            return data.remove_column(places[0]), _even(np.asarray(local), np.asarray(times))
+    if is_instance(data, "pandas", "DataFrame"):
         found = {j: _of_pandas(data.iloc[:, j]) for j, kind in enumerate(data.dtypes) if kind.kind in "MO"}
         places = [j for j, dates in found.items() if dates is not None]
         if len(places) == 1:
             return data.iloc[:, np.arange(data.shape[1]) != places[0]], found[places[0]]
-    if pandas and isinstance(data, pandas.DataFrame | pandas.Series):
-        levels = (_of_pandas(data.index.get_level_values(i)) for i in range(data.index.nlevels))
-        return data, next((dates for dates in levels if dates is not None), None)
     return data, None
-
-
-def _from_xarray(data: Any) -> Any:
-    """A pandas table with time down its rows, where the object has that shape; else the object itself."""
-    along = [name for name in data.dims if name == "time" or data[name].dtype.kind == "M"]
-    if len(along) != 1:
-        return data if not hasattr(data, "to_numpy") else data.to_numpy()
-    if hasattr(data, "data_vars"):
-        if any(variable.dims != (along[0],) for variable in data.data_vars.values()):
-            raise ValueError(
-                f"each variable of a Dataset must run along {along[0]!r} alone; select one place, or pass "
-                "one variable with the places as its second dimension"
-            )
-        return data.reset_coords(drop=True).to_dataframe()
-    return data.transpose(along[0], ...).to_pandas() if data.ndim <= 2 else data.to_numpy()
 
 
 def _of_pandas(labels: Any) -> Dates | None:
@@ -60,6 +66,8 @@ def _of_pandas(labels: Any) -> Dates | None:
         # Only the order of year, month and day leaves no room for doubt.
         if not (len(labels) and re.match(r"\d{4}-\d\d\b", str(labels.array[0]))):
             return None
+    elif len(labels) and hasattr(labels.array[0], "calendar"):  # of a climate model; 30 February has no date
+        labels = [time.isoformat() for time in labels]
     elif kind not in ("datetime64", "datetime", "date"):
         return None
     try:

@@ -67,6 +67,14 @@ def positions_of(columns: Iterable[Any], names: Names, d: int, argument: str = "
     return positions
 
 
+def distinct_positions(columns: Iterable[Any], names: Names, d: int, argument: str) -> list[int]:
+    labels = list(columns)
+    positions = positions_of(labels, names, d, argument)
+    if len(set(positions)) < len(positions):
+        raise ValueError(f"{argument} names a variable twice, in {checks.show(labels)}; name each once")
+    return positions
+
+
 def named_values(argument: str, value: Any, names: Names, d: int, axis: int = -1) -> dict[int, Any] | None:
     """The entries along `axis`, by the position of the variable that each names. None if positional."""
     if isinstance(value, Mapping):
@@ -84,10 +92,7 @@ def named_values(argument: str, value: Any, names: Names, d: int, axis: int = -1
                 f"{argument} has the label {checks.show(unknown[0])}, which is none of the variables "
                 f"{checks.show(tuple(names or ()))}; use their names, or pass a plain array in their order"
             )
-    positions = positions_of(labels, names, d, argument)
-    if len(set(positions)) < len(positions):
-        raise ValueError(f"{argument} names a variable twice, in {checks.show(labels)}; name each once")
-    return dict(zip(positions, entries, strict=True))
+    return dict(zip(distinct_positions(labels, names, d, argument), entries, strict=True))
 
 
 def by_name(argument: str, value: Any, names: Names, d: int, axis: int = -1) -> Any:

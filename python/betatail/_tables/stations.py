@@ -126,7 +126,8 @@ def _masked(array: Any) -> np.ma.MaskedArray[Any, Any]:
             mask |= values < low
         if isinstance(high, int | float | np.number):
             mask |= values > high
-    # Only the order matters, which an offset keeps and a negative factor reverses.
-    if np.any(np.asarray(attributes.get("scale_factor", 1)) < 0):
-        values = -values.astype(np.float64)
+    if {"scale_factor", "add_offset"} & set(attributes):
+        values = values.astype(np.float64) * attributes.get("scale_factor", 1) + attributes.get(
+            "add_offset", 0
+        )
     return np.ma.masked_array(values, mask)

@@ -31,7 +31,7 @@ def kinds(ask):
         ({"p": [0.1, 0.1]}, ValueError, "3 entries on its last axis"),
         ({"p": {}}, ValueError, "names no variable"),
         ({"p": {"Rain": 0.1}}, ValueError, "'Rain'.*did you mean 'rain'"),
-        ({"p": {"rain": 0.1, 0: 0.2}}, ValueError, "names 'rain' twice"),
+        ({"p": {"rain": 0.1, 0: 0.2}}, ValueError, "twice"),
         ({"p": {"rain": [0.1, 0.2], "wind": [0.1] * 3}}, ValueError, "arrays of one shape"),
         ({"p": 0.1, "at_least": 4}, ValueError, "at_least must be from 1 to 3"),
         ({"p": 0.1, "at_least": 0}, ValueError, "at_least must be at least 1"),

@@ -1,11 +1,12 @@
 import numpy as np
 import pandas as pd
 import polars as pl
+import pyarrow as pa
 import pytest
 from pandas.tseries.holiday import USFederalHolidayCalendar
 
 from betatail._tables.calendar import calendar_of, months_lacking
-from betatail._tables.dates import split_dates
+from betatail._tables.dates import dated_table
 
 DAYS = pd.date_range("1990-01-01", "2009-12-31")
 HOURS = pd.date_range("2000-01-01", "2003-12-31 23:00", freq="h")
@@ -13,7 +14,7 @@ TRADING = DAYS[DAYS.day_of_week < 5].difference(USFederalHolidayCalendar().holid
 
 
 def calendar(dates):
-    return calendar_of(split_dates(pd.DataFrame({"x": 0.0}, index=dates))[1])
+    return calendar_of(dated_table(pd.DataFrame({"x": 0.0}, index=dates))[1])
 
 
 def thinned(dates, kept):
@@ -99,21 +100,20 @@ def test_one_column_of_dates_is_taken_out_of_any_frame():
     zoned = frame.assign(day=DAYS.tz_localize("Asia/Tokyo"))
     text = frame.assign(day=DAYS.strftime("%Y-%m-%d"))
     polars = pl.from_pandas(frame)
-    for data in (frame, zoned, text, polars, pl.from_pandas(zoned), polars.cast({"day": pl.Date})):
-        values, dates = split_dates(data)
-        assert list(values.columns) == ["a", "b"]
+    arrow = [pa.table(frame), pa.table(zoned), pa.table(frame.set_index("day"))]
+    for data in (frame, zoned, text, *arrow, polars, pl.from_pandas(zoned), polars.cast({"day": pl.Date})):
+        values, dates = dated_table(data)
+        assert values.names == ("a", "b")
         np.testing.assert_array_equal(dates, DAYS)
 
 
 def test_xarray_objects_run_along_time():
     xr = pytest.importorskip("xarray")
     array = xr.DataArray(np.zeros((2, len(DAYS))), coords={"site": ["a", "b"], "time": DAYS})
-    for data in (array, array.to_dataset("site").assign_coords(height=10)):
-        values, dates = split_dates(data)
-        assert list(values.columns) == ["a", "b"]
+    for data in (array, array.to_dataset("site").assign_coords(height=10), array.to_dataset(name="wind")):
+        values, dates = dated_table(data)
+        assert values.names == ("a", "b")
         np.testing.assert_array_equal(dates, DAYS)
-    with pytest.raises(ValueError, match="along 'time' alone"):
-        split_dates(array.to_dataset(name="wind"))
 
 
 def test_rows_of_one_season_lack_the_other_months():

@@ -3,20 +3,17 @@
 
 #include <betatail/detail/base/wording.hpp>
 #include <betatail/detail/levels/uncertainty.hpp>
+#include <betatail/stated.hpp>
 
 #include <algorithm>
 #include <cmath>
-#include <cstdint>
 #include <limits>
 #include <utility>
 
 namespace betatail::detail {
 
-/// What names the levels of an event.
-enum class Scale : std::uint8_t { units, chance, years };
-
 struct Answer {
-  Range range;
+  Bounded range;
   double observed = 0;
   double possible = 0;
 };
@@ -45,18 +42,14 @@ inline double episode_error(const EpisodeRate& episodes, double chance) {
 class EventAt {
  public:
   /// `event` must outlive this.
-  EventAt(const LevelEvent& event, Scale scale, Array<double> values)
+  EventAt(const LevelEvent& event, Stated scale, Array<double> values)
       : event_(&event), scale_(scale), values_(std::move(values)), p_(values_) {
     for (Index j = 0; j < p_.size(); ++j) {
       const std::string& label = event.record().series(event.column(j)).label;
-      if (scale == Scale::years) p_[j] = chance_once_in(event, j, "marginal_period", values_[j]);
-      if (scale == Scale::chance) {
-        require_domain(p_[j] > 0 && p_[j] < 1, "p must lie strictly between 0 and 1, got ", p_[j], " for ",
-                       label);
-      }
-      if (scale != Scale::units) continue;
+      if (scale == Stated::periods) p_[j] = chance_once_in(event, j, "marginal_period", values_[j]);
+      if (scale != Stated::values) continue;
       require_domain(std::isfinite(values_[j]), "levels must be finite, got ", values_[j], " for ", label);
-      values_[j] *= event.sign(j);
+      values_[j] = event.record().series(event.column(j)).level(values_[j]);
       p_[j] = event.margin(j)->chance(values_[j]);
       require_domain(p_[j] > 0 || !event.is_given(j), "the given level of ", label,
                      " lies beyond the end of its fitted tail, so nothing can be said given it; choose a "
@@ -64,10 +57,8 @@ class EventAt {
     }
   }
 
-  [[nodiscard]] const LevelEvent& event() const { return *event_; }
-  [[nodiscard]] Scale scale() const { return scale_; }
   [[nodiscard]] const Array<double>& p() const { return p_; }
-  /// Times the variable's sign. Only for `Scale::units`.
+  /// Times the variable's sign. Only for `Stated::values`.
   [[nodiscard]] double level(Index j) const { return values_[j]; }
 
   [[nodiscard]] Answer probability(double z) const {
@@ -78,7 +69,7 @@ class EventAt {
   /// In years.
   [[nodiscard]] Answer period(double z) const {
     const double per_year = event_->record().rows_a_year();
-    const Range chances = scale_ == Scale::units ? chance(z) : event_->chance(p_, z);
+    const Bounded chances = scale_ == Stated::values ? chance(z) : event_->chance(p_, z);
     const auto episodes = event_->episodes(p_, chances.high);
     require_apart(*episodes, chances.estimate, "this event");
     const double rate = event_->rate(*episodes, p_, chances.estimate);
@@ -98,12 +89,12 @@ class EventAt {
   }
 
  private:
-  [[nodiscard]] Range chance(double z) const {
-    if (scale_ == Scale::chance || (scale_ == Scale::years && event_->record().episode_gap() == 0)) {
+  [[nodiscard]] Bounded chance(double z) const {
+    if (scale_ == Stated::chances || (scale_ == Stated::periods && event_->record().episode_gap() == 0)) {
       return event_->chance(p_, z);
     }
     const auto own = [&](Index j, double own_z) {
-      if (scale_ == Scale::units) return event_->margin(j)->chance(values_[j], own_z);
+      if (scale_ == Stated::values) return event_->margin(j)->chance(values_[j], own_z);
       return std::min(1.0, p_[j] * std::exp(own_z * episode_error(*event_->own_episodes(j), p_[j])));
     };
     return chance_with_margins(*event_, own, z);
@@ -112,8 +103,8 @@ class EventAt {
   /// The standard error that the log size of an episode adds to a period.
   [[nodiscard]] double size_error(const EpisodeRate& episodes, double chance) const {
     // A margin's interval already holds the noise in the sizes of the episodes seen.
-    if (scale_ == Scale::units) return episodes.extension_error(chance);
-    if (scale_ == Scale::chance) return episode_error(episodes, chance);
+    if (scale_ == Stated::values) return episodes.extension_error(chance);
+    if (scale_ == Stated::chances) return episode_error(episodes, chance);
     // The variables' own sizes went into p. As far as they share the event's episodes, the errors cancel.
     Array<double> own = p_;
     std::sort(own.rbegin(), own.rend());
@@ -122,11 +113,11 @@ class EventAt {
   }
 
   [[nodiscard]] LevelEvent::Count count(Index gap) const {
-    return scale_ == Scale::units ? event_->count_beyond(values_, gap) : event_->count_among(p_, gap);
+    return scale_ == Stated::values ? event_->count_beyond(values_, gap) : event_->count_among(p_, gap);
   }
 
   const LevelEvent* event_;
-  Scale scale_;
+  Stated scale_;
   Array<double> values_;
   Array<double> p_;
 };
@@ -137,8 +128,8 @@ inline double moved_by_both(double estimate, double first, double second, double
 }
 
 /// A range of values times `sign`, in the data's units.
-inline Range in_units(const Range& range, double sign) {
-  return sign > 0 ? range : Range{-range.estimate, -range.high, -range.low};
+inline Bounded in_units(const Bounded& range, double sign) {
+  return sign > 0 ? range : Bounded{-range.estimate, -range.high, -range.low};
 }
 
 /// The level of an event of one variable, times its sign, at a chance p whose log has standard error `error`.

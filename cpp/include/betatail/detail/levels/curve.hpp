@@ -14,7 +14,7 @@ namespace betatail::detail {
 
 struct CurvePoint {
   Array<double> p;
-  std::array<Range, 2> levels;  // times each variable's sign
+  std::array<Bounded, 2> levels;  // times each variable's sign
   LevelEvent::Count seen;
 };
 
@@ -122,7 +122,7 @@ class ReturnCurve {
     Array<double> p(2);
     const auto limit_miss = [&](double shift) {
       for (Index j = 0; j < 2; ++j) p[j] = std::pow(solution.p[j], 1 - shift / rarity);
-      const Range chance = pair_->chance(p, z_);
+      const Bounded chance = pair_->chance(p, z_);
       if (chance.estimate <= 0) return least_log;
       const double limit = side > 0 ? chance.high : chance.low;
       const double rate = of_episodes_ ? pair_->rate(episodes, p, chance.estimate) : chance.estimate;
@@ -145,9 +145,10 @@ class ReturnCurve {
     const Array<double> outer = moved_by_dependence(solution, 1);
     const auto range = [&](Index j) {
       const auto margin = pair_->margin(j);
-      return Range{levels[j],
-                   moved_by_both(levels[j], margin->level(p[j], -z_ * move[j]), margin->level(inner[j]), -1),
-                   moved_by_both(levels[j], margin->level(p[j], z_ * move[j]), margin->level(outer[j]), 1)};
+      return Bounded{
+          levels[j],
+          moved_by_both(levels[j], margin->level(p[j], -z_ * move[j]), margin->level(inner[j]), -1),
+          moved_by_both(levels[j], margin->level(p[j], z_ * move[j]), margin->level(outer[j]), 1)};
     };
     return {p, {range(0), range(1)}, pair_->count_beyond(levels, pair_->record().episode_gap())};
   }

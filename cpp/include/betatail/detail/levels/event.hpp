@@ -15,14 +15,14 @@
 
 namespace betatail::detail {
 
-struct Range {
+struct Bounded {
   double estimate = 0;
   double low = 0;
   double high = 0;
 };
 
 /// The dependence: the chance of the event at p, with its limits at z >= 0.
-using JointChance = std::function<Range(const Array<double>& p, double z)>;
+using JointChance = std::function<Bounded(const Array<double>& p, double z)>;
 
 /// The chance that at least `least` of independent events happen.
 inline double chance_of_at_least(const Array<double>& chances, Index least) {
@@ -67,11 +67,11 @@ class LevelEvent {
   }
 
   /// Here p may also be 0, beyond a fitted end, or 1, below all the data.
-  [[nodiscard]] Range chance(const Array<double>& p, double z) const {
+  [[nodiscard]] Bounded chance(const Array<double>& p, double z) const {
     if (size() == 1) return {p[0], p[0], p[0]};
     Array<double> inside = p;
     for (double& chance : inside) chance = std::clamp(chance, 1e-30, 1 - 1e-12);
-    const Range found = joint_(inside, z);
+    const Bounded found = joint_(inside, z);
     const auto first_given = p.end() - given_;
     if (std::count(p.begin(), first_given, 1.0) >= at_least_) return {1, 1, 1};
     const bool impossible = size() - given_ - std::count(p.begin(), first_given, 0.0) < at_least_;

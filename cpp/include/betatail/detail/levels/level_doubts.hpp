@@ -29,10 +29,10 @@ class LevelDoubts {
     }
   }
 
-  /// About variable j's fitted tail, where `level` (times its sign) rests on it.
-  void of_margin(const LevelEvent& event, Index j, double level) {
+  /// About variable j's fitted tail, where `level` (times its sign), or its limit `high`, rests on it.
+  void of_margin(const LevelEvent& event, Index j, double level, double high) {
     const auto margin = event.margin(j);
-    if (level < margin->threshold()) return;
+    if (high < margin->threshold()) return;
     const Index column = event.column(j);
     const double top = event.sign(j) * margin->sorted().values[0];
     if (margin->capped() > 0) {
@@ -94,6 +94,18 @@ class LevelDoubts {
          "go by the observed count, or ask about a value that the data take"});
   }
 
+  void of_rarity(const LevelEvent& event, double p) {
+    const double expected = p * number(event.rows().n());
+    if (p == 0 || expected >= 0.00999) return;
+    add({"rare",
+         {},
+         {{"p", p}, {"expected_rows", expected}},
+         text("a chance of ", digits(p, 3),
+              " is more than a hundred times rarer than the record reaches, so the answer carries on a tail "
+              "that no data can check"),
+         "go by the interval, and not by the estimate"});
+  }
+
   /// About a period in years, asked for or found.
   void of_period(const LevelEvent& event, double years) {
     const double recorded = number(event.rows().n()) / event.record().rows_a_year();
@@ -126,7 +138,7 @@ class LevelDoubts {
   }
 
   /// Where no other doubt explains an infinite period or a chance of 0.
-  void of_bounds(const Range& range, bool period) {
+  void of_bounds(const Bounded& range, bool period) {
     if (period ? std::isfinite(range.high) : range.estimate > 0) return;
     const auto explains = [](const Doubt& doubt) { return doubt.kind == "capped"; };
     if (std::any_of(doubts_.begin(), doubts_.end(), explains)) return;

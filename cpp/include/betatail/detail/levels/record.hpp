@@ -20,19 +20,27 @@
 
 namespace betatail::detail {
 
-struct Series {
+struct Measured {
   Array<double> values;             // times `sign`, so that large is extreme; NaN where missing
   double sign = 1;                  // -1 for a lower side
   std::optional<double> threshold;  // times `sign`
   std::string label;
   bool has_gaps = false;
+  bool single = false;  // stored as float32
+
+  /// A caller's level, comparable with `values`. A float32 that prints as 1.2 is not beyond 1.2.
+  [[nodiscard]] double level(double stated) const {
+    const bool rounds = single && std::abs(stated) < std::numeric_limits<float>::max();
+    return sign * (rounds ? static_cast<float>(stated) : stated);
+  }
 };
 
-inline Series series_of(const Data& data, Index j, Side side, std::optional<double> threshold) {
+inline Measured measured(const Data& data, Index j, Side side, std::optional<double> threshold) {
   const ColumnView& column = data.columns()[static_cast<std::size_t>(j)];
-  Series series{Array<double>(data.rows()), side == Side::lower ? -1.0 : 1.0, {}, column_label(data, j)};
-  if (threshold) series.threshold = series.sign * *threshold;
-  const auto read = [&](auto value) {
+  Measured series{Array<double>(data.rows()), side == Side::lower ? -1.0 : 1.0, {}, column_label(data, j)};
+  series.single = column.type == ValueType::float32;
+  if (threshold) series.threshold = series.level(*threshold);
+  with_value_type(column.type, [&](auto value) {
     interruptible_for(data.rows(), [&](Index i) {
       std::memcpy(&value, static_cast<const char*>(column.values) + i * column.stride, sizeof value);
       const bool masked = column.missing != nullptr && column.missing[i];
@@ -40,11 +48,7 @@ inline Series series_of(const Data& data, Index j, Side side, std::optional<doub
           masked ? std::numeric_limits<double>::quiet_NaN() : series.sign * static_cast<double>(value);
       series.has_gaps = series.has_gaps || std::isnan(series.values[i]);
     });
-  };
-  if (column.type == ValueType::float64) read(double{});
-  if (column.type == ValueType::float32) read(float{});
-  if (column.type == ValueType::int64) read(std::int64_t{});
-  if (column.type == ValueType::uint64) read(std::uint64_t{});
+  });
   return series;
 }
 
@@ -57,7 +61,7 @@ std::shared_ptr<const T> cached(const Cache<T>& cache, const Make& make) {
 /// Some of the rows of a record, in which the variables asked for have no gaps.
 class Subrecord {
  public:
-  Subrecord(std::shared_ptr<const Array<Series>> series, const Timeline& places,
+  Subrecord(std::shared_ptr<const Array<Measured>> series, const Timeline& places,
             const std::vector<Index>& gappy, std::optional<Index> block_length)
       : series_(std::move(series)),
         block_length_(block_length),
@@ -141,7 +145,7 @@ class Subrecord {
                             n());
   }
 
-  std::shared_ptr<const Array<Series>> series_;
+  std::shared_ptr<const Array<Measured>> series_;
   std::optional<Index> block_length_;
   Array<Row> rows_;
   Timeline places_;
@@ -152,9 +156,9 @@ class Subrecord {
 class Record {
  public:
   /// `places` may be empty, for rows that follow one another without a break.
-  Record(Array<Series> series, Timeline places, std::optional<double> per_year,
+  Record(Array<Measured> series, Timeline places, std::optional<double> per_year,
          std::optional<Index> episode_gap, std::optional<Index> block_length)
-      : series_(std::make_shared<const Array<Series>>(std::move(series))),
+      : series_(std::make_shared<const Array<Measured>>(std::move(series))),
         places_(std::move(places)),
         per_year_(per_year),
         block_length_(block_length) {
@@ -180,7 +184,7 @@ class Record {
   }
 
   [[nodiscard]] Index d() const { return series_->size(); }
-  [[nodiscard]] const Series& series(Index j) const { return (*series_)[j]; }
+  [[nodiscard]] const Measured& series(Index j) const { return (*series_)[j]; }
   [[nodiscard]] std::optional<double> per_year() const { return per_year_; }
 
   /// The rate a row of one episode in `years`.
@@ -236,14 +240,14 @@ class Record {
   }
 
   [[nodiscard]] bool sorted_by_a_variable() const {
-    return std::any_of(series_->begin(), series_->end(), [](const Series& column) {
+    return std::any_of(series_->begin(), series_->end(), [](const Measured& column) {
       const Array<double>& values = column.values;
       return !column.has_gaps && values.front() != values.back() &&
              (std::is_sorted(values.begin(), values.end()) || std::is_sorted(values.rbegin(), values.rend()));
     });
   }
 
-  std::shared_ptr<const Array<Series>> series_;
+  std::shared_ptr<const Array<Measured>> series_;
   Timeline places_;
   std::optional<double> per_year_;
   std::optional<Index> block_length_;

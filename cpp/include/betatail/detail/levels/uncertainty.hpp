@@ -66,19 +66,19 @@ inline Eigen::VectorXd joint_move(const LevelEvent& event, const OwnChance& own,
   return (pulls / std::sqrt(std::max(dot(effects, pulls), 1e-30))).cwiseMax(-1).cwiseMin(1);
 }
 
-inline Range chance_with_margins(const LevelEvent& event, const OwnChance& own, double z) {
+inline Bounded chance_with_margins(const LevelEvent& event, const OwnChance& own, double z) {
   constexpr int turns = 4;
   constexpr double quarter_circle = 1.5707963267948966;
   Array<double> p(event.size());
   for (Index j = 0; j < p.size(); ++j) p[j] = own(j, 0);
-  Range found = event.chance(p, z);
+  Bounded found = event.chance(p, z);
   const Eigen::MatrixXd correlation = error_correlation(event, p);
   for (const double side : {-1.0, 1.0}) {
     const Eigen::VectorXd move = joint_move(event, own, correlation, side);
     for (int turn = 0; turn < turns; ++turn) {
       const double angle = quarter_circle * turn / turns;
       for (Index j = 0; j < p.size(); ++j) p[j] = own(j, side * z * std::cos(angle) * move[j]);
-      const Range there = event.chance(p, z * std::sin(angle));
+      const Bounded there = event.chance(p, z * std::sin(angle));
       if (side < 0) found.low = std::min(found.low, there.low);
       if (side > 0) found.high = std::max(found.high, there.high);
     }

@@ -1,0 +1,48 @@
+"""What reports and plots need of a `JointTail`, beyond its public methods."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from betatail._base.checks import FloatArray
+from betatail._interface.events import read_levels, read_pair
+from betatail._interface.joint import JointTail
+
+
+def values_of(joint: JointTail, j: int) -> FloatArray:
+    return joint._source.values(j)
+
+
+def pair_of(joint: JointTail, columns: Any) -> list[int]:
+    return read_pair(joint._source, columns, None).columns
+
+
+def is_upper(joint: JointTail, j: int) -> bool:
+    return bool(joint._settings["sides"][j] == "upper")
+
+
+def observed_levels(joint: JointTail, j: int) -> tuple[FloatArray, FloatArray]:
+    """The peaks of a variable's episodes from the most extreme, and the mean wait for each in the record.
+
+    Waits are in years. Without rows a year they are in rows, and each row is a peak.
+    """
+    peaks = joint._compiled.peaks(j)
+    length = np.sum(~np.isnan(values_of(joint, j))) / (joint.per_year or 1)
+    return peaks, length / np.arange(1, len(peaks) + 1)
+
+
+def levels_at(joint: JointTail, j: int, waits: FloatArray) -> FloatArray:
+    """Rows of estimates, lower and upper limits, for waits in the units of `observed_levels`."""
+    joint._source.require_units([j])
+    stated, rarities = ("periods", waits) if joint.per_year else ("chances", 1 / waits)
+    return joint._compiled.return_level(stated, rarities[:, np.newaxis], [j], joint._workers)[0][:3]
+
+
+def independent_chance(
+    joint: JointTail, levels: Any = None, *, marginal_period: Any = None, at_least: object, given: Any
+) -> float:
+    """What `JointTail.probability` would be if the variables were independent."""
+    stated, event = read_levels(joint._source, levels, None, marginal_period, at_least, given)
+    return joint._compiled.if_independent(stated, event.levels, event.parts())
