@@ -14,6 +14,7 @@ from betatail._cli.values import whole_number
 # Each is a folder here. Its __init__ has USAGE, ABOUT, EXAMPLES, add_options(parser) and settle(arguments),
 # and needs no extra, so that --help needs none. Its work.py has run(arguments, notes).
 COMMANDS = (
+    "probability",
     "estimate",
     "fit",
 )

@@ -22,6 +22,7 @@ from betatail._interface.tail import EmpiricalTail
 from betatail._models import Model
 from betatail._tables.labels import by_name, positions_of
 from betatail.plot import _drawing, _panels
+from betatail.plot._returns import return_curves, return_levels
 from betatail.plot._structure import tree, tree_heatmap
 
 if TYPE_CHECKING:
@@ -33,6 +34,8 @@ __all__ = [
     "estimate_vs_k",
     "pickands",
     "ranks",
+    "return_curves",
+    "return_levels",
     "tree",
     "tree_heatmap",
 ]

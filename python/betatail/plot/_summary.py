@@ -63,10 +63,7 @@ def summary_figure(
     figure.set_layout_engine("constrained", w_pad=0.1, h_pad=0.06)
     heading = _heading(tail, chi_result, extremal_result, title, rows_dropped)
     figure.suptitle(heading, fontsize=11, linespacing=1.5, **_drawing.verbatim(heading))
-    if warnings:  # the picture travels without the report
-        leads = _leads(warnings, width=int(13 * figure.get_figwidth()))
-        style = {"fontsize": 8.5, "color": _drawing.VERMILION, **_drawing.verbatim(leads)}
-        figure.supxlabel(leads, x=0.02, ha="left", **style)
+    note_warnings(figure, warnings)
 
     first, second = np.triu_indices(tail.d, 1)
     room = 10 if max(map(len, _drawing.labels(tail.columns))) <= _ONE_LINE_NAME else 7
@@ -94,6 +91,14 @@ def summary_figure(
         for label in (ax.xaxis.label, ax.yaxis.label):
             label.set_fontsize(min(9, float(label.get_fontsize())))
     return figure
+
+
+def note_warnings(figure: Figure, warnings: Sequence[str]) -> None:
+    """At the foot of the page, since a picture travels without its report."""
+    if warnings:
+        leads = _leads(warnings, width=int(13 * figure.get_figwidth()))
+        style = {"fontsize": 8.5, "color": _drawing.VERMILION, **_drawing.verbatim(leads)}
+        figure.supxlabel(leads, x=0.02, ha="left", **style)
 
 
 def _leads(warnings: Sequence[str], width: int) -> str:

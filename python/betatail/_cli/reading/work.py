@@ -22,11 +22,11 @@ def options_of(arguments: Namespace) -> ReadOptions:
     return ReadOptions(**{name: getattr(arguments, name) for name in given})
 
 
-def read(arguments: Namespace, notes: Notes, *, keep_gaps: bool = False) -> Dataset:
+def read(arguments: Namespace, notes: Notes, *, keep_gaps: bool = False, fewest: int = 2) -> Dataset:
     """The complete rows; or all rows with `keep_gaps`, with --pairwise, or if no row is complete."""
     sources = [source_of(name) for name in arguments.files]
     with console.busy(f"reading {listing((source.label for source in sources), 3)}"):
-        data = read_dataset(sources, options_of(arguments), fewest=2)
+        data = read_dataset(sources, options_of(arguments), fewest=fewest)
     try:
         data = usable(data, keep_gaps=keep_gaps or arguments.pairwise)
     except InputError as error:

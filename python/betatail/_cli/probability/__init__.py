@@ -1,0 +1,80 @@
+"""`betatail probability`: its options."""
+
+from __future__ import annotations
+
+import argparse
+import math
+
+from betatail._cli import values
+
+USAGE = "FILE (--above NAME=LEVEL ... --below NAME=LEVEL ... | --marginal-period T) [options]"
+ABOUT = "Say how often an event will happen: its chance and return period, with intervals."
+EXAMPLES = (
+    "weather.csv --above wind=30 --below humidity=40 --plot event.png",
+    "gauges.csv --marginal-period 100 --at-least 3 --per-year 8.4",
+)
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the event").add_argument
+    for side in ("above", "below"):
+        add(
+            f"--{side}",
+            type=_named_level,
+            nargs="+",
+            action="extend",
+            default=[],
+            metavar="NAME=LEVEL",
+            help=f"a variable strictly {side} a level, in its own units",
+        )
+    add(
+        "--marginal-period",
+        type=_positive,
+        metavar="T",
+        help="each variable beyond its own T-year level; choose them with --columns",
+    )
+    add("--at-least", type=values.whole_number(1, 10**6), metavar="M", help="of the variables (default: all)")
+    add(
+        "--given",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="NAME",
+        help="variables known to be beyond their levels; --at-least counts the others",
+    )
+    add = parser.add_argument_group("time").add_argument
+    add("--per-year", type=_positive, metavar="N", help="rows a year (default: from the dates)")
+    add(
+        "--episode-gap",
+        type=values.whole_number(0, 10**9),
+        metavar="N",
+        help="an episode ends after N rows without the event (default: from the clustering of extremes)",
+    )
+    add = parser.add_argument
+    add("--level", type=values.level, default=0.95, metavar="P", help="the confidence level (default: 0.95)")
+    add("--plot", type=values.picture, metavar="OUT", help="write a picture to a .png, .svg or .pdf file")
+
+
+def settle(arguments: argparse.Namespace) -> str | None:
+    """Fill in the defaults that depend on other options, or say which options conflict."""
+    names = [name for name, _ in arguments.above + arguments.below]
+    if bool(names) == (arguments.marginal_period is not None):
+        return "name the levels either with --above and --below, or with --marginal-period"
+    if names and (arguments.side or arguments.lower):
+        return "--above and --below set the sides; leave out --side and --lower"
+    arguments.side = arguments.side or "upper"
+    arguments.columns = arguments.columns or list(dict.fromkeys(names))
+    return None
+
+
+def _named_level(text: str) -> tuple[str, float]:
+    name, _, level = text.rpartition("=")
+    if not (name and math.isfinite(values.real(level))):
+        raise values.refusal(text, "a name and a number, such as rain=80.5")
+    return name, float(level)
+
+
+def _positive(text: str) -> float:
+    if not 0 < values.real(text) < math.inf:
+        raise values.refusal(text, "a positive number")
+    return float(text)

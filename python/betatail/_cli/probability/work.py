@@ -1,0 +1,155 @@
+"""The work of `betatail probability`, and its record."""
+
+from __future__ import annotations
+
+import math
+import os
+from argparse import Namespace
+from typing import Any
+
+import betatail as bt
+from betatail._cli import console, destination
+from betatail._cli.notes import Notes
+from betatail._cli.probability import report
+from betatail._cli.reading.sources import file_label
+from betatail._cli.reading.work import input_record, read, sides
+from betatail._cli.record import Record, show
+from betatail._files.dataset import Dataset
+from betatail._files.errors import InputError, listing, quote, require_extra
+from betatail._files.variables.selection import split_names, suggest
+from betatail._interface.insight import independent_chance
+
+_UNKNOWN = {"estimate": None, "low": None, "high": None}
+
+
+def run(arguments: Namespace, notes: Notes) -> None:
+    if arguments.plot is not None:
+        destination.check("--plot", arguments.plot, arguments.files)
+        require_extra("plot", "--plot", "matplotlib")
+    data = read(arguments, notes, keep_gaps=True, fewest=1)
+    levels, side = _levels_and_sides(arguments, data)
+    names = list(side)
+    given = [
+        name
+        for word in split_names(arguments.given, data.meanings)
+        for name in _meaning("--given", word, data)
+    ]
+    if strangers := [name for name in given if name not in names]:
+        raise InputError(f"--given: {quote(strangers[0])} has no level; give it one with --above or --below")
+    event = {"levels": levels} if levels else {"marginal_period": arguments.marginal_period}
+    event["at_least"] = arguments.at_least
+
+    with notes.collecting():
+        joint = bt.JointTail(
+            data.frame()[names],
+            side=side,
+            per_year=arguments.per_year,
+            episode_gap="auto" if arguments.episode_gap is None else arguments.episode_gap,
+            confidence_level=arguments.level,
+            rng=arguments.seed,
+            workers=arguments.threads,
+        )
+        chance = joint.probability(**event, given=given or None)
+        result = {
+            "columns": names,
+            "sides": side,
+            "levels": levels or _own_levels(joint, arguments.marginal_period),
+            "marginal_period": arguments.marginal_period,
+            "at_least": arguments.at_least or len(names) - len(set(given)),
+            "given": list(dict.fromkeys(given)),
+            "confidence_level": arguments.level,
+            "rows": int(data.frame()[names].notna().all(axis=1).sum()),
+            "n": _count(chance.n),
+            "observed": _count(chance.observed),
+            "probability": _interval(chance),
+            "independent_probability": independent_chance(joint, **event, given=given or None),
+            "per_year": joint.per_year,
+            "episode_gap": joint.episode_gap,
+            **_in_time(joint, event, data, conditional=bool(given)),
+        }
+    try:
+        if arguments.plot is not None:
+            _draw(joint, result, arguments, notes)
+    except InputError:  # A full disk need not cost the numbers too.
+        show(arguments, result, input_record(data), notes, report.report)
+        raise
+    show(arguments, result, input_record(data), notes, report.report)
+
+
+def _meaning(flag: str, word: str, data: Dataset) -> list[str]:
+    if word not in data.meanings:
+        raise InputError(
+            f"{flag}: there is no column {quote(word)} among those used; {suggest(word, data.columns)}"
+        )
+    return list(data.meanings[word])
+
+
+def _levels_and_sides(arguments: Namespace, data: Dataset) -> tuple[dict[str, float], dict[str, str]]:
+    if arguments.marginal_period is not None:
+        chosen = sides(arguments, data)
+        return {}, dict.fromkeys(data.columns, chosen) if isinstance(chosen, str) else chosen
+    levels: dict[str, float] = {}
+    side: dict[str, str] = {}
+    for flag, which, pairs in (("--above", "upper", arguments.above), ("--below", "lower", arguments.below)):
+        for word, level in pairs:
+            names = _meaning(flag, word, data)
+            if twice := [name for name in names if name in levels]:
+                raise InputError(
+                    f"{flag}: {listing(map(quote, twice))} has a level already; give each one only"
+                )
+            levels |= dict.fromkeys(names, level)
+            side |= dict.fromkeys(names, which)
+    return levels, side
+
+
+def _own_levels(joint: bt.JointTail, period: float) -> dict[str, float]:
+    return dict(zip(map(str, joint.columns), joint.return_level(period).estimate.tolist(), strict=True))
+
+
+def _count(value: float) -> float:
+    return int(value) if value == int(value) else value
+
+
+def _interval(estimate: bt.Estimate) -> Record:
+    low, high = estimate.confidence_interval
+    return {"estimate": estimate.estimate, "low": low, "high": high}
+
+
+def _in_time(joint: bt.JointTail, event: dict[str, Any], data: Dataset, *, conditional: bool) -> Record:
+    """The return period and what follows from it, or else why there is none."""
+    reason = "a chance under --given has no return period"
+    if not conditional:
+        try:
+            period = joint.return_period(**event)
+        except ValueError as error:  # no rows a year, or episodes that merge
+            reason = str(error).removesuffix("; ask for its probability")
+            if joint.per_year is None and data.dates is None:
+                reason = f"{data.undated}; give the rows a year with --per-year"
+        else:
+            years = _interval(period)
+
+            def within(span: int) -> Record:
+                ends = {"estimate": "estimate", "low": "high", "high": "low"}
+                return {key: -math.expm1(-span / years[end]) for key, end in ends.items()}
+
+            return {
+                "return_period": years,
+                "episodes": _count(period.observed),
+                "in_one_year": within(1),
+                "in_fifty_years": within(50),
+                "no_period": None,
+            }
+    lacking = dict.fromkeys(("return_period", "in_one_year", "in_fifty_years"), _UNKNOWN)
+    return {**lacking, "episodes": None, "no_period": reason}
+
+
+def _draw(joint: bt.JointTail, result: Record, arguments: Namespace, notes: Notes) -> None:
+    from betatail.plot._event import event_figure
+    from betatail.plot._saving import save
+
+    with notes.collecting(), console.busy("drawing the picture"):
+        heading = [os.path.basename(file_label(arguments.files[0])), *report.headline(result)]
+        at_least = None if result["given"] else result["at_least"]
+        figure = event_figure(joint, list(result["levels"].values()), at_least, heading, notes.texts)
+        with destination.writing("--plot", arguments.plot) as file:
+            save(figure, file, arguments.plot[-3:].lower())
