@@ -56,6 +56,7 @@ CASES: dict[str, list[Case]] = {
             for n, k in ((5000, 250), (20_000, 800))
         ),
         Case(bt.ExtremalT(0.5 + 0.5 * np.eye(4), df=1), 5000, {"k": 250}),
+        Case(bt.ExtremalT(0.5 + 0.5 * np.eye(2), df=3), 10_000, {"k": 300}),
     ],
     "m-estimator": [
         Case(truth, 3000, {"k": 100, "smoothing": smoothing}, M_ESTIMATOR)

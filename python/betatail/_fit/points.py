@@ -24,7 +24,10 @@ def default_points(model: Model) -> FloatArray:
     if isinstance(model, MaxLinear):
         # Two directions between neighbouring kinks identify them; round coefficients put no kink on these.
         patterns = directions(np.linspace(-2.1, 2.2, 4 * model._coefficients.shape[1] + 1))
-    elif isinstance(model, AsymmetricLogistic | ExtremalT):
+    elif isinstance(model, ExtremalT):
+        # Only the diagonal and the far sides tell df from the correlation; points between them add noise.
+        patterns = directions(np.array([-4.0, -3, 0, 3, 4] if d <= 12 else [-3.0, 0, 3]))
+    elif isinstance(model, AsymmetricLogistic):
         # Extremes that come alone show far from the diagonal.
         patterns = directions(np.linspace(-3, 3, 9 if d <= 4 else 5 if d <= 12 else 3))
     else:

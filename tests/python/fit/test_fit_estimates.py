@@ -14,7 +14,7 @@ from scipy.optimize import minimize, minimize_scalar
 import betatail as bt
 from betatail._fit import least_squares_model
 from betatail._fit.covariance import LimitCovariance
-from betatail._fit.points import default_points
+from betatail._fit.points import default_points, directions, on_pairs
 
 SHARED = Path(__file__).resolve().parents[4] / "shared"
 FOUR = np.array([[0.5, 0.5], [1, 0.5], [0.5, 1], [1, 1]])
@@ -84,11 +84,10 @@ def test_pairs_that_belong_to_no_variogram_give_the_nearest_that_does():
 
 def test_pairs_that_belong_to_no_correlation_give_the_nearest_that_does():
     start = bt.ExtremalT(np.eye(3), 1)
-    points, pairs = default_points(start), [[0, 1], [0, 2], [1, 2]]
+    points = on_pairs(np.array([[0, 1], [0, 2], [1, 2]]), directions(np.linspace(-3, 3, 9)), 3)
     observed = np.concatenate(
         [bt.ExtremalT([[1, r], [r, 1]], 2).stdf(points[:9, :2]) for r in (0.9, -0.2, 0.8)]
     )
-    assert [np.flatnonzero(point).tolist() for point in points[::9]] == pairs
     fitted, at_boundary = least_squares_model(start, points, observed)
 
     def on_a_circle(free):
