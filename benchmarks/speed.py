@@ -6,7 +6,7 @@ import argparse
 import warnings
 from pathlib import Path
 
-from timings import large, peers, scaling
+from timings import large, peers, reading, scaling
 
 import betatail as bt
 
@@ -14,6 +14,8 @@ import betatail as bt
 def main() -> None:
     parts = {
         "peers": peers.run,
+        "reading": reading.files,
+        "start-up": reading.start_up,
         "threads": large.threads,
         "long": large.long,
         "wide": large.wide,

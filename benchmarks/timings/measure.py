@@ -62,9 +62,18 @@ def heading(*titles: str) -> None:
 
 
 def compare(label: str, ours: Task, theirs: Task, rounds: int = ROUNDS) -> None:
-    """Prints both median times, and the median of their ratio with its range."""
+    """Prints both median times, and the median of theirs over ours with its range."""
     pairs = [(seconds(ours), seconds(theirs)) for _ in range(rounds)]
-    ratios = [other / own for own, other in pairs]
+    _print_row(label, pairs, [other / own for own, other in pairs])
+
+
+def cost(label: str, ours: Task, theirs: Task, rounds: int = ROUNDS) -> None:
+    """Like `compare`, with ours over theirs."""
+    pairs = [(seconds(ours), seconds(theirs)) for _ in range(rounds)]
+    _print_row(label, pairs, [own / other for own, other in pairs])
+
+
+def _print_row(label: str, pairs: list[tuple[float, float]], ratios: list[float]) -> None:
     own, other = (duration(statistics.median(times)) for times in zip(*pairs, strict=True))
     spread = f"{_rounded(min(ratios))} to {_rounded(max(ratios))}"
     print(f"| {label} | {own} | {other} | {_rounded(statistics.median(ratios))} ({spread}) |", flush=True)

@@ -50,3 +50,7 @@ def make_frame(columns: Mapping[str, Any], index: Mapping[str, Any]) -> pd.DataF
         raise ImportError("to_frame() needs pandas: pip install pandas") from None
     frame = pd.DataFrame({**index, **columns})
     return frame.set_index(list(index)) if index else frame
+
+
+def sentence(message: str) -> str:
+    return message[:1].upper() + message[1:] + "." * (not message.endswith((".", "?")))

@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from betatail._base.text import sentence
 from betatail._base.values import OF_A_TABLE
 from betatail._base.warning import BetatailWarning
 
@@ -33,8 +34,4 @@ class Notes:
             finally:
                 for warning in caught:
                     if isinstance(warning.message, BetatailWarning) and warning.message.kind not in said:
-                        self.add(warning.message.kind, _sentence(str(warning.message)))
-
-
-def _sentence(message: str) -> str:
-    return message[:1].upper() + message[1:] + "." * (not message.endswith((".", "?")))
+                        self.add(warning.message.kind, sentence(str(warning.message)))

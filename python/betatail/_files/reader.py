@@ -9,7 +9,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from betatail._base.checks import FloatArray
 from betatail._base.terms import option
+from betatail._base.text import sentence
+from betatail._base.values import doubts_of_file
 from betatail._base.warning import Doubt
 from betatail._files.dataset import Dataset, Origin, Part, Skipped, meanings
 from betatail._files.errors import InputError, Notes, count, listing, quote
@@ -64,13 +67,11 @@ def read_dataset(sources: Sequence[Source], options: ReadOptions, *, fewest: int
         message = too_few(names, fewest, origins, notes, chosen=bool(options.columns or options.exclude))
         raise InputError(f"{listing(source.label for source in sources)}: {message}")
 
-    for one in part.series:
-        notes += doubts(one.name, one.values[~np.isnan(one.values)])
-    notes += totals([series.name for series in part.series], [series.values for series in part.series])
+    notes = _with_doubts(part, notes, changed=options.returns or options.differences)
     if options.returns or options.differences:
         part = changes(part, notes, logarithmic=options.returns)
     return Dataset(
-        values=np.array([series.values for series in part.series]).T,
+        values=_side_by_side([series.values for series in part.series]),
         columns=[series.name for series in part.series],
         dates=part.dates,
         undated=part.undated,
@@ -82,6 +83,28 @@ def read_dataset(sources: Sequence[Source], options: ReadOptions, *, fewest: int
         rows_dropped=sum(origin.ragged_rows for origin in origins),
         notes=Notes(dict.fromkeys(notes)),
     )
+
+
+def _side_by_side(columns: list[FloatArray]) -> FloatArray:
+    """With no copy if they are the rows of one array already, as the quick way through a file leaves them."""
+    block = columns[0].base
+    if isinstance(block, np.ndarray) and block.flags.writeable and block.shape == (len(columns), len(columns[0])):
+        pairs = zip(block, columns, strict=True)
+        if all(row.__array_interface__ == column.__array_interface__ for row, column in pairs):
+            return block.T
+    return np.array(columns).T
+
+
+def _with_doubts(part: Part, notes: Notes, *, changed: bool) -> Notes:
+    """The notes, and the doubts about the values as the file has them."""
+    names, columns = [series.name for series in part.series], [series.values for series in part.series]
+    found = [Doubt(kind, sentence(text)) for kind, text in doubts_of_file(columns, names)]
+    wander = [doubt for doubt in found if doubt.kind == "wander"]
+    notes = Notes([*([] if changed else wander), *notes, *(doubt for doubt in found if doubt not in wander)])
+    for name, values in zip(names, columns, strict=True):
+        notes += doubts(name, values)
+    notes += totals(names, columns)
+    return notes
 
 
 def _file_stations(sources: Sequence[Source]) -> list[str]:

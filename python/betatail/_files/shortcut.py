@@ -17,6 +17,7 @@ from betatail._base.checks import FloatArray, require_memory
 from betatail._files.cells import MISSING_WORDS, Cells, Kind, matches, parse, trim
 from betatail._files.errors import InputError, Notes
 from betatail._files.formats.delimited import read_delimited
+from betatail._files.formats.source import line_feeds
 from betatail._files.limits import check_size
 from betatail._files.options import ReadOptions
 from betatail._files.shapes.stacked import tables_in
@@ -39,7 +40,7 @@ def read_clean(text: bytes, options: ReadOptions) -> tuple[Table, str] | None:
         start = text.index(b"\n", start) + 1
     while text[end - 1 : end] == b"\n":
         end -= 1
-    rows = text.count(b"\n", start, end) + 1
+    rows = line_feeds(memoryview(text)[start:end]) + 1
     check_size(rows=rows, cells=rows * len(sample.columns))
     require_memory("reading the file", len(text) + 18 * rows * len(sample.columns))
 
@@ -86,9 +87,8 @@ def _parse(
         return bool(cells.kind.max() == Kind.NUMBER and matches(cells.text, _PLAIN)[numbers].all())
 
     names = [str(column.position) for column in sample.columns]
-    numbers = {
-        name: np.empty(rows) for name, c in zip(names, sample.columns, strict=True) if is_plain(c.cells)
-    }
+    plain = [name for name, column in zip(names, sample.columns, strict=True) if is_plain(column.cells)]
+    numbers = dict(zip(plain, np.empty((len(plain), rows)), strict=True))
     texts: dict[str, list[pa.Array]] = {name: [] for name in names if name not in numbers}
     seen = {
         word for c in sample.columns for word in c.cells.text.filter(c.cells.kind == Kind.MISSING).to_pylist()
@@ -150,7 +150,7 @@ def _needs_care(columns: list[Column], sample: Table) -> bool:
             if pc.any(odd).as_py() or usual.cells.kind.max() < Kind.WORD:
                 return True
         elif cells.kind[-1] == Kind.NUMBER:
-            values = cells.numbers()
+            values, present = cells.numbers(), cells.kind[:-1] == Kind.NUMBER
             with np.errstate(all="ignore"):
-                sums += bool(abs(np.nansum(values[:-1]) / values[-1] - 1) < 1e-5)
+                sums += bool(abs(values[:-1].sum(where=present) / values[-1] - 1) < 1e-5)
     return bool(empty.any()) or sums > 1

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy.spatial.distance import pdist
 
 from betatail._base.checks import FloatArray
 from betatail._estimator.empirical import ranks_of, sides_of
@@ -130,6 +129,8 @@ def heatmap(ax: Axes, chi: FloatArray, names: Sequence[str]) -> Axes:
 
 
 def against_distance(ax: Axes, sites: FloatArray, chi: FloatArray, model: Model | None) -> Axes:
+    from scipy.spatial.distance import pdist
+
     distances = pdist(sites)
     pairs = np.triu_indices(len(sites), 1)
     markers: dict[str, Any] = {

@@ -5,6 +5,8 @@ from __future__ import annotations
 import codecs
 import re
 
+import numpy as np
+
 from betatail._base.terms import option
 from betatail._files.errors import InputError, Notes
 
@@ -45,11 +47,20 @@ def to_utf8(data: bytes, encoding: str | None, notes: Notes) -> tuple[bytes, str
             "encoding",
             f"The file was read as Windows-1252. If the names look wrong, give its {option('encoding')}.",
         )
-    text = text.replace(codecs.BOM_UTF8, b"").rstrip(b"\x1a\0").replace(b"\0", "\ufffd".encode())
-    if b"\r" in text:
-        # Python's csv module on Windows writes \r\r\n when it is misused, which is often.
-        text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    return text, encoding
+    text = text.rstrip(b"\x1a\0")
+    for old, new in ((codecs.BOM_UTF8, b""), (b"\0", "\ufffd".encode())):
+        if old[:1] in text:  # One byte is found far sooner than several.
+            text = text.replace(old, new)
+    return _with_line_feeds(text) if b"\r" in text else text, encoding
+
+
+def _with_line_feeds(text: bytes) -> bytes:
+    codes, step = np.frombuffer(text, np.uint8), 1 << 18
+    parts = (codes[at : at + step + 1] for at in range(0, len(codes), step))
+    if not any(((part[:-1] == 13) & (part[1:] != 10)).any() for part in parts):
+        return text.replace(b"\r", b"")
+    # Python's csv module on Windows writes \r\r\n when it is misused, which is often.
+    return text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
 def _evident_encoding(data: bytes) -> str | None:

@@ -11,6 +11,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import BinaryIO
 
+import numpy as np
+
 from betatail._files.errors import InputError
 from betatail._files.limits import check_size
 
@@ -54,8 +56,9 @@ def load(source: Source) -> bytes:
             raise InputError("this is a folder; name a file in it")
         else:
             with open(source.name, "rb") as file:
-                check_size(size=os.fstat(file.fileno()).st_size)
-                data = _drain(file.read)
+                size = os.fstat(file.fileno()).st_size
+                check_size(size=size)
+                data = _drain(file.read, first=size)
     except OSError as error:
         raise InputError(f"cannot read it: {error.strerror or error}") from None
     for _ in range(2):  # Browsers sometimes compress a .gz again.
@@ -67,18 +70,27 @@ def load(source: Source) -> bytes:
     return data
 
 
-def _drain(read: Callable[[int], bytes]) -> bytes:
-    # In pieces, so that an endless stream or a gzip bomb stops at the first limit.
+def _drain(read: Callable[[int], bytes], first: int = 0) -> bytes:
+    """In pieces, so that an endless stream or a gzip bomb stops at a limit. A file is one, of size `first`."""
     buffer, lines, is_text = io.BytesIO(), 0, True
-    while piece := read(1 << 22):
-        if not buffer.tell():
+    while piece := read(max(first - buffer.tell(), 1 << 22)):
+        if buffer.tell():
+            buffer.write(piece)
+        else:
             is_text = not piece.startswith((_GZIP, b"PK", b"PAR1", *_NETCDF))
-        buffer.write(piece)
+            buffer = io.BytesIO(piece)  # Which copies nothing until it is written to.
+            buffer.seek(0, io.SEEK_END)
         check_size(size=buffer.tell())
         if is_text:
-            lines += piece.count(b"\n") or piece.count(b"\r")
+            lines += line_feeds(piece) or piece.count(b"\r")
             check_size(rows=lines, line=0 if lines else buffer.tell())
     return buffer.getvalue()
+
+
+def line_feeds(text: bytes | memoryview) -> int:
+    """Several times quicker than `bytes.count`."""
+    codes, step = np.frombuffer(text, np.uint8), 1 << 18
+    return sum(int(np.count_nonzero(codes[at : at + step] == 10)) for at in range(0, len(codes), step))
 
 
 def detect_format(data: bytes) -> str:

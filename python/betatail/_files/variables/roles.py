@@ -18,8 +18,6 @@ from betatail._files.variables.decimal_mark import is_numeric
 
 _INDEX = r"unnamed: \d+(\.\d+)?|\.\.\.1|level_0|row\.?names"
 _IDENTIFIER = r"(.*[ _.-])?(id|nr)|id[ _.-].*|(?-i:.*[a-z]I[dD])|#|row|no\.|zip|postcode"
-_NINES = (99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 99999.9, 999999, 9999999)
-_CODES = [sign * code for sign in (-1, 1) for code in (*_NINES, 32767, 32768, 65535, 2**31 - 1, 2**31)]
 _EXACT = 2.0**53
 _HUGE = 1e300  # Differences of larger numbers could overflow.
 
@@ -142,33 +140,25 @@ def totals(names: list[str], values: list[FloatArray]) -> Notes:
 
 
 def doubts(name: str, values: FloatArray) -> Notes:
-    """Warnings about a column that is used. `values` has no NaN."""
+    """Warnings about a column that is used, beside those that the core gives of any table."""
     found, leave_out = Notes(), option("exclude", name)
-    finite = values[np.isfinite(values)]
-    if len(finite) < len(values):
+    if infinite := np.count_nonzero(np.isinf(values)):
         found.add(
             "infinite",
-            f"Column {quote(name)} has {count(len(values) - len(finite), 'infinite value')}, ranked as the "
+            f"Column {quote(name)} has {count(infinite, 'infinite value')}, ranked as the "
             f"most extreme. To drop those rows, give {option('na', 'inf')}.",
         )
-    if len(finite) < 10:
+    if (np.floor(values[:100]) < values[:100]).any():  # All that follows is about whole numbers.
         return found
-    found += _fill_values(name, finite)
-    if np.abs(finite).max() > _HUGE:
+    finite = values[np.isfinite(values)]
+    if len(finite) < 10 or np.abs(finite).max() > _HUGE or (np.floor(finite) < finite).any():
         return found
-    low, high, steps = finite.min(), finite.max(), np.diff(finite)
-    whole = bool((finite == np.round(finite)).all())
-    if (steps > 0).all() and (whole or np.ptp(steps) < 0.2 * steps.mean()):
-        found.add(
-            "role",
-            f"Column {quote(name)} rises on every row, like a counter or a time. "
-            f"If it is one, give {leave_out}.",
-        )
-    elif name == "index" and whole and low >= 0 and len(np.unique(finite)) == len(finite):
+    low, high = finite.min(), finite.max()
+    if name == "index" and low >= 0 and len(np.unique(finite)) == len(finite):
         found.add("role", f"Column 'index' looks like the row numbers of pandas. If it is, give {leave_out}.")
-    elif (low, high) == (0, 1) and whole:
+    elif (low, high) == (0, 1):
         found.add("role", f"Column {quote(name)} holds only 0 and 1. If it is a flag, give {leave_out}.")
-    elif whole and low >= 1900 and high <= 2100:
+    elif low >= 1900 and high <= 2100:
         found.add("role", f"Column {quote(name)} looks like a year. If it is one, give {leave_out}.")
     if low >= _EXACT and (high < 2.0**64 or high - low < 1e-6 * high):
         found.add(
@@ -176,30 +166,4 @@ def doubts(name: str, values: FloatArray) -> Notes:
             f"Column {quote(name)} has whole numbers of 16 digits or more, which are rounded. "
             f"If they are identifiers, give {leave_out}.",
         )
-    return found
-
-
-def _fill_values(name: str, finite: FloatArray) -> Notes:
-    """Warnings of a least or greatest value that seems to stand for a missing one."""
-    found = Notes()
-    ends = sorted({float(finite.min()), float(finite.max())})
-    inner = finite[(finite > ends[0]) & (finite < ends[-1])]
-    for code in ends:
-        rest = finite[finite != code]
-        if not len(rest):
-            continue
-        rows, low, high = len(finite) - len(rest), float(rest.min()), float(rest.max())
-        gap = max(low - code, code - high)
-        # A usual code lies far from the measurements, or below zero where nothing else does.
-        suspect = code in _CODES and (gap > (high - low) / 2 or code < 0 <= low)
-        # Any other must repeat, or be absurd: a heavy tail can put one true value far beyond the rest.
-        if len(inner) and gap > (10 if rows > 2 else 1e9) * (float(inner.max()) - float(inner.min())):
-            suspect |= len(np.unique(inner)) >= 10
-        if suspect:
-            text = repr(code).removesuffix(".0")
-            found.add(
-                "fill",
-                f"Column {quote(name)} holds {text} in {count(rows, 'row')}, far from its other values. "
-                f"If that marks a missing value, give {option('na', text, column=name)}.",
-            )
     return found

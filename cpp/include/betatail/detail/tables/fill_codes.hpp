@@ -23,40 +23,23 @@ inline bool is_stored_as(double value, double code) {
 
 /// The code that files often hold, if `value` or its negative is one.
 inline std::optional<double> usual_code(double value) {
-  constexpr std::array codes{99.0,
-                             99.9,
-                             99.99,
-                             999.0,
-                             999.9,
-                             999.99,
-                             9999.0,
-                             9999.9,
-                             9999.99,
-                             99999.0,
-                             99999.9,
-                             999999.0,
-                             9999999.0,
-                             32767.0,
-                             32768.0,
-                             65535.0,
-                             2147483647.0,
-                             2147483648.0,
-                             9.969209968386869e36};  // NetCDF's
+  constexpr std::array codes{99.0, 99.9, 99.99, 999.0, 999.9, 999.99, 9999.0, 9999.9, 9999.99, 99999.0, 99999.9, 999999.0, 9999999.0, 7777.0, 77777.0, 8888.0, 88888.0, 32767.0, 32768.0, 65535.0, 2147483647.0, 2147483648.0};
+  // NetCDF's, and the largest single float, to however many digits they were printed.
+  for (const double code : {9.969209968386869e36, 3.4028234663852886e38}) {
+    if (std::abs(std::abs(value) / code - 1) < 1e-4) return value;
+  }
   for (const double code : codes) {
     if (is_stored_as(std::abs(value), code)) return std::copysign(code, value);
   }
   return std::nullopt;
 }
 
-/// The number of up to four digits that `value` is, or the largest of a type: people pick such numbers, and
+/// The number of up to six digits that `value` is, or the largest of a type: people pick such numbers, and
 /// a heavy tail does not.
 inline std::optional<double> round_code(double value) {
   const double size = std::abs(value);
-  if (size == 0 || size == std::numeric_limits<double>::max() || size == 0x1p63 ||
-      size == static_cast<double>(std::numeric_limits<float>::max())) {
-    return value;
-  }
-  std::istringstream stream(text(std::setprecision(4), value));
+  if (size == 0 || size == std::numeric_limits<double>::max() || size == 0x1p63) return value;
+  std::istringstream stream(text(std::setprecision(6), value));
   stream.imbue(std::locale::classic());
   double rounded = 0;
   if (stream >> rounded && is_stored_as(value, rounded)) return rounded;
