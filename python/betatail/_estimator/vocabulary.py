@@ -40,7 +40,7 @@ def simplex_points(w: object, d: int, names: Names = None) -> tuple[FloatArray, 
         weights = weights[..., 0] if weights.ndim > 1 else weights
         if not ((weights >= 0) & (weights <= 1)).all():
             raise ValueError(
-                f"w, as the second variable's weight, must be in [0, 1], got {checks.show(weights.tolist())}"
+                f"w must be in [0, 1], as the second variable's weight, got {checks.show(weights.tolist())}"
             )
         weights = np.stack([1 - weights, weights], axis=-1)
     points, shape = checks.points("w", weights, d)

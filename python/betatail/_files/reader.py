@@ -88,7 +88,11 @@ def read_dataset(sources: Sequence[Source], options: ReadOptions, *, fewest: int
 def _side_by_side(columns: list[FloatArray]) -> FloatArray:
     """With no copy if they are the rows of one array already, as the quick way through a file leaves them."""
     block = columns[0].base
-    if isinstance(block, np.ndarray) and block.flags.writeable and block.shape == (len(columns), len(columns[0])):
+    if (
+        isinstance(block, np.ndarray)
+        and block.flags.writeable
+        and block.shape == (len(columns), len(columns[0]))
+    ):
         pairs = zip(block, columns, strict=True)
         if all(row.__array_interface__ == column.__array_interface__ for row, column in pairs):
             return block.T

@@ -45,7 +45,7 @@ def test_a_calendar_without_names_is_left_out(read):
         (",b,c\n" + BODY, "Column 1 was taken for a row index"),
         (HEADER + BODY * 6 + "\n5000,5000,5000\n", "line 39 on stand apart"),
         ("a,wet\n" + "1.5,0\n2.5,1\n" * 6, "exclude='wet'"),
-        ("t,a\n" + "".join(f"{43000 + 7 * i},{i % 5}.5\n" for i in range(12)), "exclude='t'"),
+        ("t,a\n" + "".join(f"{43000 + 7 * i},{i % 5}.5\n" for i in range(60)), "exclude='t'"),
     ],
     ids=range(4),
 )

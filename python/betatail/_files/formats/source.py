@@ -71,7 +71,7 @@ def load(source: Source) -> bytes:
 
 
 def _drain(read: Callable[[int], bytes], first: int = 0) -> bytes:
-    """In pieces, so that an endless stream or a gzip bomb stops at a limit. A file is one, of size `first`."""
+    """In pieces, so that an endless stream or a gzip bomb stops at a limit. `first` is a file's size."""
     buffer, lines, is_text = io.BytesIO(), 0, True
     while piece := read(max(first - buffer.tell(), 1 << 22)):
         if buffer.tell():

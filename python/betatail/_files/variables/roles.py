@@ -142,7 +142,7 @@ def totals(names: list[str], values: list[FloatArray]) -> Notes:
 def doubts(name: str, values: FloatArray) -> Notes:
     """Warnings about a column that is used, beside those that the core gives of any table."""
     found, leave_out = Notes(), option("exclude", name)
-    if infinite := np.count_nonzero(np.isinf(values)):
+    if infinite := int(np.isinf(values).sum()):
         found.add(
             "infinite",
             f"Column {quote(name)} has {count(infinite, 'infinite value')}, ranked as the "

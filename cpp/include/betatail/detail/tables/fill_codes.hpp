@@ -23,7 +23,9 @@ inline bool is_stored_as(double value, double code) {
 
 /// The code that files often hold, if `value` or its negative is one.
 inline std::optional<double> usual_code(double value) {
-  constexpr std::array codes{99.0, 99.9, 99.99, 999.0, 999.9, 999.99, 9999.0, 9999.9, 9999.99, 99999.0, 99999.9, 999999.0, 9999999.0, 7777.0, 77777.0, 8888.0, 88888.0, 32767.0, 32768.0, 65535.0, 2147483647.0, 2147483648.0};
+  constexpr std::array codes{99.0,    99.9,    99.99,   999.0,    999.9,        999.99,      9999.0,  9999.9,
+                             9999.99, 99999.0, 99999.9, 999999.0, 9999999.0,    7777.0,      77777.0, 8888.0,
+                             88888.0, 32767.0, 32768.0, 65535.0,  2147483647.0, 2147483648.0};
   // NetCDF's, and the largest single float, to however many digits they were printed.
   for (const double code : {9.969209968386869e36, 3.4028234663852886e38}) {
     if (std::abs(std::abs(value) / code - 1) < 1e-4) return value;
