@@ -78,25 +78,39 @@ def seeds():
     yield TWO_FILES, 0, f"{text}\f{text}".encode()
     yield QUICK, 0, text.encode()
     yield QUICK, 4, long.to_csv(sep=";", decimal=",").encode()
+    yield (
+        QUICK,
+        0,
+        FRAME.mask(FRAME > 30).to_csv(index=False, na_rep="NA", lineterminator="\r\n").encode()
+        + 4 * b"1.5,2\n3,4.25\n",
+    )
     yield SHEET, 0, zipfile.ZipFile(_BOOK).read(SHEET_PART)
 
 
-def one_input(data):
-    if len(data) < 2:
-        return
-    mode, options, content = data[0] % 4, OPTIONS[data[1] % len(OPTIONS)], data[2:]
-    shortcut.SMALLEST = 0 if mode == QUICK else sys.maxsize
-    contents = (
-        content.split(b"\f", 1) if mode == TWO_FILES else [with_sheet(content) if mode == SHEET else content]
-    )
+def read(contents, options, *, quick):
+    shortcut.SMALLEST = 0 if quick else sys.maxsize
     sources = [Source(name, name, io.BytesIO(part)) for name, part in zip("ab", contents, strict=False)]
     try:
         found = read_dataset(sources, ReadOptions(**options), fewest=2)
         repr(found.frame().index[:1])
         found = usable(found, keep_gaps=False)
     except InputError:
-        return
+        return None
     assert found.frame().shape == (len(found.values), len(set(found.columns)))
+    return found.frame()
+
+
+def one_input(data):
+    if len(data) < 2:
+        return
+    mode, options, content = data[0] % 4, OPTIONS[data[1] % len(OPTIONS)], data[2:]
+    contents = (
+        content.split(b"\f", 1) if mode == TWO_FILES else [with_sheet(content) if mode == SHEET else content]
+    )
+    careful = read(contents, options, quick=False)
+    # The two may differ in what they refuse, but never in the numbers.
+    if mode == QUICK and (quick := read(contents, options, quick=True)) is not None and careful is not None:
+        pd.testing.assert_frame_equal(quick, careful, check_exact=True)
 
 
 def main():

@@ -12,6 +12,7 @@ from betatail import _core
 from betatail._base import checks
 from betatail._base.checks import FloatArray, Rng
 from betatail._base.frozen import public
+from betatail._base.warning import warn_of, worded
 from betatail._estimator.empirical import Empirical, core_workers
 from betatail._estimator.vocabulary import named_points
 from betatail._result.bootstrap import Named, bootstrap, bootstrap_settings
@@ -62,6 +63,7 @@ class EmpiricalCopula(Empirical):
             _columns=table.names or tuple(range(len(table.columns))),
             _workers=threads,
         )
+        warn_of(worded(_core.value_doubts(table.columns, threads), self.columns))
 
     def cdf(self, u: ArrayLike) -> Any:
         """The distribution function at points of shape (..., d) in [0, 1]: a float, or shape (...)."""

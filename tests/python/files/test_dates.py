@@ -111,6 +111,7 @@ def test_the_second_column_of_dates_on_request(frame_of):
     assert_same(frame_of(content, exclude="date"), DAILY.set_axis(MONTHS))
 
 
+@pytest.mark.filterwarnings("ignore:Series that wander")  # Leeds has grown cleaner.
 def test_the_real_files_have_pandas_dates(shared):
     import betatail as bt
 

@@ -61,11 +61,13 @@ def test_logpdf_is_finite_where_the_density_underflows(levels):
     assert copula.logpdf([0, 1]) == -np.inf
 
 
+@pytest.mark.filterwarnings("ignore:possible counter")
 def test_logpdf_is_finite_where_the_density_overflows():
     data = np.tile(np.arange(1000)[:, None], 120)
     assert bt.EmpiricalCopula(data).logpdf(np.zeros(120)) == pytest.approx(119 * np.log(1000), rel=1e-13)
 
 
+@pytest.mark.filterwarnings("ignore:possible counter")
 def test_checkerboard_cells_include_their_upper_edges():
     copula = bt.EmpiricalCopula(np.tile(np.arange(100)[:, None], 2), smoothing="checkerboard")
     u = [[0.07, 0.065], [0.07, 0.075], [0, 0.005], [1, 0.995]]
@@ -146,6 +148,7 @@ def test_beta_variates(n, rank):
 
 
 @pytest.mark.parametrize("n", [2, 3, 10, 1000])
+@pytest.mark.filterwarnings("ignore:possible counter")
 def test_variates_of_a_row_are_independent(n):
     # Two comonotone columns differ only by their variates: E (U - V)^2 is twice their mean variance.
     rank = np.arange(1, n + 1)

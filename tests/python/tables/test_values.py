@@ -1,5 +1,6 @@
 """The checks on values themselves: series that wander, codes for missing values, and counters."""
 
+import io
 import pickle
 import warnings
 
@@ -94,3 +95,11 @@ def test_real_data_raise_no_alarm(shared):
         found = doubts_of_file([frame[name].to_numpy() for name in frame], list(frame))
         # The pollution of Leeds has fallen for thirty years.
         assert [doubt.kind for doubt in found] == ["wander"] * ("leeds" in path.name), path.name
+
+
+def test_a_copula_and_the_reader_check_the_values_too():
+    walks = np.random.default_rng(0).normal(size=(1000, 2)).cumsum(axis=0)
+    with pytest.warns(bt.BetatailWarning, match="series that wander"):
+        bt.EmpiricalCopula(walks)
+    with pytest.warns(bt.BetatailWarning, match="Series that wander.*returns=True"):
+        bt.read(io.StringIO(pd.DataFrame(walks, columns=["a", "b"]).to_csv()))
