@@ -95,6 +95,7 @@ Empirical restore_empirical(const py::tuple& state) {
         restore_ranking(samples[i], gaps.is_none() ? gaps : gaps[py::int_(i)], settings));
   }
   detail::require(empirical.sample().n() == empirical.estimator.n, damaged);
+  if (!settings.contains("room")) detail::measure_room(empirical.sample(), empirical.estimator);  // format 1
   for (const auto& [kind, columns, numbers, finding, remedy] : state[3].cast<std::vector<StoredDoubt>>()) {
     empirical.about_data.push_back({kind, columns, numbers, finding, remedy});
   }

@@ -38,8 +38,8 @@ class EmpiricalTail(Structure, Empirical, TailDependence):
         A row for each observation, and a column for each of at least two variables. It is copied.
     k : float, optional
         How many observations of each variable count as extreme: any real in (0, n]. Without it, the
-        library picks k and the correction. Under "extrapolate", k is the middle of five thresholds, and
-        counts the rows that are extreme in any variable; otherwise points are held to ``x <= n / k``.
+        library picks k and the correction. Under "extrapolate", thresholds run from about 3 k rows down
+        to a few, and the data decide which count; otherwise points are held to ``x <= n / k``.
     side : {"upper", "lower"}, or one for each column, or a mapping
         Whether large or small values are the extreme ones. A name left out of a mapping is "upper".
     smoothing : {"beta", "none"}
@@ -199,8 +199,8 @@ class EmpiricalTail(Structure, Empirical, TailDependence):
         Warns
         -----
         BetatailWarning
-            If extremes are too few, dependence fades in the far tail, extremes cluster in time beyond what
-            the resampler allows for, or smoothing is biased by very strong dependence.
+            If extremes are too few, dependence still changes in the far tail, extremes cluster in time beyond
+            what the resampler allows for, or smoothing is biased by very strong dependence.
 
         Examples
         --------

@@ -11,9 +11,12 @@ from betatail._base.values import remedies
 from betatail._base.warning import Doubt, worded
 from betatail._estimator.empirical import Empirical, compiled, threads_of
 
-_REMEDIES: dict[str, Callable[[_core.Doubt], str]] = {
-    "fades": lambda record: record.remedy + either(", and see eta in diagnostics()", ""),
-}
+
+def _ask_about_levels(record: _core.Doubt) -> str:
+    return either(record.remedy, "go by chi at stated levels, or ask `betatail probability` about your event")
+
+
+_REMEDIES: dict[str, Callable[[_core.Doubt], str]] = dict.fromkeys(("fades", "grows"), _ask_about_levels)
 
 # Outside the objects, so that neither their views nor their pickles carry it.
 _reviews: WeakKeyDictionary[Empirical, _core.Review] = WeakKeyDictionary()

@@ -1,5 +1,7 @@
 """The library's choice of k, the extrapolation, and the allowance in its interval."""
 
+import pickle
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -20,29 +22,50 @@ def student(n, rng, d=2):
 STUDENT_STDF = 2 * stats.t.cdf(np.sqrt(5 / 3), 5)
 
 
-def literal(data, k, x, smoothing="beta", *, joint=False, power=1.0, plain=False):
+def posterior_limit(values, t, variance, power, spread):
+    """From the full normal law of the steps, for each rung at which the tail may begin."""
+    steps, bias = -np.diff(values), t**power
+    weights, limits = [], []
+    for start in range(len(t)):
+        in_tail = np.arange(len(steps)) >= start
+        design = -np.diff(bias) * in_tail
+        covariance = np.diag(variance[:-1] + 0.11 * ~in_tail) + spread**2 * np.outer(design, design)
+        weights.append(2**start * stats.multivariate_normal(cov=covariance).pdf(steps))
+        limits.append(values[start] - bias[start] * spread**2 * design @ np.linalg.solve(covariance, steps))
+    return np.average(limits, weights=weights)
+
+
+def literal(data, k, x, smoothing="beta", *, joint=False, root=False, plain=False):
     """The manual's formulas over all rows, before the cut."""
     n = len(data)
     depth = stats.rankdata(-data, axis=0)
-    scale = max(x)
-    x = np.asarray(x) / scale
+    largest = max(x)
+    x = np.asarray(x) / largest
 
-    def rate(t, joint=False, plain=False):
+    def overlap(t, joint=False):
         if smoothing == "none" and n * (1 - np.exp(-t)) >= 1:
             t = -np.log(1 - round(n * (1 - np.exp(-t))) / n)
         u = 1 - np.exp(-t * x)
         weight = stats.binom.sf(depth - 1, n, u) if smoothing == "beta" else np.clip(n * u - depth + 1, 0, 1)
         if joint:
-            excess = weight.prod(axis=1).mean() - u.prod()
-            return np.log(1 + excess / ((1 - u.min()) * (1 - u.prod() / u.min()))) / t
+            both = weight.prod(axis=1).mean()
+            rate = np.log(1 + (both - u.prod()) / ((1 - u.min()) * (1 - u.prod() / u.min()))) / t
+            return rate, both / u.min() * x.min()
         none = (1 - weight).prod(axis=1).mean()
-        return (1 - none) / u.max() if plain else -np.log(none) / t
+        return x.sum() + np.log(none) / t, (u.sum() - 1 + none) / u.max()
 
-    pilot = x.sum()
-    for _ in range(2):
-        pilot = np.clip(rate(4 * k / n / pilot), 1, x.sum())
-    grid = 4 * k / n / pilot / 2.0 ** np.arange(5)
-    return scale * np.polyfit(grid**power, [rate(t, joint, plain) for t in grid], 1, w=np.sqrt(grid))[1]
+    top, pilot = 2**1.5 * k / n, max(x.sum(), 2)
+    for _ in range(2 if x.sum() > 2 else 0):
+        pilot = np.clip(x.sum() - overlap(2 * top / pilot)[0], 2, x.sum())
+    nominal = top / 2.0 ** np.arange(32)
+    nominal = nominal[n * (1 - np.exp(-2 * nominal / pilot)) >= 16]
+    t, s = 2 * nominal / pilot, min(pilot, x.sum())
+    rates, shares = np.transpose([overlap(one, joint) for one in t])
+    scale = x.min() if joint else s - 1
+    variance = 0.285 * (2 if joint else s * (3 - 2 * s / x.sum())) / (scale * n * t)
+    law = (0.5, 1) if root else (0.8, 0.17)
+    limit = min(shares.max(), scale * posterior_limit((shares if plain else rates) / scale, nominal, variance, *law))
+    return largest * (limit if joint else x.sum() - limit)
 
 
 @pytest.mark.parametrize(
@@ -70,7 +93,7 @@ def test_stdf_is_the_literal_formula(smoothing, k, x):
 
 
 @pytest.mark.parametrize("smoothing", SMOOTHINGS)
-@pytest.mark.parametrize("x", [(1, 0.6), (1, 1, 1), (0.5, 2, 0.7, 1), (1,) * 14])
+@pytest.mark.parametrize("x", [(1, 1, 1), (0.5, 2, 0.7, 1), (1,) * 14])
 def test_tail_copula_is_the_literal_formula(smoothing, x):
     data = bt.Logistic(0.4, d=len(x)).sample(600, rng=2)
     tail = bt.EmpiricalTail(data, smoothing=smoothing)
@@ -135,7 +158,7 @@ def test_interval_stretches_to_the_other_regressions(model):
     tail, x = bt.EmpiricalTail(data), (1, 1)
     result = tail.bootstrap("stdf", x, n_resamples=50, rng=0)
     estimate = result.estimate
-    others = [literal(data, tail.k, x, power=0.5, plain=plain) for plain in (False, True)]
+    others = [literal(data, tail.k, x, root=True, plain=plain) for plain in (False, True)]
     smoothing = (2 - np.sqrt(2)) * (estimate - literal(data, tail.k, x, "none"))
     half = stats.norm.ppf(0.975) * result.standard_error + abs(
         result.bootstrap_distribution.mean() - estimate
@@ -200,3 +223,45 @@ def test_error_is_below_that_of_a_fixed_k():
         errors.append([tail.stdf([1, 1]) - model.stdf([1, 1]) for tail in tails])
     automatic, fixed = np.linalg.norm(errors, axis=0)
     assert automatic < 0.8 * fixed
+
+
+@pytest.mark.parametrize("smoothing", SMOOTHINGS)
+@pytest.mark.parametrize("d", [6, 17, 35])
+def test_chi_of_many_variables_is_that_of_each_pair(smoothing, d):
+    data = student(400, np.random.default_rng(9), d).round(1)
+    data[:, 3] = np.maximum(data[:, 3], 1)
+    tail = bt.EmpiricalTail(data, smoothing=smoothing)
+    first, second = np.triu_indices(d, 1)
+    alone = 2 - tail.stdf(np.eye(d)[first] + np.eye(d)[second])
+    np.testing.assert_allclose(tail.chi()[first, second], alone, atol=1e-13)
+    whole, pair = (t.bootstrap("chi", n_resamples=200, rng=0) for t in (tail, tail.select([3, d - 1])))
+    np.testing.assert_allclose(
+        np.array(whole.confidence_interval)[:, 3, -1], np.array(pair.confidence_interval)[:, 0, 1], atol=0.06
+    )
+
+
+@pytest.mark.parametrize("rho", [-1, -0.95, -0.5])
+def test_variables_that_avoid_each_other_have_no_tail_dependence(rho):
+    x, noise = np.random.default_rng(10).normal(size=(2, 1000))
+    assert bt.EmpiricalTail(np.c_[x, rho * x + np.sqrt(1 - rho**2) * noise]).chi()[0, 1] < 0.005
+
+
+@pytest.mark.parametrize("wet", [0.03, 0.2, 0.4])
+def test_thresholds_stay_out_of_a_tie_at_the_bottom(wet):
+    data = bt.Logistic(0.5, d=3).sample(10_000, rng=11)
+    dry = np.where(data > -1 / np.log1p(-wet), data, 0)
+    dry[:, :2], dry[:, 2] = dry[:, 1:], data[:, 0]
+    tail = bt.EmpiricalTail(dry)
+    result = tail.bootstrap("chi", n_resamples=50, rng=0)
+    assert np.all(np.abs(result.estimate[np.triu_indices(3, 1)] - (2 - 2**0.5)) < 0.025 / np.sqrt(wet))
+    assert abs(result.bootstrap_distribution[0, 1].mean() - result.estimate[0, 1]) < result.standard_error[0, 1]
+    for same in tail.select([0, 1]), pickle.loads(pickle.dumps(tail)), bt.EmpiricalTail(-dry, side="lower"):
+        assert same.chi()[0, 1] == pytest.approx(result.estimate[0, 1], abs=1e-13)
+
+
+@pytest.mark.parametrize(("calm", "theta"), [(0, 0.4), (0.9, 0.85)])
+def test_thresholds_move_into_a_tail_that_is_unlike_the_body(calm, theta):
+    rng = np.random.default_rng(12)
+    data = rng.multivariate_normal([0, 0], [[1, calm], [calm, 1]], 20_000)
+    data[:3000] = 7 + 2 * np.log(bt.Logistic(theta).sample(3000, rng=rng))
+    assert bt.EmpiricalTail(data).chi()[0, 1] == pytest.approx(2 - 2**theta, abs=0.06)

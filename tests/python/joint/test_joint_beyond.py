@@ -15,7 +15,7 @@ def gaussian(rho, n, rng, d=2):
 
 def awkward(name, n=600):
     rng = np.random.default_rng(0)
-    x, lasting = rng.normal(size=n), bt.Logistic(0.5, d=3).sample(n, rng=rng)
+    x, lasting = rng.normal(size=n), np.exp(-1 / bt.Logistic(0.5, d=3).sample(n, rng=rng))
     return {
         "lasting": lasting,
         "fading": gaussian(0.6, n, rng, 3),
@@ -94,7 +94,7 @@ def gaussian_truth(rho, p):
 
 
 def max_autoregressive(memory, n, rng):
-    series = -1 / np.log(bt.Logistic(0.6).sample(n, rng=rng))
+    series = bt.Logistic(0.6).sample(n, rng=rng)
     for t in range(1, n):
         series[t] = np.maximum(memory * series[t - 1], (1 - memory) * series[t])
     return series

@@ -88,9 +88,9 @@ def test_each_doubt_is_raised_by_its_cause_alone(frame):
     assert kinds(lambda: joint.chi(1e-7)) == ["rare"]
     assert kinds(lambda: bt.JointTail(frame[:99]).chi(0.1)) == ["few"]
     assert "sorted" in kinds(lambda: bt.JointTail(frame.sort_values("wind")).chi(0.1))
-    capped = bt.JointTail(frame.clip(upper=0.97))
+    capped = bt.JointTail(frame.clip(upper=frame.quantile(0.97), axis=1))
     assert (kinds(lambda: capped.chi(0.01)), kinds(lambda: capped.chi(0.1))) == (["tied"], [])
     gaps_at_random = frame.assign(wind=frame.wind.mask(np.random.default_rng(0).random(2000) < 0.6))
-    gaps_in_storms = frame.assign(wind=frame.wind.mask(frame.rain > 0.95))
+    gaps_in_storms = frame.assign(wind=frame.wind.mask(frame.rain > frame.rain.quantile(0.95)))
     assert kinds(lambda: bt.JointTail(gaps_at_random).chi(0.01)) == []
     assert kinds(lambda: bt.JointTail(gaps_in_storms).chi(0.01)) == ["subset"]

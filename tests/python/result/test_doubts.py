@@ -2,6 +2,7 @@
 
 import gc
 import pickle
+import re
 import weakref
 
 import numpy as np
@@ -123,7 +124,7 @@ def test_warnings_repeat_follow_views_and_stay_out_of_pickles():
     ("name", "expected"),
     [
         ("eurostoxx", "clustered extremes"),
-        ("knmi_gusts", None),
+        ("knmi_gusts", "dependence fades"),
         ("danube", "smoothing bias"),
         ("loss_alae", "sorted by column 'Loss'"),
         ("leeds_pollution", "clustered extremes"),
@@ -134,7 +135,7 @@ def test_real_data(shared, name, expected):
     tail = bt.EmpiricalTail(data, nan_policy="omit")
     checks = tail.diagnostics()
     assert np.isfinite(checks.to_frame()).all(axis=None)
-    assert expected in " ".join(checks.warnings) if expected else checks.tie_share.min() > 0.9
+    assert expected in " ".join(checks.warnings)
     assert tail.bootstrap("extremal_coefficient", n_resamples=19, rng=0, **BLOCKS).standard_error > 0
 
 
@@ -149,3 +150,49 @@ def test_a_handful_of_blocks_is_too_few():
     tail = bt.EmpiricalTail(logistic(1000, 0), 50)
     with pytest.warns(bt.BetatailWarning, match="only 2 blocks of 500"):
         tail.bootstrap("chi", n_resamples=9, resampler="multiplier", block_length=500, rng=0)
+
+
+def test_many_pairs_show_the_fading_that_none_shows_alone():
+    rng = np.random.default_rng(19)
+    (text,) = said(bt.EmpiricalTail, np.round(3 * (0.6 * rng.normal(size=(400, 1)) + rng.normal(size=(400, 40)))))
+    assert "fades in the far tail: on average over the pairs" in text
+    assert "JointTail" in text
+
+
+def test_dependence_that_grows_is_said_to():
+    data = np.random.default_rng(20).normal(size=(3000, 2))
+    data[::12] = 2 + np.log(logistic(250, 20, 0.4))
+    (text,) = said(bt.EmpiricalTail, named(data))
+    assert text.startswith("dependence grows in the far tail: for columns 'wind' and 'rain'")
+
+
+def test_points_beyond_the_rows_get_a_warning():
+    data = logistic(5000, 21)
+    tail = bt.EmpiricalTail(data, 100)
+    assert said(tail.stdf, [[1, 1], [0, 0], [1e-4, 0], [1, 1e-4]]) == said(tail.tail_copula, [0, 1e-4]) == []
+    assert said(bt.EmpiricalTail(data).tail_copula, [1e-4, 1e-4]) == []
+    for texts in (
+        said(tail.tail_copula, [1e-4, 1e-4]),
+        said(tail.tail_copula, [1, 1e-4]),
+        said(tail.stdf, [[1, 1], [1e-4, 1e-4]]),
+        said(tail.bootstrap, "tail_copula", [1e-4, 1e-4], n_resamples=5),
+    ):
+        (text,) = texts
+        assert "only about 0.01 count as extreme" in text
+
+
+def test_a_k_that_looks_like_a_share_is_turned_into_rows():
+    data = logistic(1000, 22)
+    for (text,) in said(bt.EmpiricalTail, data, 0.05), said(bt.EmpiricalTail(data, 50).with_k(0.05).chi):
+        assert "take k = 50" in text
+
+
+@pytest.mark.parametrize("n", [100, 400, 2000])
+def test_advice_on_k_never_leads_to_the_opposite(n):
+    strong = np.repeat(logistic(n // 10, 23, 0.05), 10, axis=0) + logistic(n, 24) * 1e-6
+    for data in strong, np.minimum(logistic(n, 25), 3):
+        for k in 2, 10, n / 20, n / 4, n / 2:
+            for text in said_by_bootstrap(data, k, **BLOCKS):
+                assert "larger k" not in text and "smaller k" not in text
+                for advised in re.findall(r"take k of at (?:least|most) (\d+)", text):
+                    assert not any("take k" in later for later in said_by_bootstrap(data, int(advised), **BLOCKS))

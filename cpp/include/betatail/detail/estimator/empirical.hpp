@@ -5,6 +5,7 @@
 #include <betatail/detail/estimator/evaluate.hpp>
 #include <betatail/detail/estimator/make_formula.hpp>
 #include <betatail/detail/estimator/pieces.hpp>
+#include <betatail/detail/estimator/sparse_points.hpp>
 #include <betatail/detail/ranks/ranking.hpp>
 #include <betatail/detail/tables/gaps.hpp>
 #include <betatail/detail/tables/value_doubts.hpp>
@@ -32,10 +33,12 @@ struct Empirical {
     if (auto lost = rows_lost(data, made.estimator.n)) made.about_data.push_back(std::move(*lost));
     Estimator& chosen = made.estimator;
     chosen.picked_correction = options.correction == Correction::automatic;
-    if (k) return made.with_k(*k);
-    chosen.picked_k = true;
-    pick_k(made.sample(), chosen);
-    check_k(chosen);
+    chosen.picked_k = !k;
+    if (!k) pick_k(chosen);
+    measure_room(made.sample(), chosen);
+    if (k) made = made.with_k(*k);
+    check_k(made.estimator);
+    if (const auto doubt = k_like_a_share(made.estimator)) Call::current()->warn(*doubt);
     return made;
   }
 
@@ -75,7 +78,7 @@ struct Empirical {
       require(j >= 0 && j < d(), "columns must be from 0 to ", d() - 1, ", got ", j);
       require(std::exchange(taken[j], 1) == 0, "columns has variable ", j, " twice; name each once");
     }
-    Empirical view{estimator, {}, doubts_about(about_data, columns), resampled};
+    Empirical view{estimator.select(columns), {}, doubts_about(about_data, columns), resampled};
     for (const Ranking& ranking : rankings) view.rankings.push_back(ranking.select(columns));
     return view;
   }
@@ -89,8 +92,9 @@ struct Empirical {
     const Index rows = made.sample().n();
     if (rows < (resampled ? 2 : fewest_shared_rows) || constant_column(made.sample())) return std::nullopt;
     if (is_multiplier_replicate() && made.rankings[1].n() == 0) made.rankings[1] = made.rankings[2];
-    made.estimator = estimator.resized(rows);
-    if (estimator.picked_k) pick_k(made.sample(), made.estimator);
+    made.estimator = estimator.select(columns).resized(rows);
+    if (estimator.picked_k) pick_k(made.estimator);
+    if (!resampled) measure_room(made.sample(), made.estimator);
     if (resampled) made.estimator.make_room_for_k_rho();
     if (!made.estimator.has_room_for_k_rho()) return std::nullopt;
     return made;
@@ -110,6 +114,9 @@ struct Empirical {
     if (result.fallbacks > 0) {
       const Index asked = query.quantity == Quantity::chi ? d() * (d() - 1) / 2 : query.items();
       Call::current()->warn(rho_fallback(result.fallbacks, asked));
+    }
+    if (estimator.variant == Variant::reported && !resampled) {
+      if (const auto doubt = beyond_the_rows(estimator, query)) Call::current()->warn(*doubt);
     }
     return std::move(result.values);
   }

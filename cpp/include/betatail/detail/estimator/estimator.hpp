@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <vector>
 
 namespace betatail::detail {
 
@@ -26,6 +27,17 @@ struct Estimator {
   /// Plain counts in place of the smoothing and the offset, which is what multipliers perturb.
   bool rounded_down = false;
   Variant variant = Variant::reported;
+  /// For the extrapolation, each column's share of rows above a tie at the bottom. Replicates have lost the tie.
+  std::vector<double> room;
+
+  [[nodiscard]] double room_of(Index j) const { return room.empty() ? 1 : room.at(static_cast<std::size_t>(j)); }
+
+  [[nodiscard]] Estimator select(const std::vector<Index>& columns) const {
+    Estimator part = *this;
+    part.room.resize(room.empty() ? 0 : columns.size());
+    for (std::size_t i = 0; i < part.room.size(); ++i) part.room[i] = room_of(columns[i]);
+    return part;
+  }
 
   [[nodiscard]] Shape shape() const {
     if (rounded_down) return Shape::count;

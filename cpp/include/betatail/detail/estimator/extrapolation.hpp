@@ -2,23 +2,26 @@
 //
 // With column j cut at its most extreme share 1 - exp(-t x_j), let p(t) be the share of rows that are extreme
 // somewhere. Then -log(1 - p(t)) / t tends to stdf(x) as t falls to 0, and equals it at every t if the sample
-// is max-stable. The estimate is the value at t = 0 of a line through five such rates.
+// is max-stable. Such rates are taken at thresholds that halve down to a few rows, and `Descent` finds their
+// limit. All pairs share their thresholds.
 #pragma once
 
+#include <betatail/detail/estimator/descent.hpp>
 #include <betatail/detail/estimator/formula.hpp>
+#include <betatail/detail/kernel/pair_block.hpp>
 #include <betatail/detail/ranks/ranking.hpp>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <memory>
+#include <numeric>
 #include <vector>
 
 namespace betatail::detail {
 
 /// Sets `estimator.k`, and `estimator.options.correction` if that is `automatic`. The power 2/3 balances a
 /// bias of order k / n against the noise. k depends on n alone, so replicates have no choice to repeat.
-inline void pick_k(const Ranking& /*ranking*/, Estimator& estimator) {
+inline void pick_k(Estimator& estimator) {
   Correction& correction = estimator.options.correction;
   if (correction == Correction::automatic) correction = Correction::extrapolate;
   const auto n = static_cast<double>(estimator.n);
@@ -26,36 +29,50 @@ inline void pick_k(const Ranking& /*ranking*/, Estimator& estimator) {
   estimator.k = std::max(1.0, std::min(std::round(factor * std::cbrt(n * n)), std::floor(n / 4)));
 }
 
+/// Sets `estimator.room`.
+inline void measure_room(const Ranking& ranking, Estimator& estimator) {
+  estimator.room.clear();
+  if (estimator.options.correction != Correction::extrapolate) return;
+  estimator.room.resize(static_cast<std::size_t>(ranking.d()));
+  parallel_each(ranking.d(), 2 * static_cast<double>(ranking.n()), [&](Index j) {
+    estimator.room[static_cast<std::size_t>(j)] = ranking.column(j).share_above_bottom();
+  });
+}
+
 class ExtrapolationFormula : public Formula {
  public:
   ExtrapolationFormula(const Estimator& estimator, const Query& query)
       : Formula(estimator, query),
-        plain_(estimator.variant == Variant::root_of_shares),
-        weights_(intercept_weights(plain_ || estimator.variant == Variant::root_of_rates ? 0.5 : 1)),
         n_(static_cast<double>(estimator.n)),
-        top_(4 * estimator.k / n_) {}
+        top_(2 * std::sqrt(2.0) * estimator.k / n_),
+        law_(estimator.variant == Variant::root_of_rates || estimator.variant == Variant::root_of_shares
+                 ? BiasLaw{0.5, 1}
+                 : BiasLaw{0.8, 0.17}),
+        noise_(estimator.rounded_down ? 2 * noise : noise),
+        rungs_(rungs_from(top_)),
+        of_pairs_(rungs_, top_, 2 * noise_ / (n_ * top_), law_),
+        ceilings_(query.d()) {
+    for (Index j = 0; j < query.d(); ++j) {
+      // Two deviations of the smoothing short of the tie, but never so far out that no rung is left.
+      const double root = std::sqrt(estimator.room_of(j) * n_ + 1) - 1;
+      const double rows = std::max(root * root, fewest_rows);
+      ceilings_[j] = estimator.room_of(j) < 1 && rows < n_ ? -std::log1p(-rows / n_) : top_;
+    }
+  }
 
   [[nodiscard]] Index depth(Index j) const override {
     if (query().largest(j) == 0) return 0;
     const Index n = estimator().n;
     // The beta window is the wider one. One more for a tie whose mean depth is half a row away.
-    return std::min(n, reach({Shape::beta, rows_at(top_), 0}, n) + 1);
+    return std::min(n, reach({Shape::beta, rows_at(std::min(top_, ceilings_[j])) + 1, 0}, n) + 1);
   }
 
-  [[nodiscard]] double passes() const override { return pilots + thresholds; }
+  [[nodiscard]] double passes() const override { return 4; }
 
   Index evaluate(Kernel& kernel, Index item, double* out) const override {
     const Index d = query().d();
-    Direction at{{}, {}, Array<double>(d, 0.0), {}};
     if (query().quantity == Quantity::chi) {
-      at.x.assign(2, 1.0);
-      at.columns.assign(2, item);
-      for (Index j = item + 1; j < d; ++j) {
-        checkpoint();
-        at.columns[1] = j;
-        out[j] = 2 - value(kernel, Quantity::stdf, at);
-        at.rows[j] = 0;
-      }
+      if (item % block() == 0 && item + 1 < d) pairs_from(kernel, item, out);
       return 0;
     }
     const double* x = query().point(item);
@@ -63,124 +80,215 @@ class ExtrapolationFormula : public Formula {
     *out = range.low;
     if (range.low == range.high) return 0;
     const double largest = *std::max_element(x, x + d);
+    Direction at{{}, {}, Array<double>(d, 0.0)};
     for (Index j = 0; j < d; ++j) {
       if (x[j] == 0) continue;
       at.columns.push_back(j);
       at.x.push_back(x[j] / largest);
     }
-    // For two variables this is the joint rate again, but it also agrees with stdf where ties spoil the
-    // margins.
-    const bool from_stdf = query().quantity == Quantity::tail_copula && d == 2;
-    *out = from_stdf ? (x[0] - largest * value(kernel, Quantity::stdf, at)) + x[1]
-                     : largest * value(kernel, query().quantity, at);
+    // For two variables both are the same overlap, and that of the stdf also holds where ties spoil the margins.
+    const bool joint = query().quantity == Quantity::tail_copula && d > 2;
+    const double overlap =
+        largest * unsmoothing([&](Shape shape) { return overlap_at(kernel, {shape, 1, 0}, at, joint); });
+    *out = query().quantity == Quantity::stdf ? range.high - overlap : overlap;
     return 0;
   }
 
  private:
+  using Values = Descent::Values;
   static constexpr int pilots = 2;
-  static constexpr int thresholds = 5;
-  using Coefficients = std::array<double, thresholds>;
+  static constexpr double fewest_rows = 16;
+  /// Twice this is the variance of a pair's rate, times n t. It is generous, so that noise seldom passes for a
+  /// body unlike the tail.
+  static constexpr double noise = 0.285;
 
   /// A point scaled to a largest coordinate of 1, and the thresholds that were last placed along it.
   struct Direction {
     Array<Index> columns;  // those with a positive coordinate
     Array<double> x;       // their coordinates
     Array<double> rows;    // how many are extreme in each of the d columns
-    Threshold unit;
   };
 
-  /// For least squares on t^power at t = 1, 1/2, 1/4, ..., weighted by t because the variance goes as 1 / t.
-  static Coefficients intercept_weights(double power) {
-    Coefficients weights{};
-    Coefficients regressor{};
-    double total = 0;
-    double first = 0;
-    double second = 0;
-    for (int i = 0; i < thresholds; ++i) {
-      weights[i] = std::ldexp(1.0, -i);
-      regressor[i] = std::pow(weights[i], power);
-      total += weights[i];
-      first += weights[i] * regressor[i];
-      second += weights[i] * regressor[i] * regressor[i];
-    }
-    for (int i = 0; i < thresholds; ++i) {
-      weights[i] *= (second - first * regressor[i]) / (total * second - first * first);
-    }
-    return weights;
-  }
+  /// How far the variables overlap at a threshold: 0 under independence in the limit, as a rate and as a share.
+  struct Overlap {
+    double rate;
+    double share;
+  };
 
   [[nodiscard]] double rows_at(double t) const { return -n_ * std::expm1(-t); }
 
-  /// Sets the rows for t, and returns t. Without smoothing, t first moves to a whole row of the largest
-  /// coordinate.
-  double place(double t, Direction& at) const {
-    double most = rows_at(t);
-    if (at.unit.shape != Shape::beta && most >= 1) {
-      most = std::min(std::round(most), n_ - 1);
-      t = -std::log1p(-most / n_);
-    }
+  [[nodiscard]] Index rungs_from(double top) const {
+    Index rungs = 1;
+    while (rungs < Descent::most_rungs && rows_at(rung(top, rungs)) >= fewest_rows) ++rungs;
+    return rungs;
+  }
+
+  static double rung(double top, Index i) { return std::ldexp(top, -static_cast<int>(i)); }
+
+  /// How many halvings take `top` to the `ceiling`.
+  static Index first_rung(double top, double ceiling) {
+    Index first = 0;
+    while (rung(top, first) > ceiling) ++first;
+    return first;
+  }
+
+  /// Without smoothing, t moves to a whole row of the largest coordinate.
+  [[nodiscard]] double snapped(double t, Shape shape) const {
+    const double rows = rows_at(t);
+    return shape == Shape::beta || rows < 1 ? t : -std::log1p(-std::min(std::round(rows), n_ - 1) / n_);
+  }
+
+  /// The rows at a t that has been snapped.
+  [[nodiscard]] double most_rows(double t, Shape shape) const {
+    const double rows = rows_at(t);
+    return shape == Shape::beta || rows < 0.999 ? rows : std::round(rows);
+  }
+
+  /// Sets the rows for t, and returns t as snapped.
+  double place(double t, Shape shape, Direction& at) const {
+    t = snapped(t, shape);
     for (Index i = 0; i < at.x.size(); ++i)
-      at.rows[at.columns[i]] = at.x[i] == 1 ? most : rows_at(t * at.x[i]);
+      at.rows[at.columns[i]] = at.x[i] == 1 ? most_rows(t, shape) : rows_at(t * at.x[i]);
     return t;
   }
 
   /// log(1 + change), where at least half a row is left: a small sample may have every row extreme.
   [[nodiscard]] double log_left(double change) const { return std::log1p(std::max(change, 0.5 / n_ - 1)); }
 
-  /// The stdf at threshold t, as a rate or as a plain ratio of shares.
-  double any_at(Kernel& kernel, double t, Direction& at, bool plain) const {
-    t = place(t, at);
-    const double count = kernel.any(at.unit, at.rows.data());
-    return plain ? count / rows_at(t) : -log_left(-count / n_) / t;
+  /// The sum of the coordinates less the stdf.
+  Overlap any_at(Kernel& kernel, const Threshold& unit, double t, Direction& at) const {
+    t = place(t, unit.shape, at);
+    const double count = kernel.any(unit, at.rows.data());
+    return {std::accumulate(at.x.begin(), at.x.end(), 0.0) + log_left(-count / n_) / t,
+            (std::accumulate(at.rows.begin(), at.rows.end(), 0.0) - count) / rows_at(t)};
   }
 
-  /// The tail copula likewise, where no coordinate is 0. The rate is exact under independence and under
-  /// complete dependence, and for two variables it is x_1 + x_2 less that of `any_at`.
-  double all_at(Kernel& kernel, double t, Direction& at, bool plain) const {
-    t = place(t, at);
+  /// The tail copula, where no coordinate is 0. The rate is exact under independence and under complete
+  /// dependence, and for two variables it is that of `any_at`.
+  Overlap all_at(Kernel& kernel, const Threshold& unit, double t, Direction& at) const {
+    t = place(t, unit.shape, at);
     const Index least = std::min_element(at.x.begin(), at.x.end()) - at.x.begin();
-    if (at.rows[least] == 0) return 0;  // by underflow
-    const double count = kernel.all(at.unit, at.rows.data());
-    if (plain) return count / at.rows[least] * at.x[least];
+    if (at.rows[least] == 0) return {0, 0};  // by underflow
+    const double count = kernel.all(unit, at.rows.data());
     double others = 1;
     for (Index j = 0; j < at.x.size(); ++j) others *= j == least ? 1 : at.rows[j] / n_;
-    return log_left((count - at.rows[least] * others) / ((n_ - at.rows[least]) * (1 - others))) / t;
+    return {log_left((count - at.rows[least] * others) / ((n_ - at.rows[least]) * (1 - others))) / t,
+            count / at.rows[least] * at.x[least]};
   }
 
-  double extrapolate(Kernel& kernel, Quantity quantity, Direction& at, bool smooth) const {
-    // Without smoothing, the last row counts in part, which keeps the margins exact at every threshold.
-    at.unit = {smooth ? Shape::beta : Shape::checkerboard, 1, 0};
-
-    // 1. Scale t by the stdf, so that the same share of rows is extreme somewhere whatever d and the point
-    // are. Strong dependence thus gets many rows a column, which it needs against the smoothing bias.
-    const Range range = range_of(Quantity::stdf, at.x.data(), at.x.size());
-    double pilot = range.high;
-    for (int i = 0; i < pilots; ++i) pilot = range.cut(any_at(kernel, top_ / pilot, at, false));
-
-    // 2. The intercept, from t stdf(x) = 4 k / n down to k / (4 n).
-    double intercept = 0;
-    for (int i = 0; i < thresholds; ++i) {
-      const double t = std::ldexp(top_ / pilot, -i);
-      intercept += weights_[i] * (quantity == Quantity::stdf ? any_at(kernel, t, at, plain_)
-                                                             : all_at(kernel, t, at, plain_));
+  /// The limit of `overlap(rung)`, which is in units of `scale`. It never exceeds all the shares, as the rates
+  /// of variables that avoid each other would have it do.
+  template <class OverlapAt>
+  [[nodiscard]] double limit(const Descent& descent, Index first, Index end, double scale,
+                             const OverlapAt& overlap) const {
+    Values values{};
+    double most = 0;
+    for (Index i = first; i < end; ++i) {
+      const Overlap found = overlap(i);
+      const bool of_shares = estimator().variant == Variant::root_of_shares;
+      values[static_cast<std::size_t>(i)] = (of_shares ? found.share : found.rate) / scale;
+      most = std::max(most, found.share);
     }
-    return intercept;
+    return std::min(most, scale * descent.limit(values, first));
   }
 
-  double value(Kernel& kernel, Quantity quantity, Direction& at) const {
-    const double estimate = extrapolate(kernel, quantity, at, estimator().shape() == Shape::beta);
-    if (estimator().variant != Variant::less_smoothed) return estimate;
-    // At a kink, smoothing twice gives sqrt(2) times the bias of smoothing once, so the mean shift of the
-    // replicates misses this share of it. Smoothing only ever weakens the dependence: the other sign is
-    // noise.
-    const double unseen = (2 - std::sqrt(2.0)) * (estimate - extrapolate(kernel, quantity, at, false));
-    return estimate - (quantity == Quantity::stdf ? std::max(unseen, 0.0) : std::min(unseen, 0.0));
+  double overlap_at(Kernel& kernel, const Threshold& unit, Direction& at, bool joint) const {
+    double ceiling = top_;
+    for (Index i = 0; i < at.x.size(); ++i) ceiling = std::min(ceiling, ceilings_[at.columns[i]] / at.x[i]);
+
+    // 1. Where the stdf exceeds 2, divide t by it, so that no more rows are extreme somewhere than for a pair.
+    const double sum = std::accumulate(at.x.begin(), at.x.end(), 0.0);
+    double pilot = std::max(sum, 2.0);
+    for (int i = 0; i < pilots && sum > 2; ++i) {
+      pilot = std::clamp(sum - any_at(kernel, unit, std::min(2 * top_ / pilot, ceiling), at).rate, 2.0, sum);
+    }
+    const double top = 2 * top_ / pilot;
+    const Index first = first_rung(top, ceiling);
+    const Index end = std::max(first + 1, rungs_from(top));
+
+    // 2. The scale of the overlap's changes, and its noise, which grows with the dependence of many variables.
+    const double stdf = std::min(sum, pilot);
+    const double least = *std::min_element(at.x.begin(), at.x.end());
+    const double scale = std::max(1e-100, joint ? least : stdf - 1);
+    const double variance = noise_ * (joint ? 2 : stdf * (3 - 2 * stdf / sum)) / (scale * n_ * top);
+    return limit(Descent(end, top_, variance, law_), first, end, scale, [&](Index i) {
+      return joint ? all_at(kernel, unit, rung(top, i), at) : any_at(kernel, unit, rung(top, i), at);
+    });
   }
 
-  bool plain_;
-  Coefficients weights_;
+  /// How many rows of chi are counted together.
+  [[nodiscard]] Index block() const { return query().d() < 6 ? 1 : PairBlock::width; }
+
+  /// The block of rows from `first`, without `unsmoothing`.
+  void pairs_from(Kernel& kernel, Index first, Shape shape, double* out) const {
+    const Index d = query().d();
+    const Index width = block();
+    Array<double> counts(rungs_ * d * width);
+    Array<double> t(rungs_);
+    Array<double> rows(rungs_);
+    for (Index i = 0; i < rungs_; ++i) {
+      t[i] = snapped(rung(top_, i), shape);
+      rows[i] = most_rows(t[i], shape);
+      if (width == 1) {
+        kernel.pairs({shape, rows[i], 0}, first, &counts[i * d]);
+      } else {
+        PairBlock::count(kernel, {shape, rows[i], 0}, first, &counts[i * d * width]);
+      }
+    }
+    for (Index j = first + 1; j < d; ++j) {
+      if (j % 256 == 0) checkpoint();
+      for (Index lane = 0; lane < std::min(width, j - first); ++lane) {
+        const Index begin = first_rung(top_, std::min(ceilings_[first + lane], ceilings_[j]));
+        if (begin >= rungs_) {  // hardly a row is above the tie
+          Direction at{Array<Index>(2, j), Array<double>(2, 1.0), Array<double>(d, 0.0)};
+          at.columns[0] = first + lane;
+          out[lane * d + j] = overlap_at(kernel, {shape, 1, 0}, at, false);
+          continue;
+        }
+        out[lane * d + j] = limit(of_pairs_, begin, rungs_, 1, [&](Index i) {
+          const double both = counts[(i * d + j) * width + lane];
+          return Overlap{2 + log_left((both - 2 * rows[i]) / n_) / t[i], both / rows[i]};
+        });
+      }
+    }
+  }
+
+  void pairs_from(Kernel& kernel, Index first, double* out) const {
+    pairs_from(kernel, first, shape(), out);
+    if (estimator().variant != Variant::less_smoothed) return;
+    const Index d = query().d();
+    Array<double> unsmoothed(block() * d);
+    pairs_from(kernel, first, Shape::checkerboard, unsmoothed.data());
+    for (Index lane = 0; lane < block(); ++lane) {
+      for (Index j = first + lane + 1; j < d; ++j)
+        out[lane * d + j] = less_smoothed(out[lane * d + j], unsmoothed[lane * d + j]);
+    }
+  }
+
+  /// Without smoothing, the last row counts in part, which keeps the margins exact at every threshold.
+  [[nodiscard]] Shape shape() const {
+    return estimator().shape() == Shape::beta ? Shape::beta : Shape::checkerboard;
+  }
+
+  /// At a kink, smoothing twice gives sqrt(2) times the bias of smoothing once, so the mean shift of the
+  /// replicates misses this share of it. Smoothing only ever weakens the dependence: the other sign is noise.
+  static double less_smoothed(double smoothed, double unsmoothed) {
+    return smoothed + (2 - std::sqrt(2.0)) * std::max(unsmoothed - smoothed, 0.0);
+  }
+
+  template <class Estimate>
+  [[nodiscard]] double unsmoothing(const Estimate& estimate) const {
+    const double own = estimate(shape());
+    return estimator().variant == Variant::less_smoothed ? less_smoothed(own, estimate(Shape::checkerboard)) : own;
+  }
+
   double n_;
-  double top_;
+  double top_;  // the first threshold of a pair
+  BiasLaw law_;
+  double noise_;  // a multiplier replicate keeps half of the rows
+  Index rungs_;
+  Descent of_pairs_;
+  Array<double> ceilings_;  // of t x_j, for each column
 };
 
 inline std::unique_ptr<Formula> make_extrapolation(const Estimator& estimator, const Query& query) {

@@ -88,7 +88,15 @@ class Kernel {
     restore(first, 0.0, false);
   }
 
+  /// A work array, which the caller leaves as it found it.
+  double* zeros(Index size) {
+    if (zeros_.size() < size) zeros_.resize(size, 0.0);
+    return zeros_.data();
+  }
+
  private:
+  friend class PairBlock;
+
   struct Margin {
     const Row* rows;
     const Weights* weights;

@@ -36,6 +36,15 @@ class Column {
   [[nodiscard]] const Array<Key>& keys() const { return keys_; }
   [[nodiscard]] std::uint64_t salt() const { return salt_; }
 
+  /// The share of the values that lie above a tie at the bottom, such as the wet days; 1 if there is none.
+  [[nodiscard]] double share_above_bottom() const {
+    Key bottom = 0;
+    interruptible_for(keys_.size(), [&](Index row) { bottom = std::max(bottom, has(row) ? key(row) : 0); });
+    double tied = 0;
+    interruptible_for(keys_.size(), [&](Index row) { tied += key(row) == bottom && has(row) ? 1 : 0; });
+    return tied < 2 ? 1 : 1 - tied / static_cast<double>(present_ ? present_->size() : keys_.size());
+  }
+
   /// At least the `depth` most extreme rows. A deeper ranking begins with any shallower one.
   [[nodiscard]] std::shared_ptr<const RankedColumn> top(Index depth) const {
     auto known = cache_.get();

@@ -2,22 +2,15 @@
 #pragma once
 
 #include <betatail/detail/resampler/block_length.hpp>
+#include <betatail/detail/result/change.hpp>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
+#include <numeric>
 #include <optional>
 #include <utility>
 
 namespace betatail::detail {
-
-struct FadingPair {
-  Index first = 0;
-  Index second = 0;
-  double near_chi = 0;
-  double far_chi = 0;
-  double p_value = 1;
-};
 
 struct StrongPair {
   Index first = 0;
@@ -27,10 +20,15 @@ struct StrongPair {
   double bias = 0;  // of the smoothed chi
 };
 
+/// Dependence that is still changing one way.
+struct Trending {
+  Array<Change> pairs;  // those that show it alone, the clearest first
+  std::optional<Change> pooled;
+};
+
 struct Screening {
-  Index near_depth = 0;
-  Index far_depth = 0;
-  Array<FadingPair> fading;  // the clearest first
+  Trending fading;
+  Trending growing;
   std::optional<StrongPair> oversmoothed;
   Array<Index> tied;       // columns in which one value fills most of the tail
   Array<Index> clustered;  // columns, and d for the joint extremes
@@ -39,121 +37,103 @@ struct Screening {
   double memory = 0;
 };
 
-/// 2 - log P[neither is extreme] / log P[one is not] (Coles, Heffernan and Tawn 1999). Unlike both / depth,
-/// it is the same at every depth for a max-stable pair, and 0 for an independent one.
-inline double max_stable_chi(double both, double depth, double n) {
-  return 2 - std::log1p(-std::min(1.0, (2 * depth - both) / n)) / std::log1p(-depth / n);
+/// Each variable with the next ones round a circle: all pairs up to 200 variables, then about 20,000.
+template <class Visit>
+void for_each_partner(Index i, Index d, Visit visit) {
+  for (Index step = 1; step <= std::min(d / 2, std::max<Index>(1, 20'000 / d)); ++step) {
+    const Index j = (i + step) % d;
+    if (2 * step < d || i < j) visit(j);
+  }
 }
 
-/// Compares chi at two depths, for each pair.
-class PairScreen {
- public:
-  PairScreen(const Ranking& ranking, const Estimator& estimator)
-      : n_(static_cast<double>(estimator.n)), sizes_(ranking.d()) {
-    const Index k = std::llround(estimator.k);
-    const Index deepest = std::max<Index>(1, std::min(std::max<Index>(k, 2000), estimator.n / 4));
-    depths_ = {std::max<Index>(1, deepest / 8), std::min(std::max<Index>(k, 100), deepest), deepest};
-    tail_ = extreme_rows(ranking, deepest);
-    for (Index j = 0; j < ranking.d(); ++j) {
-      for (std::size_t level = 0; level < 3; ++level) {
-        sizes_[j][level] = untied_depth(ranking.column(j), depths_[level]);
-      }
+/// Clusters make `inflation[j]` extremes of column j worth one independent extreme.
+inline void screen_changes(const ChangeScreen& screen, const Array<double>& inflation, double level_share,
+                           Screening& out) {
+  const Index d = inflation.size();
+  Array<Array<Change>> changes(d);
+  parallel_for(d, number(std::min(d, 40'000 / d + 2) * screen.depth()), [&] {
+    return [&, marks = ChangeScreen::Marks(screen.rows(), 0)](Index i) mutable {
+      screen.mark(i, marks);
+      for_each_partner(i, d, [&](Index j) {
+        Change change = screen.of_pair(marks, i, j);
+        change.error *= std::sqrt(std::max(inflation[i], inflation[j]));
+        if (std::isfinite(change.error)) changes[i].push_back(change);
+      });
+      screen.unmark(i, marks);
+    };
+  });
+  Array<Change> all;
+  for (const auto& some : changes) all.insert(all.end(), some.begin(), some.end());
+  std::stable_sort(all.begin(), all.end(), [](const Change& a, const Change& b) {
+    return std::abs(a.fall) / a.error > std::abs(b.fall) / b.error;
+  });
+  // Fading is the commoner, and the more costly to miss. Many pairs halve each level with their pool.
+  const double pairs = number(all.size());
+  const double fades = 0.03 * level_share / (pairs > 1 ? 2 : 1);
+  const double grows = fades / 3;
+  Change pooled;
+  for (const Change& change : all) {
+    if (change.fades(fades / pairs)) out.fading.pairs.push_back(change);
+    if (change.grows(grows / pairs)) out.growing.pairs.push_back(change);
+    for (const auto member : {&Change::fall, &Change::error, &Change::chi, &Change::near_share, &Change::far_share,
+                              &Change::near_depth, &Change::far_depth}) {
+      pooled.*member += change.*member / pairs;
     }
-    // The extrapolation leans on its higher thresholds, and has the smoothing bias of about half its k.
-    smoothed_k_ = estimator.options.correction == Correction::extrapolate ? estimator.k / 2 : estimator.k;
-    smoothed_ = estimator.options.smoothing == Smoothing::beta;
   }
+  if (pairs < 2) return;
+  const double mean_inflation = std::accumulate(inflation.begin(), inflation.end(), 0.0) / number(d);
+  // Ties may have left few of the pairs, whose mean is no better than that of independent ones.
+  pooled.error = std::max(pooled.error / std::sqrt(pairs),
+                          screen.pooled_error(std::clamp(pooled.chi, 0.0, 1.0)) * std::sqrt(mean_inflation));
+  if (pooled.fades(fades)) out.fading.pooled = pooled;
+  if (pooled.grows(grows)) out.growing.pooled = pooled;
+}
 
-  /// Clusters make `inflation[j]` extremes of column j worth one independent extreme.
-  void run(const Array<double>& inflation, double level_share, Screening& out) const {
-    const Index d = sizes_.size();
-    // Each variable with the next ones round a circle: all pairs up to 200 variables, then about 20,000.
-    const Index partners = std::min(d / 2, std::max<Index>(1, 20'000 / d));
-    const double level = 0.05 * level_share / static_cast<double>(std::min(d * partners, d * (d - 1) / 2));
-    Array<Array<FadingPair>> fading(d);
+/// Finds the strongest pair, and whether smoothing biases it.
+class SmoothingScreen {
+ public:
+  explicit SmoothingScreen(const Estimator& estimator)
+      // The extrapolation leans on its higher thresholds, and has the smoothing bias of about half its k.
+      : smoothed_k_(estimator.options.correction == Correction::extrapolate ? estimator.k / 2 : estimator.k),
+        depth_(std::max<Index>(1, std::min(std::max<Index>(std::llround(estimator.k), 100), estimator.n / 4))) {}
+
+  [[nodiscard]] std::optional<StrongPair> run(const Ranking& ranking) const {
+    const Index d = ranking.d();
+    const RankedTail tail = extreme_rows(ranking, depth_);
     Array<StrongPair> strongest(d);
-    parallel_for(d, static_cast<double>((partners + 2) * depths_[near_level]), [&] {
-      return [&, place = Array<Row>(tail_.rows, absent)](Index i) mutable {
-        if (!readable(i)) return;
-        const Array<Row>& rows = tail_.columns[i].rows;
-        interruptible_for(rows.size(), [&](Index p) { place[rows[p]] = static_cast<Row>(p); });
-        for (Index step = 1; step <= partners; ++step) {
-          const Index j = (i + step) % d;
-          if (!readable(j) || (2 * step == d && j < i)) continue;
-          const FadingPair pair = test_fading(place, i, j, std::max(inflation[i], inflation[j]));
-          if (pair.p_value < level) fading[i].push_back(pair);
-          const double chi = both(place, i, j, own_level) / larger(i, j, own_level);
-          if (chi > strongest[i].chi) strongest[i] = {pair.first, pair.second, depths_[own_level], chi, 0};
-        }
-        interruptible_for(rows.size(), [&](Index p) { place[rows[p]] = absent; });
+    parallel_for(d, number(std::min(d, 40'000 / d + 2) * depth_), [&] {
+      return [&, marked_by = Array<Index>(tail.rows, -1)](Index i) mutable {
+        const Array<Row>& own = tail.columns[i].rows;
+        interruptible_for(own.size(), [&](Index p) { marked_by[own[p]] = i; });
+        for_each_partner(i, d, [&](Index j) {
+          const Array<Row>& rows = tail.columns[j].rows;
+          const Index larger = std::max(own.size(), rows.size());
+          if (larger >= 2 * depth_) return;  // one tie reaches far beyond the tail
+          Index both = 0;
+          interruptible_for(rows.size(), [&](Index p) { both += marked_by[rows[p]] == i ? 1 : 0; });
+          const double chi = number(both) / number(larger);
+          if (chi > strongest[i].chi) strongest[i] = {std::min(i, j), std::max(i, j), depth_, chi, 0};
+        });
       };
     });
-    out.near_depth = depths_[near_level];
-    out.far_depth = depths_[far_level];
-    for (const auto& pairs : fading) out.fading.insert(out.fading.end(), pairs.begin(), pairs.end());
-    std::stable_sort(out.fading.begin(), out.fading.end(),
-                     [](const FadingPair& a, const FadingPair& b) { return a.p_value < b.p_value; });
-    out.oversmoothed = oversmoothed(*std::max_element(
-        strongest.begin(), strongest.end(), [](const auto& a, const auto& b) { return a.chi < b.chi; }));
+    return oversmoothed(*std::max_element(strongest.begin(), strongest.end(),
+                                          [](const auto& a, const auto& b) { return a.chi < b.chi; }));
   }
 
  private:
-  static constexpr std::size_t far_level = 0;
-  static constexpr std::size_t own_level = 1;
-  static constexpr std::size_t near_level = 2;
-  static constexpr Row absent = ~Row{0};
-
-  /// Not if one tie reaches far beyond the tail.
-  [[nodiscard]] bool readable(Index j) const { return sizes_[j][near_level] < 2 * depths_[near_level]; }
-
-  [[nodiscard]] double larger(Index i, Index j, std::size_t level) const {
-    return static_cast<double>(std::max(sizes_[i][level], sizes_[j][level]));
-  }
-
-  /// The rows extreme in both columns. `place` holds each row's position in column i.
-  [[nodiscard]] double both(const Array<Row>& place, Index i, Index j, std::size_t level) const {
-    const auto end = static_cast<Row>(sizes_[i][level]);
-    const Row* rows = tail_.columns[j].rows.data();
-    Row count = 0;
-    interruptible_for(sizes_[j][level], [&](Index p) { count += place[rows[p]] < end ? 1 : 0; });
-    return count;
-  }
-
-  /// Could the far count come from a chi whose odds are 0.8 times the near ones? That much is lost on the way
-  /// to a positive limit too. Where ties make two depths differ, each choice below errs towards silence.
-  [[nodiscard]] FadingPair test_fading(const Array<Row>& place, Index i, Index j, double inflation) const {
-    const auto depth = static_cast<double>(std::min(sizes_[i][far_level], sizes_[j][far_level]));
-    const double count = both(place, i, j, far_level);
-    FadingPair pair{std::min(i, j), std::max(i, j),
-                    max_stable_chi(both(place, i, j, near_level), larger(i, j, near_level), n_),
-                    std::max(0.0, max_stable_chi(count, depth, n_))};
-    if (!(pair.far_chi < pair.near_chi && count < depth)) return pair;
-    const double chi = 0.8 * pair.near_chi / (1 - 0.2 * pair.near_chi);
-    const double chance =
-        std::clamp(2 + std::expm1((2 - chi) * std::log1p(-depth / n_)) * n_ / depth, depth / n_, 1.0);
-    // The near chi is noisy too: for an independent pair, as noisy as the far one.
-    const double worth = inflation * (1 + depth / n_ / chance);
-    pair.p_value = betaincc(count / worth + 1, (depth - count) / worth, chance);
-    return pair;
-  }
-
   /// Smoothing moves the two thresholds apart by a normal amount of variance 2 k rows, which near complete
   /// dependence adds to the rows extreme in one variable alone. Their count has a variance of half its mean.
   [[nodiscard]] std::optional<StrongPair> oversmoothed(StrongPair pair) const {
     constexpr double pi = 3.141592653589793;
     const double alone = (1 - pair.chi) * smoothed_k_;
     const double added = std::sqrt(alone * alone + smoothed_k_ / pi) - alone;
-    if (!smoothed_ || pair.chi < 0.75 || added < 0.75 * std::sqrt(alone / 2)) return std::nullopt;
+    if (pair.chi < 0.75 || added < 0.75 * std::sqrt(alone / 2)) return std::nullopt;
     pair.bias = added / smoothed_k_;
     return pair;
   }
 
-  double n_;
-  double smoothed_k_ = 0;
-  bool smoothed_ = false;
-  std::array<Index, 3> depths_{};
-  Array<std::array<Index, 3>> sizes_;  // each column's untied depths
-  RankedTail tail_;
+  double smoothed_k_;
+  Index depth_;
 };
 
 /// The number of rows that count as extreme.
@@ -163,7 +143,7 @@ inline Index whole_k(const Estimator& estimator) {
 
 /// Where several screenings make one verdict, each takes a `level_share` of the chance of a false alarm.
 inline Screening screen(const Ranking& ranking, const Estimator& estimator, double level_share = 1) {
-  const PairScreen pairs(ranking, estimator);  // first, since it ranks deepest
+  const ChangeScreen changes(ranking);  // first, since it mostly ranks deepest
   const Index d = ranking.d();
   Screening out;
   out.sorted_by = sorting_column(ranking);
@@ -180,9 +160,12 @@ inline Screening screen(const Ranking& ranking, const Estimator& estimator, doub
     }
     for (Index j = 0; j < d; ++j) inflation[j] = std::max(series[j].inflation, series[d].inflation);
   }
-  pairs.run(inflation, level_share, out);
-  const Index k = std::min(whole_k(estimator), out.near_depth);
+  screen_changes(changes, inflation, level_share, out);
+  if (estimator.options.smoothing == Smoothing::beta) out.oversmoothed = SmoothingScreen(estimator).run(ranking);
   for (Index j = 0; j < d; ++j) {
+    // The extrapolation keeps above a tie at the bottom.
+    const Index room = std::llround(estimator.room_of(j) * number(estimator.n) / 2);
+    const Index k = std::max<Index>(1, std::min({whole_k(estimator), estimator.n / 4, std::max<Index>(room, 8)}));
     const Tie tie = equal_positions(ranking.column(j), k - 1);
     if (2 * Index{tie.begin} < k && tie.end - tie.begin > k) out.tied.push_back(j);
   }

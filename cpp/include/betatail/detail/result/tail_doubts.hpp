@@ -34,7 +34,7 @@ class TailDoubts {
     // The other checks would only add noise to this one.
     if (n_ < fewest_rows) return {few_rows()};
     std::vector<Doubt> doubts;
-    for (const auto& doubt : {few_or_many(), tied(), fading(), oversmoothed(), in_time()}) {
+    for (const auto& doubt : {few_or_many(), tied(), changing(found_->fading, true), changing(found_->growing, false), oversmoothed(), in_time()}) {
       if (doubt) doubts.push_back(*doubt);
     }
     return doubts;
@@ -66,7 +66,7 @@ class TailDoubts {
                    "too many extremes: " + share +
                        " reaches into the body of the data, where even independent variables are often "
                        "extreme together",
-                   "take a smaller {k}, or leave {k} out"};
+                   text("take {k} of at most ", n_ / 4, ", or leave {k} out")};
     }
     if (!has_few_extremes()) return std::nullopt;
     return Doubt{"few",
@@ -84,27 +84,34 @@ class TailDoubts {
                  {},
                  "too few distinct extremes: one tied value fills most of the tail of {columns}, so the data "
                  "do not say which rows are the extreme ones, and the answer depends on the rule for ties",
-                 "use values that are not rounded or capped, or a {k} at which that value ends"};
+                 "use values that are not rounded or capped"};
   }
 
-  [[nodiscard]] std::optional<Doubt> fading() const {
-    if (found_->fading.empty()) return std::nullopt;
-    const FadingPair& pair = found_->fading[0];
-    const Index others = found_->fading.size() - 1;
-    return Doubt{"fades",
-                 {pair.first, pair.second},
-                 {{"near_chi", pair.near_chi},
-                  {"far_chi", pair.far_chi},
-                  {"near_depth", number(found_->near_depth)},
-                  {"far_depth", number(found_->far_depth)},
-                  {"pairs", number(others + 1)}},
-                 text("dependence fades in the far tail: for {columns}, chi falls from about ",
-                      decimals(pair.near_chi, 2), " among the ", found_->near_depth, " most extreme rows to ",
-                      decimals(pair.far_chi, 2), " among the ", found_->far_depth, " most extreme",
-                      others > 0 ? ", and likewise for at least " + counted(others, "other pair") : "",
-                      ". They may be asymptotically independent, and then the estimate and its ",
-                      uncertainty(), " overstate the tail dependence"),
-                 "take them as an upper bound for rarer events"};
+  /// The clearest pair speaks for itself, unless it is the pool of many that shows the change.
+  [[nodiscard]] std::optional<Doubt> changing(const Trending& found, bool fades) const {
+    const Index pairs = found.pairs.size();
+    if (pairs == 0 && !found.pooled) return std::nullopt;
+    const Change& change = pairs > 0 ? found.pairs[0] : *found.pooled;
+    Doubt doubt{fades ? "fades" : "grows",
+                {},
+                {{"near_chi", change.near_share},
+                 {"far_chi", change.far_share},
+                 {"near_depth", std::round(change.near_depth)},
+                 {"far_depth", std::round(change.far_depth)},
+                 {"pairs", number(pairs)}},
+                {},
+                "for events at a stated level, use JointTail"};
+    if (pairs > 0) doubt.columns = {change.first, change.second};
+    doubt.finding = text(
+        "dependence ", doubt.kind, " in the far tail: ", pairs > 0 ? "for {columns}" : "on average over the pairs",
+        ", chi goes from ", decimals(change.near_share, 2), " among the ", std::llround(change.near_depth),
+        " most extreme rows to ", decimals(change.far_share, 2), " among the ", std::llround(change.far_depth),
+        " most extreme, ", fades ? "a steeper fall than lasting dependence gives" : "where steady dependence would give less",
+        pairs > 1 ? ", and likewise for at least " + counted(pairs - 1, "other pair") : "",
+        pairs > 0 && found.pooled ? ", and on average over all pairs" : "",
+        ". The data cannot say where that ends, so the estimate of the limit and its ", uncertainty(),
+        fades ? " may overstate" : " may understate", " the tail dependence");
+    return doubt;
   }
 
   [[nodiscard]] std::optional<Doubt> oversmoothed() const {
@@ -118,7 +125,7 @@ class TailDoubts {
                       decimals(pair->chi, 2), " among the ", pair->depth,
                       " most extreme rows), and smoothing takes about ", digits(pair->bias, 2),
                       " off such a chi, which rivals its standard error"),
-                 "use {smoothing=none} or a larger {k}"};
+                 "use {smoothing=none}"};
   }
 
   [[nodiscard]] std::optional<Doubt> in_time() const {
@@ -174,7 +181,7 @@ class TailDoubts {
       doubt.finding = text("too few extremes: ", which, " come in clusters that make them worth about ",
                            decimals(std::max(1.0, clusters), 0), " independent ones, too few for the ",
                            uncertainty(), " to be trusted");
-      doubt.remedy = "take a larger {k}, or a longer series";
+      doubt.remedy = "use a longer series";
     } else {
       return std::nullopt;
     }

@@ -12,7 +12,7 @@ inline Empirical without_correction(const Empirical& empirical) {
   Empirical plain = empirical;
   plain.estimator.options.correction = Correction::none;
   if (empirical.estimator.picked_k && empirical.estimator.options.correction != Correction::none) {
-    pick_k(plain.sample(), plain.estimator);
+    pick_k(plain.estimator);
   }
   return plain;
 }
