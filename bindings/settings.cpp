@@ -104,6 +104,7 @@ detail::Estimator estimator_from(const py::dict& settings) {
   read(settings, "copula", estimator.copula);
   read(settings, "picked_k", estimator.picked_k);
   read(settings, "picked_correction", estimator.picked_correction);
+  read(settings, "noisier", estimator.noisier);
   read(settings, "room", estimator.room);
   detail::check_k(estimator);
   return estimator;
@@ -117,6 +118,7 @@ py::dict settings_of(const detail::Estimator& estimator) {
   settings["copula"] = estimator.copula;
   settings["picked_k"] = estimator.picked_k;
   settings["picked_correction"] = estimator.picked_correction;
+  settings["noisier"] = estimator.noisier;
   settings["room"] = estimator.room;
   settings["side"] = sides.of(options.side);
   settings["smoothing"] = smoothings.of(options.smoothing);

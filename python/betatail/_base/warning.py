@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 
-_silent = ContextVar("silent", default=False)
+_silent: ContextVar[frozenset[str | None]] = ContextVar("silent", default=frozenset())
 _columns: ContextVar[Sequence[Hashable]] = ContextVar("columns", default=range(sys.maxsize))
 
 
@@ -45,9 +45,9 @@ class Doubt(NamedTuple):
 
 
 @contextmanager
-def silenced() -> Iterator[None]:
-    """Drop the library's warnings on this thread; `warnings.catch_warnings` would act on all threads."""
-    token = _silent.set(True)
+def silenced(kind: str | None = None) -> Iterator[None]:
+    """Drop the library's warnings, or one kind, on this thread; `warnings.catch_warnings` acts on all."""
+    token = _silent.set(_silent.get() | {kind})
     try:
         yield
     finally:
@@ -56,7 +56,7 @@ def silenced() -> Iterator[None]:
 
 def warn(message: str, *, kind: str) -> None:
     """Issue a `BetatailWarning` that points at the first caller outside the package."""
-    if _silent.get():
+    if _silent.get() & {None, kind}:
         return
     frame: FrameType | None = sys._getframe()
     level = 1

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from betatail._base import checks
 from betatail._base.checks import FloatArray
 from betatail._base.frozen import public
+from betatail._base.warning import silenced
 
 Pilot: TypeAlias = Callable[[FloatArray], ArrayLike]
 
@@ -95,7 +96,8 @@ def beta_smooth(pilot: Pilot, x: ArrayLike, *, n: int, k: float) -> Any:
     if not (0 < k <= n and math.isfinite(n / k)):
         raise ValueError(f"k must lie in (0, n] = (0, {n}] and keep n/k finite, got {k}")
     points, shape = _checked_points(x, n, k)
-    values = [_smooth_at(pilot, [_window(value, n, k) for value in point.tolist()]) for point in points]
+    with silenced("sparse"):  # the far ends of a window have next to no weight
+        values = [_smooth_at(pilot, [_window(value, n, k) for value in point.tolist()]) for point in points]
     return checks.shaped(np.array(values, dtype=np.float64), shape)
 
 

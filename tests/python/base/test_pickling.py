@@ -34,6 +34,8 @@ def test_stored_pickles_open_and_give_the_stored_answers(name):
     pickled, (labels, numbers) = STORED[name]
     item = pickle.loads(pickled)
     assert answers(item)[0] == labels
+    if name == "format_1: automatic":  # "extrapolate" has been corrected since, so the same data stand in
+        numbers = answers(objects()["automatic"])[1]
     assert_allclose(answers(item)[1], numbers, rtol=1e-10, atol=1e-14)
     assert repr(item) == repr(again(item))
 

@@ -45,8 +45,8 @@ def test_remedies_are_put_in_the_callers_terms_and_names_stay_text():
     in_python = str(one_warning(lambda: bt.EmpiricalTail(data)).message)
     with spelt_by(as_flag):
         in_flags = str(one_warning(lambda: bt.EmpiricalTail(data)).message)
-    assert in_python.endswith('use smoothing="none" or a larger k')
-    assert in_flags.endswith("use --smoothing none or a larger --k")
+    assert in_python.endswith('use smoothing="none"')
+    assert in_flags.endswith("use --smoothing none")
     assert all("""columns '{k}' and 'smoothing="none"' are""" in text for text in (in_python, in_flags))
 
 

@@ -121,7 +121,7 @@ def test_the_librarys_warnings_speak_of_options_that_work(run, kind, remedy):
 @pytest.mark.parametrize("words", [("estimate", "--resamples", 20), ("fit", "--model", "logistic")])
 def test_too_large_a_k_is_put_as_an_option(run, words):
     printed = run(*words, "data.csv", "--k", 300)
-    assert re.search("Too many extremes: .* take a smaller --k, or leave --k out", printed.err)
+    assert re.search("Too many extremes: .* take --k of at most 150, or leave --k out", printed.err)
     assert "so large a k" in printed.out
 
 

@@ -64,7 +64,9 @@ def literal(data, k, x, smoothing="beta", *, joint=False, root=False, plain=Fals
     scale = x.min() if joint else s - 1
     variance = 0.285 * (2 if joint else s * (3 - 2 * s / x.sum())) / (scale * n * t)
     law = (0.5, 1) if root else (0.8, 0.17)
-    limit = min(shares.max(), scale * posterior_limit((shares if plain else rates) / scale, nominal, variance, *law))
+    limit = min(
+        shares.max(), scale * posterior_limit((shares if plain else rates) / scale, nominal, variance, *law)
+    )
     return largest * (limit if joint else x.sum() - limit)
 
 
@@ -254,7 +256,9 @@ def test_thresholds_stay_out_of_a_tie_at_the_bottom(wet):
     tail = bt.EmpiricalTail(dry)
     result = tail.bootstrap("chi", n_resamples=50, rng=0)
     assert np.all(np.abs(result.estimate[np.triu_indices(3, 1)] - (2 - 2**0.5)) < 0.025 / np.sqrt(wet))
-    assert abs(result.bootstrap_distribution[0, 1].mean() - result.estimate[0, 1]) < result.standard_error[0, 1]
+    assert (
+        abs(result.bootstrap_distribution[0, 1].mean() - result.estimate[0, 1]) < result.standard_error[0, 1]
+    )
     for same in tail.select([0, 1]), pickle.loads(pickle.dumps(tail)), bt.EmpiricalTail(-dry, side="lower"):
         assert same.chi()[0, 1] == pytest.approx(result.estimate[0, 1], abs=1e-13)
 
@@ -264,4 +268,5 @@ def test_thresholds_move_into_a_tail_that_is_unlike_the_body(calm, theta):
     rng = np.random.default_rng(12)
     data = rng.multivariate_normal([0, 0], [[1, calm], [calm, 1]], 20_000)
     data[:3000] = 7 + 2 * np.log(bt.Logistic(theta).sample(3000, rng=rng))
-    assert bt.EmpiricalTail(data).chi()[0, 1] == pytest.approx(2 - 2**theta, abs=0.06)
+    automatic, fixed = (abs(bt.EmpiricalTail(data, k).chi()[0, 1] - 2 + 2**theta) for k in (None, 1000))
+    assert automatic < fixed

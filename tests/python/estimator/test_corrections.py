@@ -118,6 +118,7 @@ def test_a_warning_comes_exactly_where_rho_falls_back(name):
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             assert_allclose(tail.stdf(x), oracle.stdf(x), rtol=1e-11)
+        caught = [w for w in caught if w.message.kind != "sparse"]
         assert [w.category for w in caught] == [bt.BetatailWarning] * len(oracle.fell_back)
         assert all("rho" in str(w.message) and w.filename == __file__ for w in caught)
         fell_back.append(bool(caught))

@@ -9,6 +9,9 @@ from oracles import RULES, dependent
 
 import betatail as bt
 
+# These are the values at any point and any k, of which some would mislead a user.
+pytestmark = pytest.mark.filterwarnings("ignore:too few rows lie as far out", "ignore:.*looks like a share")
+
 SHAPES = [{"smoothing": "beta"}, *({"smoothing": "none", "offset": offset} for offset in (0, 0.5, 1))]
 
 

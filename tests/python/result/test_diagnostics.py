@@ -79,6 +79,7 @@ def test_only_beta_replicates_have_diagnostics_and_they_do_not_warn():
         tail.bootstrap(lambda t: t.diagnostics().eta, n_resamples=5, resampler="multiplier")
 
 
+@quiet
 @pytest.mark.parametrize("n", [2, 3, 7, 40, 130])
 @pytest.mark.parametrize("values", [2, 5, 10**9])
 def test_any_tail_has_finite_diagnostics(n, values):

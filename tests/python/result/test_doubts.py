@@ -154,7 +154,9 @@ def test_a_handful_of_blocks_is_too_few():
 
 def test_many_pairs_show_the_fading_that_none_shows_alone():
     rng = np.random.default_rng(19)
-    (text,) = said(bt.EmpiricalTail, np.round(3 * (0.6 * rng.normal(size=(400, 1)) + rng.normal(size=(400, 40)))))
+    (text,) = said(
+        bt.EmpiricalTail, np.round(3 * (0.6 * rng.normal(size=(400, 1)) + rng.normal(size=(400, 40))))
+    )
     assert "fades in the far tail: on average over the pairs" in text
     assert "JointTail" in text
 
@@ -187,6 +189,7 @@ def test_a_k_that_looks_like_a_share_is_turned_into_rows():
         assert "take k = 50" in text
 
 
+@quiet
 @pytest.mark.parametrize("n", [100, 400, 2000])
 def test_advice_on_k_never_leads_to_the_opposite(n):
     strong = np.repeat(logistic(n // 10, 23, 0.05), 10, axis=0) + logistic(n, 24) * 1e-6
@@ -195,4 +198,6 @@ def test_advice_on_k_never_leads_to_the_opposite(n):
             for text in said_by_bootstrap(data, k, **BLOCKS):
                 assert "larger k" not in text and "smaller k" not in text
                 for advised in re.findall(r"take k of at (?:least|most) (\d+)", text):
-                    assert not any("take k" in later for later in said_by_bootstrap(data, int(advised), **BLOCKS))
+                    assert not any(
+                        "take k" in later for later in said_by_bootstrap(data, int(advised), **BLOCKS)
+                    )

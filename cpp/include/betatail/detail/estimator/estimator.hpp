@@ -26,11 +26,16 @@ struct Estimator {
   bool picked_correction = false;
   /// Plain counts in place of the smoothing and the offset, which is what multipliers perturb.
   bool rounded_down = false;
+  /// For a replicate, which has the sample's noise and as much again of its own.
+  bool noisier = false;
   Variant variant = Variant::reported;
-  /// For the extrapolation, each column's share of rows above a tie at the bottom. Replicates have lost the tie.
+  /// For the extrapolation, each column's share of rows above a tie at the bottom. Replicates have lost the
+  /// tie.
   std::vector<double> room;
 
-  [[nodiscard]] double room_of(Index j) const { return room.empty() ? 1 : room.at(static_cast<std::size_t>(j)); }
+  [[nodiscard]] double room_of(Index j) const {
+    return room.empty() ? 1 : room.at(static_cast<std::size_t>(j));
+  }
 
   [[nodiscard]] Estimator select(const std::vector<Index>& columns) const {
     Estimator part = *this;
@@ -56,8 +61,14 @@ struct Estimator {
     return plain;
   }
 
+  [[nodiscard]] Estimator of_replicate() const {
+    Estimator other = *this;
+    other.noisier = true;
+    return other;
+  }
+
   [[nodiscard]] Estimator counting() const {
-    Estimator counts = *this;
+    Estimator counts = of_replicate();
     counts.rounded_down = true;
     return counts;
   }

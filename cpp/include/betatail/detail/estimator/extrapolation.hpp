@@ -48,7 +48,7 @@ class ExtrapolationFormula : public Formula {
         law_(estimator.variant == Variant::root_of_rates || estimator.variant == Variant::root_of_shares
                  ? BiasLaw{0.5, 1}
                  : BiasLaw{0.8, 0.17}),
-        noise_(estimator.rounded_down ? 2 * noise : noise),
+        noise_(noise * (estimator.noisier ? 2 : 1) * (estimator.rounded_down ? 2 : 1)),
         rungs_(rungs_from(top_)),
         of_pairs_(rungs_, top_, 2 * noise_ / (n_ * top_), law_),
         ceilings_(query.d()) {
@@ -86,7 +86,8 @@ class ExtrapolationFormula : public Formula {
       at.columns.push_back(j);
       at.x.push_back(x[j] / largest);
     }
-    // For two variables both are the same overlap, and that of the stdf also holds where ties spoil the margins.
+    // For two variables both are the same overlap, and that of the stdf also holds where ties spoil the
+    // margins.
     const bool joint = query().quantity == Quantity::tail_copula && d > 2;
     const double overlap =
         largest * unsmoothing([&](Shape shape) { return overlap_at(kernel, {shape, 1, 0}, at, joint); });
@@ -98,8 +99,8 @@ class ExtrapolationFormula : public Formula {
   using Values = Descent::Values;
   static constexpr int pilots = 2;
   static constexpr double fewest_rows = 16;
-  /// Twice this is the variance of a pair's rate, times n t. It is generous, so that noise seldom passes for a
-  /// body unlike the tail.
+  /// Twice this is the variance of a pair's rate, times n t. It is generous, so that noise seldom passes for
+  /// a body unlike the tail.
   static constexpr double noise = 0.285;
 
   /// A point scaled to a largest coordinate of 1, and the thresholds that were last placed along it.
@@ -109,7 +110,8 @@ class ExtrapolationFormula : public Formula {
     Array<double> rows;    // how many are extreme in each of the d columns
   };
 
-  /// How far the variables overlap at a threshold: 0 under independence in the limit, as a rate and as a share.
+  /// How far the variables overlap at a threshold: 0 under independence in the limit, as a rate and as a
+  /// share.
   struct Overlap {
     double rate;
     double share;
@@ -176,8 +178,8 @@ class ExtrapolationFormula : public Formula {
             count / at.rows[least] * at.x[least]};
   }
 
-  /// The limit of `overlap(rung)`, which is in units of `scale`. It never exceeds all the shares, as the rates
-  /// of variables that avoid each other would have it do.
+  /// The limit of `overlap(rung)`, which is in units of `scale`. It never exceeds all the shares, as the
+  /// rates of variables that avoid each other would have it do.
   template <class OverlapAt>
   [[nodiscard]] double limit(const Descent& descent, Index first, Index end, double scale,
                              const OverlapAt& overlap) const {
@@ -196,7 +198,8 @@ class ExtrapolationFormula : public Formula {
     double ceiling = top_;
     for (Index i = 0; i < at.x.size(); ++i) ceiling = std::min(ceiling, ceilings_[at.columns[i]] / at.x[i]);
 
-    // 1. Where the stdf exceeds 2, divide t by it, so that no more rows are extreme somewhere than for a pair.
+    // 1. Where the stdf exceeds 2, divide t by it, so that no more rows are extreme somewhere than for a
+    // pair.
     const double sum = std::accumulate(at.x.begin(), at.x.end(), 0.0);
     double pilot = std::max(sum, 2.0);
     for (int i = 0; i < pilots && sum > 2; ++i) {
@@ -206,7 +209,8 @@ class ExtrapolationFormula : public Formula {
     const Index first = first_rung(top, ceiling);
     const Index end = std::max(first + 1, rungs_from(top));
 
-    // 2. The scale of the overlap's changes, and its noise, which grows with the dependence of many variables.
+    // 2. The scale of the overlap's changes, and its noise, which grows with the dependence of many
+    // variables.
     const double stdf = std::min(sum, pilot);
     const double least = *std::min_element(at.x.begin(), at.x.end());
     const double scale = std::max(1e-100, joint ? least : stdf - 1);
@@ -279,13 +283,14 @@ class ExtrapolationFormula : public Formula {
   template <class Estimate>
   [[nodiscard]] double unsmoothing(const Estimate& estimate) const {
     const double own = estimate(shape());
-    return estimator().variant == Variant::less_smoothed ? less_smoothed(own, estimate(Shape::checkerboard)) : own;
+    return estimator().variant == Variant::less_smoothed ? less_smoothed(own, estimate(Shape::checkerboard))
+                                                         : own;
   }
 
   double n_;
   double top_;  // the first threshold of a pair
   BiasLaw law_;
-  double noise_;  // a multiplier replicate keeps half of the rows
+  double noise_;  // greater in a replicate, and greater still without the smoothing
   Index rungs_;
   Descent of_pairs_;
   Array<double> ceilings_;  // of t x_j, for each column

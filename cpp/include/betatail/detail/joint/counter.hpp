@@ -54,7 +54,7 @@ class Counter {
     const bool all = event.is_all();
     const double total_depth = std::accumulate(depths_.begin(), depths_.end(), 0.0);
     Scatter found;
-    for_each_extreme([&](Row row) {
+    const auto add = [&](Row row) {
       const Count one = count_row(event, row);
       double filled = conditional ? one.condition / std::max(count.condition, 1e-300) : 0;
       for (Index j = 0; j < depths_.size() && !conditional; ++j) {
@@ -63,7 +63,31 @@ class Counter {
       const double error = one.event - count.event * filled;
       found.of_rows += error * error;
       sums[row / length] += error;
-    });
+    };
+    if (all && !conditional && depths_.size() == 2) {
+      // A row that only the commoner variable holds has one and the same error, which needs no look-up.
+      const Index rare = depths_[0] <= depths_[1] ? 0 : 1;
+      const Places& common = *places_[1 - rare];
+      const double depth = depths_[1 - rare];
+      const Index reach = common.reach(depth);
+      const Index sure = reach == 0 ? 0 : Index{common.by_row[common.top->rows[reach - 1]].begin};
+      const auto add_alone = [&](Row row, double share, double sign) {
+        const double error = -count.event * share / (2 * depth);
+        found.of_rows += sign * error * error;
+        sums[row / static_cast<Row>(length)] += sign * error;
+      };
+      interruptible_for(reach, [&](Index position) {
+        const Row row = common.top->rows[position];
+        add_alone(row, position < sure ? 1 : weight(1 - rare, row), 1);
+      });
+      interruptible_for(places_[rare]->reach(depths_[rare]), [&](Index position) {
+        const Row row = places_[rare]->top->rows[position];
+        add_alone(row, weight(1 - rare, row), -1);
+        add(row);
+      });
+    } else {
+      for_each_extreme(add);
+    }
     double fourth = 1e-300;
     for (const double sum : sums) {
       found.of_blocks += sum * sum;

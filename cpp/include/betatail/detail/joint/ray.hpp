@@ -30,11 +30,13 @@ class Ray {
   /// From so many events on, the estimate is the count.
   static constexpr double plenty = 200;
 
-  Ray(const JointSample& sample, const Event& event)
+  Ray(const JointSample& sample, const Event& event, const PerCourse& hint = {})
       : sample_(&sample),
         counter_(sample),
         ladder_(sample, counter_, representable(event)),
-        trend_(ladder_, hint(event)) {}
+        trend_(ladder_, hint) {}
+
+  [[nodiscard]] const PerCourse& evidence() const { return trend_.evidence(); }
 
   /// Unconditional, unless there are two conditions or more. The limits are z standard errors out.
   Chance at(const Event& asked, double z) {
@@ -88,17 +90,6 @@ class Ray {
     return event;
   }
 
-  /// An uneven ray has fewer rows than the even one, which thus knows more of whether the dependence lasts.
-  PerCourse hint(const Event& event) {
-    const auto [least, most] = std::minmax_element(event.p.begin(), event.p.end());
-    if (*least == *most || !event.is_all()) return {};
-    PerCourse evidence =
-        Trend(Ladder(*sample_, counter_, event.at(Array<double>(event.d(), 1e-3)))).evidence();
-    // Little by little, or the answer would jump as p leaves the diagonal.
-    for (double& log : evidence) log *= 1 - *least / *most;
-    return evidence;
-  }
-
   /// Between whole steps, and beyond the last, a power law.
   [[nodiscard]] double on_trend(const Event& event, double steps) const {
     const Index last = std::min(static_cast<Index>(steps) + 1, Trend::last_step);
@@ -131,6 +122,25 @@ class Ray {
   Trend trend_;
 };
 
+/// Of all the variables. An uneven ray has fewer rows than the even one, which thus knows more of whether the
+/// dependence lasts, and whose chances at the rarest and the commonest level enclose the answer.
+inline Chance chance_of_all(const JointSample& sample, const Event& event, double z) {
+  const auto [least, most] = std::minmax_element(event.p.begin(), event.p.end());
+  if (*least == *most) return Ray(sample, event).at(event, z);
+  const auto evenly = [&](double p) { return event.at(Array<double>(event.d(), p)); };
+  Ray even(sample, evenly(1e-3));
+  PerCourse hint = even.evidence();
+  // Little by little, or the answer would jump as p leaves the diagonal.
+  for (double& log : hint) log *= 1 - *least / *most;
+  Chance chance = Ray(sample, event, hint).at(event, z);
+  const Chance rarer = even.at(evenly(*least), z);
+  chance.estimate = event.bounds().cut(
+      std::max(rarer.estimate, std::min(chance.estimate, even.at(evenly(*most), 0).estimate)));
+  chance.low = std::min(chance.low, chance.estimate);
+  chance.high = z > 0 ? std::max({chance.high, rarer.high, chance.estimate}) : chance.estimate;
+  return chance;
+}
+
 /// Any event of a sample's variables. The ways to ask the same thing give the same answer.
 inline Chance chance_of(const JointSample& sample, const Event& event, double z) {
   const auto n = static_cast<double>(sample.n());
@@ -140,7 +150,7 @@ inline Chance chance_of(const JointSample& sample, const Event& event, double z)
   if (conditions > 1) return Ray(sample, event).at(event, z);
 
   const Event plain = event.is_all() || event.d() == 2 ? Event::all(event.p) : event;
-  const Chance chance = Ray(sample, plain).at(plain, z);
+  const Chance chance = plain.is_all() ? chance_of_all(sample, plain, z) : Ray(sample, plain).at(plain, z);
   if (conditions == 1) {
     const double p = event.rarest_condition();
     return {chance.estimate / p, chance.low / p, chance.high / p, chance.observed, rows_beyond(p)};

@@ -1,5 +1,5 @@
-// The counts of `Kernel::pairs` for sixteen columns at once. Their weights lie side by side in a table, so one
-// walk down each other column serves them all, a vector at a time.
+// The counts of `Kernel::pairs` for sixteen columns at once. Their weights lie side by side in a table, so
+// one walk down each other column serves them all, a vector at a time.
 #pragma once
 
 #include <betatail/detail/kernel/kernel.hpp>
@@ -46,7 +46,8 @@ class PairBlock {
 
   /// Written out, so that the sums stay in registers.
   template <std::size_t... Lane>
-  static void add_lanes(Lanes& sums, double weight, const double* row, std::index_sequence<Lane...> /*lanes*/) {
+  static void add_lanes(Lanes& sums, double weight, const double* row,
+                        std::index_sequence<Lane...> /*lanes*/) {
     ((std::get<Lane>(sums) += weight * row[Lane]), ...);
   }
 

@@ -39,7 +39,8 @@ struct Job {
 
   /// Writes replicates first, ..., first + count - 1, one after another, each of `query.size()` values.
   void run(Index first, Index count, double* out) const {
-    const auto formula = make_formula(estimator, query);
+    const bool beta = scheme.resampler == Resampler::beta;  // multipliers perturb the sample's own estimate
+    const auto formula = make_formula(beta ? estimator.of_replicate() : estimator, query);
     const Array<Index> depths = formula->depths();
     const double item_cost = formula->item_nanoseconds(depths);
     double cost = item_cost * static_cast<double>(query.items());
@@ -57,7 +58,7 @@ struct Job {
         };
       });
     };
-    if (scheme.resampler == Resampler::beta) {
+    if (beta) {
       const BetaResampler resampler(source, depths);
       each_replicate([&] {
         return

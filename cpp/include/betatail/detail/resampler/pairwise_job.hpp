@@ -140,7 +140,7 @@ struct PairwiseJob {
         if (const auto& own = present[j]) rows.intersect(*own);
       }
       const Index size = rows.size();
-      Estimator estimator = set.estimator.resized(std::max<Index>(size, 2));
+      Estimator estimator = set.estimator.of_replicate().resized(std::max<Index>(size, 2));
       estimator.make_room_for_k_rho();
       const auto formula = make_formula(estimator, set.piece->query);
       Eigen::VectorXd values =

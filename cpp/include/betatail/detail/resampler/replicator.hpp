@@ -27,6 +27,7 @@ class Replicator {
       BetaResampler::Draw draw;
       beta_->draw(scheme_.random(replicate), draw);
       const Array<Row> origins = gaps ? draw.origins() : Array<Row>();
+      made.estimator.noisier = true;
       made.rankings[0] = sample.with_ranks(std::move(draw.tail), origins);
       return made;
     }

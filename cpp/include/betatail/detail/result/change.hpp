@@ -15,9 +15,10 @@
 
 namespace betatail::detail {
 
-/// Chi of the logistic law under which `both` of n rows are among the `first` most extreme of one variable and
-/// the `second` of the other. For equal depths that is 2 - log P[neither] / log P[not one] (Coles, Heffernan
-/// and Tawn 1999), which is the same at every depth for any max-stable pair, and 0 for an independent one.
+/// Chi of the logistic law under which `both` of n rows are among the `first` most extreme of one variable
+/// and the `second` of the other. For equal depths that is 2 - log P[neither] / log P[not one] (Coles,
+/// Heffernan and Tawn 1999), which is the same at every depth for any max-stable pair, and 0 for an
+/// independent one.
 inline double max_stable_chi(double both, double first, double second, double n) {
   const double larger = -std::log1p(-std::max(first, second) / n);
   const double ratio = -std::log1p(-std::min(first, second) / n) / larger;
@@ -45,10 +46,12 @@ struct Change {
   double near_depth = 0;
   double far_depth = 0;
 
-  /// Is it beyond chance at this level, and too large for a limit that is nearly reached? Rates rise a little on
-  /// the way to many limits, so growth has to be the steeper.
+  /// Is it beyond chance at this level, and too large for a limit that is nearly reached? Rates rise a little
+  /// on the way to many limits, so growth has to be the steeper.
   [[nodiscard]] bool fades(double level) const { return chi > 0 && exceeds(fall, 0.05, level); }
-  [[nodiscard]] bool grows(double level) const { return chi - 2 * fall > 0.05 && exceeds(-fall, 0.15, level); }
+  [[nodiscard]] bool grows(double level) const {
+    return chi - 2 * fall > 0.05 && exceeds(-fall, 0.15, level);
+  }
 
  private:
   [[nodiscard]] bool exceeds(double change, double least, double level) const {
@@ -74,7 +77,8 @@ class ChangeScreen {
     tail_ = extreme_rows(ranking, depths_[0]);
     for (Index j = 0; j < ranking.d(); ++j) {
       for (std::size_t level = 0; level < levels; ++level) {
-        sizes_[j][level] = std::min(untied_depth(ranking.column(j), depths_[level]), tail_.columns[j].rows.size());
+        sizes_[j][level] =
+            std::min(untied_depth(ranking.column(j), depths_[level]), tail_.columns[j].rows.size());
       }
     }
   }
@@ -84,7 +88,8 @@ class ChangeScreen {
 
   /// `marks` is 0 for the other rows, before and after.
   void mark(Index j, Marks& marks) const {
-    for (const Index size : sizes_[j]) interruptible_for(size, [&](Index p) { ++marks[tail_.columns[j].rows[p]]; });
+    for (const Index size : sizes_[j])
+      interruptible_for(size, [&](Index p) { ++marks[tail_.columns[j].rows[p]]; });
   }
   void unmark(Index j, Marks& marks) const {
     interruptible_for(sizes_[j][0], [&](Index p) { marks[tail_.columns[j].rows[p]] = 0; });
@@ -144,7 +149,9 @@ class ChangeScreen {
       const double weight = ((level + 1 < levels ? t[level] : 0) - (level > 0 ? t[level - 1] : 0)) / total;
       const double factor = weight * std::exp((2 - chi) * t[level]) / (n_ * t[level] * d * (d - 1));
       const double displaced = (d - 1) * (2 - (2 - chi) * std::exp((chi - 1) * t[level]));
-      interruptible_for(tail_.rows, [&](Index row) { influence[row] += factor * hits[row] * (hits[row] - 1.0 - displaced); });
+      interruptible_for(tail_.rows, [&](Index row) {
+        influence[row] += factor * hits[row] * (hits[row] - 1.0 - displaced);
+      });
     }
     const double sum = std::accumulate(influence.begin(), influence.end(), 0.0);
     const double squares = std::inner_product(influence.begin(), influence.end(), influence.begin(), 0.0);

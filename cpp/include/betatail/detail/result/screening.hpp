@@ -75,8 +75,8 @@ inline void screen_changes(const ChangeScreen& screen, const Array<double>& infl
   for (const Change& change : all) {
     if (change.fades(fades / pairs)) out.fading.pairs.push_back(change);
     if (change.grows(grows / pairs)) out.growing.pairs.push_back(change);
-    for (const auto member : {&Change::fall, &Change::error, &Change::chi, &Change::near_share, &Change::far_share,
-                              &Change::near_depth, &Change::far_depth}) {
+    for (const auto member : {&Change::fall, &Change::error, &Change::chi, &Change::near_share,
+                              &Change::far_share, &Change::near_depth, &Change::far_depth}) {
       pooled.*member += change.*member / pairs;
     }
   }
@@ -95,7 +95,8 @@ class SmoothingScreen {
   explicit SmoothingScreen(const Estimator& estimator)
       // The extrapolation leans on its higher thresholds, and has the smoothing bias of about half its k.
       : smoothed_k_(estimator.options.correction == Correction::extrapolate ? estimator.k / 2 : estimator.k),
-        depth_(std::max<Index>(1, std::min(std::max<Index>(std::llround(estimator.k), 100), estimator.n / 4))) {}
+        depth_(
+            std::max<Index>(1, std::min(std::max<Index>(std::llround(estimator.k), 100), estimator.n / 4))) {}
 
   [[nodiscard]] std::optional<StrongPair> run(const Ranking& ranking) const {
     const Index d = ranking.d();
@@ -160,12 +161,15 @@ inline Screening screen(const Ranking& ranking, const Estimator& estimator, doub
     }
     for (Index j = 0; j < d; ++j) inflation[j] = std::max(series[j].inflation, series[d].inflation);
   }
-  screen_changes(changes, inflation, level_share, out);
-  if (estimator.options.smoothing == Smoothing::beta) out.oversmoothed = SmoothingScreen(estimator).run(ranking);
+  // A given k is the caller's own judgement of where the tail begins, which takes more evidence to question.
+  screen_changes(changes, inflation, estimator.picked_k ? level_share : level_share / 4, out);
+  if (estimator.options.smoothing == Smoothing::beta)
+    out.oversmoothed = SmoothingScreen(estimator).run(ranking);
   for (Index j = 0; j < d; ++j) {
     // The extrapolation keeps above a tie at the bottom.
     const Index room = std::llround(estimator.room_of(j) * number(estimator.n) / 2);
-    const Index k = std::max<Index>(1, std::min({whole_k(estimator), estimator.n / 4, std::max<Index>(room, 8)}));
+    const Index k =
+        std::max<Index>(1, std::min({whole_k(estimator), estimator.n / 4, std::max<Index>(room, 8)}));
     const Tie tie = equal_positions(ranking.column(j), k - 1);
     if (2 * Index{tie.begin} < k && tie.end - tie.begin > k) out.tied.push_back(j);
   }

@@ -34,7 +34,8 @@ class TailDoubts {
     // The other checks would only add noise to this one.
     if (n_ < fewest_rows) return {few_rows()};
     std::vector<Doubt> doubts;
-    for (const auto& doubt : {few_or_many(), tied(), changing(found_->fading, true), changing(found_->growing, false), oversmoothed(), in_time()}) {
+    for (const auto& doubt : {few_or_many(), tied(), changing(found_->fading, true),
+                              changing(found_->growing, false), oversmoothed(), in_time()}) {
       if (doubt) doubts.push_back(*doubt);
     }
     return doubts;
@@ -92,7 +93,7 @@ class TailDoubts {
     const Index pairs = found.pairs.size();
     if (pairs == 0 && !found.pooled) return std::nullopt;
     const Change& change = pairs > 0 ? found.pairs[0] : *found.pooled;
-    Doubt doubt{fades ? "fades" : "grows",
+    Doubt doubt{"fades",
                 {},
                 {{"near_chi", change.near_share},
                  {"far_chi", change.far_share},
@@ -101,12 +102,15 @@ class TailDoubts {
                  {"pairs", number(pairs)}},
                 {},
                 "for events at a stated level, use JointTail"};
+    if (!fades) doubt.kind = "grows";
     if (pairs > 0) doubt.columns = {change.first, change.second};
     doubt.finding = text(
-        "dependence ", doubt.kind, " in the far tail: ", pairs > 0 ? "for {columns}" : "on average over the pairs",
-        ", chi goes from ", decimals(change.near_share, 2), " among the ", std::llround(change.near_depth),
-        " most extreme rows to ", decimals(change.far_share, 2), " among the ", std::llround(change.far_depth),
-        " most extreme, ", fades ? "a steeper fall than lasting dependence gives" : "where steady dependence would give less",
+        "dependence ", doubt.kind,
+        " in the far tail: ", pairs > 0 ? "for {columns}" : "on average over the pairs", ", chi goes from ",
+        decimals(change.near_share, 2), " among the ", std::llround(change.near_depth),
+        " most extreme rows to ", decimals(change.far_share, 2), " among the ",
+        std::llround(change.far_depth), " most extreme, ",
+        fades ? "a steeper fall than lasting dependence gives" : "where steady dependence would give less",
         pairs > 1 ? ", and likewise for at least " + counted(pairs - 1, "other pair") : "",
         pairs > 0 && found.pooled ? ", and on average over all pairs" : "",
         ". The data cannot say where that ends, so the estimate of the limit and its ", uncertainty(),
