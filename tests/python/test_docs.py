@@ -9,6 +9,8 @@ from pathlib import Path
 
 import pytest
 
+import betatail
+
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 PYTHON_BLOCK = re.compile(r"^( *)```(?:python|py|pycon)\n(.*?)^\1```", re.MULTILINE | re.DOTALL)
@@ -60,3 +62,8 @@ def test_links_lead_to_files(page):
     prose = re.sub(r"`[^`]*`", "", ANY_BLOCK.sub("", page.read_text("utf-8")))
     targets = re.findall(r"\]\((?!\w+:|#)([^)#\s]+)", prose)
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_reference_has_every_public_name():
+    listed = re.findall(r"^::: betatail\.(\w+)$", (ROOT / "docs/api.md").read_text("utf-8"), re.MULTILINE)
+    assert sorted(listed) == sorted(betatail.__all__)
