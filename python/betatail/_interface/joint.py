@@ -142,7 +142,7 @@ class JointTail(Frozen):
     @property
     def margins(self) -> Mapping[Hashable, Margin]:
         """Each variable's fitted tail, by name, from all its values."""
-        return Margins(self._columns, self._compiled.margin)
+        return Margins(self, self._compiled.margin)
 
     def chi(self, p: ArrayLike) -> Estimate:
         """For each pair, the chance that one is beyond its level, given that the other is.

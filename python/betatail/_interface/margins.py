@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator, Mapping
+from typing import Any
 
 from betatail._base.frozen import Frozen, public
 from betatail._base.text import format_table
@@ -43,10 +44,12 @@ class Margin(Frozen):
 class Margins(Mapping[Hashable, Margin]):
     """Each is fitted when asked for, so that a variable without a tail does not stand in the others' way."""
 
-    def __init__(
-        self, columns: tuple[Hashable, ...], fit: Callable[[int], tuple[float, float, float, int]]
-    ) -> None:
-        self._columns, self._fit = columns, fit
+    def __init__(self, owner: Any, fit: Callable[[int], tuple[float, float, float, int]]) -> None:
+        self._owner, self._fit = owner, fit
+        self._columns: tuple[Hashable, ...] = owner.columns
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return getattr, (self._owner, "margins")
 
     def __getitem__(self, name: Hashable) -> Margin:
         try:

@@ -66,8 +66,8 @@ def _of_pandas(labels: Any) -> Dates | None:
         # Only the order of year, month and day leaves no room for doubt.
         if not (len(labels) and re.match(r"\d{4}-\d\d\b", str(labels.array[0]))):
             return None
-    elif len(labels) and hasattr(labels.array[0], "calendar"):  # of a climate model; 30 February has no date
-        labels = [time.isoformat() for time in labels]
+    elif len(labels) and all(hasattr(time, "calendar") for time in labels):
+        return _of_model(list(labels))
     elif kind not in ("datetime64", "datetime", "date"):
         return None
     try:
@@ -77,6 +77,15 @@ def _of_pandas(labels: Any) -> Dates | None:
     if times.tz is None:
         return _even(times.to_numpy(), times.to_numpy())
     return _even(times.tz_localize(None).to_numpy(), times.tz_convert(None).to_numpy())
+
+
+def _of_model(times: list[Any]) -> Dates:
+    """cftime's dates. A year of 360 or 365 days is stretched to a true one, which keeps its rows a year."""
+    new_year = times[0].replace(month=1, day=1, hour=0, minute=0, second=0, microsecond=0)
+    days = {"360_day": 360, "noleap": 365, "all_leap": 366}.get(new_year.calendar, 365.25)
+    seconds = np.array([(time - new_year).total_seconds() for time in times]) * (365.25 / days)
+    dates: Dates = np.datetime64(new_year.year - 1970, "Y") + np.rint(1e6 * seconds).astype("m8[us]")
+    return dates
 
 
 def _even(local: Dates, universal: Dates) -> Dates:

@@ -19,7 +19,7 @@ struct Answer {
 };
 
 inline void require_apart(const EpisodeRate& episodes, double chance, const std::string& what) {
-  require_domain(chance <= episodes.merging_chance(), what, " is so common (", digits(100 * chance, 2),
+  require_domain(chance <= episodes.merging_chance(), what, " is so common (", digits(100 * chance, 3),
                  "% of rows) that its episodes merge, so it has no return period; ask for its probability");
 }
 
@@ -129,7 +129,7 @@ inline double moved_by_both(double estimate, double first, double second, double
 
 /// A range of values times `sign`, in the data's units.
 inline Bounded in_units(const Bounded& range, double sign) {
-  return sign > 0 ? range : Bounded{-range.estimate, -range.high, -range.low};
+  return sign > 0 ? range : Bounded{0 - range.estimate, 0 - range.high, 0 - range.low};
 }
 
 /// The level of an event of one variable, times its sign, at a chance p whose log has standard error `error`.

@@ -27,8 +27,7 @@ class ReturnCurve {
   /// The first level rises along the curve, and the second falls.
   [[nodiscard]] Array<CurvePoint> points() const {
     const Solution middle = solve(Array<double>(2, std::exp(log_rate_)), {true, true});
-    if (of_episodes_)
-      require_apart(*middle.episodes, pair_->chance(middle.p, 0).estimate, "an event of that period");
+    if (of_episodes_) require_apart(*middle.episodes, middle.chance, "an event of that period");
     Array<Solution> solutions = branch(middle, both() ? 0 : 1);
     std::reverse(solutions.begin(), solutions.end());
     solutions.push_back(middle);
@@ -57,38 +56,41 @@ class ReturnCurve {
 
   struct Solution {
     Array<double> p;
+    double chance;
     std::shared_ptr<const EpisodeRate> episodes;
   };
 
   [[nodiscard]] bool both() const { return pair_->at_least() == 2; }
 
-  /// log(rate at p / rate wanted)
-  [[nodiscard]] double miss(const Array<double>& p, const EpisodeRate& episodes) const {
-    const double chance = pair_->chance(p, 0).estimate;
-    return std::log(of_episodes_ ? pair_->rate(episodes, p, chance) : chance) - log_rate_;
+  /// log(its rate / the rate wanted)
+  [[nodiscard]] double miss(const Solution& at) const {
+    return std::log(of_episodes_ ? pair_->rate(*at.episodes, at.p, at.chance) : at.chance) - log_rate_;
   }
 
   /// Finds the `free` coordinates. Episodes change slowly with the direction of p, and are counted seldom.
   [[nodiscard]] Solution solve(Array<double> p, std::array<bool, 2> free,
                                std::shared_ptr<const EpisodeRate> episodes = nullptr) const {
+    const double chance = pair_->chance(p, 0).estimate;
+    double last = std::log(p[free[0] ? 0 : 1]);
+    Solution at{std::move(p), chance, std::move(episodes)};
     const auto recount = [&] {
-      return of_episodes_ ? pair_->episodes(p, pair_->chance(p, 0).estimate)
-                          : std::make_shared<const EpisodeRate>();
+      at.episodes = of_episodes_ ? pair_->episodes(at.p, at.chance) : std::make_shared<const EpisodeRate>();
     };
     const auto miss_at = [&](double log_p) {
-      if (free[0]) p[0] = std::exp(log_p);
-      if (free[1]) p[1] = std::exp(log_p);
-      return miss(p, *episodes);
+      if (log_p != std::exchange(last, log_p)) {  // a chance is the costly part
+        if (free[0]) at.p[0] = std::exp(log_p);
+        if (free[1]) at.p[1] = std::exp(log_p);
+        at.chance = pair_->chance(at.p, 0).estimate;
+      }
+      return miss(at);
     };
-    if (!episodes) episodes = recount();
+    if (!at.episodes) recount();
     for (int turn = 0; turn < 5; ++turn) {
-      const double root =
-          rising_root(miss_at, std::log(p[free[0] ? 0 : 1]), least_log, std::log(most_p), 1e-7);
-      const double before = miss_at(root);
-      episodes = recount();
-      if (std::abs(miss(p, *episodes) - before) < 2e-3) break;
+      const double before = miss_at(rising_root(miss_at, last, least_log, std::log(most_p), 1e-5));
+      recount();
+      if (std::abs(miss(at) - before) < 2e-3) break;
     }
-    return {std::move(p), std::move(episodes)};
+    return at;
   }
 
   /// Outwards from the middle, with variable `fixed` ever commoner ("both") or ever rarer ("either").
@@ -106,8 +108,11 @@ class ReturnCurve {
       p[fixed] = margin->chance(margin->level(wanted));  // ties allow only some chances
       if (!(span * (p[fixed] - last.p[fixed]) > 0)) continue;
       Solution next = solve(p, {free == 0, free == 1}, last.episodes);
-      if (span * (next.p[free] - last.p[free]) > 0) next.p[free] = last.p[free];
-      if (!(std::abs(miss(next.p, *next.episodes)) < close_enough)) continue;
+      if (span * (next.p[free] - last.p[free]) > 0) {
+        next.p[free] = last.p[free];
+        next.chance = pair_->chance(next.p, 0).estimate;
+      }
+      if (!(std::abs(miss(next)) < close_enough)) continue;
       found.push_back(next);
       last = std::move(next);
     }
@@ -115,22 +120,26 @@ class ReturnCurve {
   }
 
   /// Where the rate's limit on this side is the rate wanted, on the way of powers of p.
-  [[nodiscard]] Array<double> moved_by_dependence(const Solution& solution, double side) const {
+  [[nodiscard]] Array<double> moved_by_dependence(const Solution& solution, const Bounded& here,
+                                                  double side) const {
     const EpisodeRate& episodes = *solution.episodes;
-    const double error = z_ * episodes.extension_error(pair_->chance(solution.p, 0).estimate);
+    const double error = z_ * episodes.extension_error(solution.chance);
     const double rarity = -std::log(std::min(solution.p[0], solution.p[1]));
-    Array<double> p(2);
+    const auto shifted = [&](double shift) {
+      Array<double> p = solution.p;
+      for (double& own : p) own = std::pow(own, 1 - shift / rarity);
+      return p;
+    };
     const auto limit_miss = [&](double shift) {
-      for (Index j = 0; j < 2; ++j) p[j] = std::pow(solution.p[j], 1 - shift / rarity);
-      const Bounded chance = pair_->chance(p, z_);
+      const Array<double> p = shifted(shift);
+      const Bounded chance = shift == 0 ? here : pair_->chance(p, z_);
       if (chance.estimate <= 0) return least_log;
       const double limit = side > 0 ? chance.high : chance.low;
       const double rate = of_episodes_ ? pair_->rate(episodes, p, chance.estimate) : chance.estimate;
       const double spread = std::log(episodes.rate(limit) / episodes.rate(chance.estimate));
       return std::log(rate) - log_rate_ + side * std::hypot(spread, error);
     };
-    limit_miss(rising_root(limit_miss, 0, side > 0 ? -rarity : 0, side > 0 ? 0 : 0.9 * rarity, 0.01));
-    return p;
+    return shifted(rising_root(limit_miss, 0, side > 0 ? -rarity : 0, side > 0 ? 0 : 0.9 * rarity, 0.02));
   }
 
   [[nodiscard]] CurvePoint point(const Solution& solution) const {
@@ -141,8 +150,9 @@ class ReturnCurve {
       return z == 0 ? p[j] : pair_->margin(j)->chance(levels[j], z);
     };
     const Eigen::VectorXd move = joint_move(*pair_, own, error_correlation(*pair_, p), 1);
-    const Array<double> inner = moved_by_dependence(solution, -1);
-    const Array<double> outer = moved_by_dependence(solution, 1);
+    const Bounded here = pair_->chance(p, z_);
+    const Array<double> inner = moved_by_dependence(solution, here, -1);
+    const Array<double> outer = moved_by_dependence(solution, here, 1);
     const auto range = [&](Index j) {
       const auto margin = pair_->margin(j);
       return Bounded{

@@ -58,7 +58,7 @@ class LevelDoubts {
       add({"misfit",
            {column},
            {},
-           "the extremes of {columns} follow no single Pareto tail above any threshold, so levels near or "
+           "the extremes of {columns} follow no single Pareto tail beyond the threshold, so levels near or "
            "beyond the edge of the data may be far off",
            "look for outliers, limits or two kinds of event in the plot of return levels"},
           true);
@@ -114,7 +114,7 @@ class LevelDoubts {
       add({"short",
            {},
            {{"years", recorded}, {"period", years}},
-           text("a period of ", digits(years, years < 1e3 ? 3 : 6), " years rests on only ",
+           text("too few years: a period of ", digits(years, years < 1e3 ? 3 : 6), " years rests on only ",
                 digits(recorded, 3),
                 " years of data, and the interval cannot allow for what such a record never met"),
            "take it as a rough guide"});

@@ -28,6 +28,25 @@ struct Measured {
   bool has_gaps = false;
   bool single = false;  // stored as float32
 
+  [[nodiscard]] bool is_sorted() const {
+    return !has_gaps && values.front() != values.back() &&
+           (std::is_sorted(values.begin(), values.end()) || std::is_sorted(values.rbegin(), values.rend()));
+  }
+
+  /// Whether sorted values look like a row number, a year or a time: most of their steps are alike.
+  [[nodiscard]] bool is_clock() const {
+    Index steps = 0;
+    Index alike = 0;
+    double last = 0;
+    interruptible_for(values.size() - 1, [&](Index i) {
+      const double step = std::abs(values[i + 1] - values[i]);
+      if (step == 0) return;
+      alike += steps++ == 0 || std::abs(step - last) < 0.1 * step ? 1 : 0;
+      last = step;
+    });
+    return 10 * alike >= 9 * steps;
+  }
+
   /// A caller's level, comparable with `values`. A float32 that prints as 1.2 is not beyond 1.2.
   [[nodiscard]] double level(double stated) const {
     const bool rounds = single && std::abs(stated) < std::numeric_limits<float>::max();
@@ -167,14 +186,18 @@ class Record {
                    "per_year must be a positive number of rows, got ", per_year.value_or(0));
     require_domain(episode_gap.value_or(0) >= 0, "episode_gap must be at least 0 rows, got ",
                    episode_gap.value_or(0));
-    if (places_.empty()) {
+    const bool dated = !places_.empty();
+    if (!dated) {
       for (Index i = 0; i < n; ++i) places_.push_back(i);
     }
     require(places_.size() == n && places_[0] >= 0 &&
                 std::adjacent_find(places_.begin(), places_.end(), std::greater_equal<>()) == places_.end(),
             "places must hold a number for each of the ", n, " rows, rising from 0 or more");
     if (episode_gap) gap_.put(*episode_gap);
-    if (sorted_by_a_variable()) {  // the order of the rows is not that of time
+    const auto ranks_the_rows = [](const Measured& column) {
+      return column.is_sorted() && !column.is_clock();
+    };
+    if (!dated && std::any_of(series_->begin(), series_->end(), ranks_the_rows)) {  // so time does not
       block_length_ = block_length.value_or(1);
       gap_.put(episode_gap.value_or(0));
     }
@@ -205,7 +228,7 @@ class Record {
       Index gap = 0;
       for (Index j = 0; j < d(); ++j) {
         const auto rows = subrecord({j});
-        if (rows->n() == 0) continue;
+        if (rows->n() == 0 || series(j).is_sorted()) continue;
         const Timeline extremes = rows->places_of(rows->extremes(j, episode_depth(rows->n())));
         gap = std::max(gap, episode_gap_of(extremes, rows->n(), d()));
       }
@@ -237,14 +260,6 @@ class Record {
     const std::scoped_lock lock(mutex_);
     if (shared_rows_.size() >= most_kept) shared_rows_.clear();
     return store.emplace(gappy, std::move(fresh)).first->second;
-  }
-
-  [[nodiscard]] bool sorted_by_a_variable() const {
-    return std::any_of(series_->begin(), series_->end(), [](const Measured& column) {
-      const Array<double>& values = column.values;
-      return !column.has_gaps && values.front() != values.back() &&
-             (std::is_sorted(values.begin(), values.end()) || std::is_sorted(values.rbegin(), values.rend()));
-    });
   }
 
   std::shared_ptr<const Array<Measured>> series_;

@@ -30,6 +30,7 @@ class Margin {
                      " values beyond it, and a tail needs ", least_excesses, ", of ", least_distinct_excesses,
                      " different sizes; give a less extreme threshold, or none");
       excesses = plain_excesses(*sorted_, *threshold, block);
+      excesses->misfit = !follows_one_law(*sorted_, *excesses);
     } else {
       excesses = automatic_excesses(*sorted_, block);
     }
@@ -38,7 +39,7 @@ class Margin {
     count_ = excesses->sizes.size();
     misfit_ = excesses->misfit;
     censored_ = excesses->censored > 0;
-    tail_.emplace(*excesses, n(), sorted_->count_inflation(count_, block));
+    tail_.emplace(*excesses, n(), sorted_->count_inflation(count_, block), !threshold);
   }
 
   [[nodiscard]] Index n() const { return sorted_->n(); }

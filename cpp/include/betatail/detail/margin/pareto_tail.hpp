@@ -20,7 +20,8 @@ inline double share_limit(double share, double n, double z) {
 
 class ParetoTail {
  public:
-  ParetoTail(const Excesses& excesses, Index n, double count_inflation)
+  /// Unless it is `unbiased`, the estimate is the plain maximum of the likelihood.
+  ParetoTail(const Excesses& excesses, Index n, double count_inflation, bool unbiased)
       : n_(static_cast<double>(n)),
         share_(static_cast<double>(excesses.sizes.size()) / n_),
         independent_rows_(n_ / count_inflation),
@@ -29,10 +30,11 @@ class ParetoTail {
     const ParetoFit best = likelihood.best();
     independent_excesses_ = likelihood.uncensored() / excesses.inflation;
     profile_.push_back({best.law, 0});
-    for (const double direction : {-1.0, 1.0}) tabulate(likelihood, best, excesses.inflation, direction);
+    for (const double direction : {-1.0, 1.0}) tabulate(likelihood, best, direction);
+    law_ = unbiased ? without_bias(likelihood, best) : best.law;
   }
 
-  [[nodiscard]] const Pareto& law() const { return profile_[0].law; }
+  [[nodiscard]] const Pareto& law() const { return law_; }
   [[nodiscard]] double independent_excesses() const { return independent_excesses_; }
 
   /// The chance a row of more than this excess; its upper limit for z > 0, and its lower one for z < 0.
@@ -62,8 +64,19 @@ class ParetoTail {
     double distance;  // the root of its deviance
   };
 
-  void tabulate(const ParetoLikelihood& likelihood, const ParetoFit& best, double inflation,
-                double direction) {
+  /// The likeliest shape is too low by about 3 / m from m independent excesses (Giles, Feng and Godwin 2016),
+  /// and so far levels come out too rare. That is 3 / sqrt(m) standard errors up the profile.
+  [[nodiscard]] Pareto without_bias(const ParetoLikelihood& likelihood, const ParetoFit& best) const {
+    const double distance = std::min(1.0, 3 / std::sqrt(independent_excesses_));
+    const auto miss = [&](double bend) { return distance_of(likelihood.at(bend), best) - distance; };
+    return likelihood.at(rising_root(miss, best.bend, best.bend, ParetoLikelihood::most_bend, 1e-9)).law;
+  }
+
+  [[nodiscard]] double distance_of(const ParetoFit& fit, const ParetoFit& best) const {
+    return std::sqrt(std::max(0.0, 2 * (best.log_likelihood - fit.log_likelihood) / inflation_));
+  }
+
+  void tabulate(const ParetoLikelihood& likelihood, const ParetoFit& best, double direction) {
     constexpr double spacing = 0.1;
     constexpr double farthest = 9;  // the z of any confidence level below 1
     double stride = 0.01;
@@ -72,8 +85,7 @@ class ParetoTail {
       bend += direction * stride;
       if (direction < 0 ? bend < ParetoLikelihood::least_bend : bend > ParetoLikelihood::most_bend) break;
       const ParetoFit fit = likelihood.at(bend);
-      const double next =
-          std::sqrt(std::max(0.0, 2 * (best.log_likelihood - fit.log_likelihood) / inflation));
+      const double next = distance_of(fit, best);
       stride *= std::clamp(spacing / std::abs(next - distance), 0.5, 2.0);
       stride = std::clamp(stride, 1e-4, 0.25 + std::abs(bend) / 16);
       distance = next;
@@ -122,6 +134,7 @@ class ParetoTail {
   double independent_rows_;
   double inflation_;
   double independent_excesses_ = 0;
+  Pareto law_;
   Array<Node> profile_;
 };
 

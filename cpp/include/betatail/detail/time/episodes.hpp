@@ -71,7 +71,8 @@ inline Index episode_gap_of(const Timeline& extremes, Index n, Index series) {
     checkpoint();
     const bool apart = 7 * gap <= 4 * waits.usual_beyond(gap);
     const bool echo = gap >= 4 && apart && waits.readier(gap / 2, gap, gap / 4, gap / 2) < level;
-    searching = (searching && apart) || echo;
+    // No season is as short as four rows.
+    searching = ((searching || gap <= 4) && apart) || echo;
     if ((searching || gap == 1) && waits.readier(gap / 2, gap, gap, 4 * gap + 8) < level) found = gap;
     gap += std::max<Index>(1, power / 2);
     if (gap == 2 * power) power = gap;
