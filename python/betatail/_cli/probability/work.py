@@ -29,13 +29,7 @@ def run(arguments: Namespace, notes: Notes) -> None:
     data = read(arguments, notes, keep_gaps=True, fewest=1)
     levels, side = _levels_and_sides(arguments, data)
     names = list(side)
-    given = [
-        name
-        for word in split_names(arguments.given, data.meanings)
-        for name in _meaning("--given", word, data)
-    ]
-    if strangers := [name for name in given if name not in names]:
-        raise InputError(f"--given: {quote(strangers[0])} has no level; give it one with --above or --below")
+    given = _given(arguments, data, names)
     event = {"levels": levels} if levels else {"marginal_period": arguments.marginal_period}
     event["at_least"] = arguments.at_least
 
@@ -82,6 +76,16 @@ def _meaning(flag: str, word: str, data: Dataset) -> list[str]:
             f"{flag}: there is no column {quote(word)} among those used; {suggest(word, data.columns)}"
         )
     return list(data.meanings[word])
+
+
+def _given(arguments: Namespace, data: Dataset, names: list[str]) -> list[str]:
+    given: list[str] = []
+    for word in split_names(arguments.given, data.meanings):
+        # Only the columns with a level were read, so the file may well have this one.
+        if arguments.marginal_period is None and not set(data.meanings.get(word, [word])) <= set(names):
+            raise InputError(f"--given: {quote(word)} has no level; give it one with --above or --below")
+        given += _meaning("--given", word, data)
+    return given
 
 
 def _levels_and_sides(arguments: Namespace, data: Dataset) -> tuple[dict[str, float], dict[str, str]]:

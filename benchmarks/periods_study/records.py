@@ -1,0 +1,72 @@
+"""On real records: episodes predicted from one half and counted in the other, and the time of an answer."""
+
+from __future__ import annotations
+
+import itertools
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import betatail as bt
+
+PAIRS = {
+    "buoys.csv.gz": [
+        ("height_a", "period_a"),
+        ("height_b", "height_c"),
+        ("height_c", "period_c"),
+        ("height_b", "period_b"),
+    ],
+    "french_wind.csv": [
+        ("cepet", "marseille"),
+        ("lyon", "montelimar"),
+        ("marseille", "montelimar"),
+        ("cepet", "lyon"),
+    ],
+}
+TIMED = {
+    "leeds_pollution.csv": {"NO": 400, "PM10": 150},
+    "buoys.csv.gz": {"height_b": 5, "height_c": 5},
+}
+
+
+def episodes(rows: pd.DataFrame, levels: pd.Series, gap: int) -> int:
+    step = rows.index.to_series().diff().min()
+    times = rows.index[(rows > levels).all(axis=1)].to_series()
+    return int((~(times.diff() <= gap * step)).sum())
+
+
+def held_out(rows: pd.DataFrame, fitted: np.ndarray, period: float) -> dict[str, float]:
+    joint = bt.JointTail(rows[fitted])
+    levels = pd.Series(joint.return_level(period).estimate, rows.columns)
+    found = joint.return_period(levels)
+    years, (low, high) = np.sum(~fitted) / joint.per_year, found.confidence_interval
+    counted = episodes(rows[~fitted], levels, joint.episode_gap)
+    return {"predicted": years / found.estimate, "low": years / high, "high": years / low, "counted": counted}
+
+
+def study(folder: Path) -> None:
+    results = {}
+    for name, pairs in PAIRS.items():
+        frame = pd.read_csv(folder / name, index_col=0, parse_dates=True)
+        for pair in pairs:
+            rows = frame[list(pair)].dropna()
+            early, odd = np.arange(len(rows)) < len(rows) // 2, rows.index.year % 2 == 1
+            halves = {"first half": early, "second half": ~early, "odd years": odd, "even years": ~odd}
+            for half, period in itertools.product(halves, (0.25, 2)):
+                results[name, " and ".join(pair), half, period] = held_out(rows, halves[half], period)
+    table = pd.DataFrame(results).T.rename_axis(["file", "pair", "fitted on", "own period"])
+    totals = table.groupby(["file", "fitted on", "own period"])[["predicted", "counted"]].sum()
+    print(
+        "\nEpisodes in the other half",
+        table.unstack().swaplevel(axis=1).sort_index(axis=1, level=0, sort_remaining=False).round(1),
+        totals.unstack().round(1),
+        sep="\n",
+    )
+
+    for name, levels in TIMED.items():
+        frame = pd.read_csv(folder / name, index_col=0, parse_dates=True)
+        start = time.process_time()
+        found = bt.JointTail(frame, workers=1).return_period(levels)
+        print(f"{name}, {levels}: {found.estimate:.3g} years, in {time.process_time() - start:.3f} s of CPU")

@@ -1,0 +1,38 @@
+"""Whether return levels, chances in the data's units and return periods hold over repeated samples.
+
+Usage: python benchmarks/return_periods.py [--samples 100] [--parts levels joint clustered] [--records FOLDER]
+
+FOLDER holds buoys.csv.gz, french_wind.csv and leeds_pollution.csv, for counts in held-out halves and timings.
+"""
+
+from __future__ import annotations
+
+import argparse
+import warnings
+from pathlib import Path
+
+import pandas as pd
+from periods_study import clustered, joint, levels, records
+
+import betatail as bt
+
+PARTS = {"levels": levels.study, "joint": joint.study, "clustered": clustered.study}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("--samples", type=int, default=100)
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--parts", nargs="*", choices=list(PARTS), default=list(PARTS))
+    parser.add_argument("--records", type=Path, metavar="FOLDER")
+    arguments = parser.parse_args()
+    warnings.simplefilter("ignore", bt.BetatailWarning)
+    pd.set_option("display.max_rows", None, "display.max_columns", None, "display.width", 200)
+    for part in arguments.parts:
+        PARTS[part](arguments.samples, arguments.seed)
+    if arguments.records:
+        records.study(arguments.records)
+
+
+if __name__ == "__main__":
+    main()

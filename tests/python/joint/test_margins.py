@@ -1,0 +1,92 @@
+"""One variable's tail and its return levels."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from daily import YEAR, record
+from numpy.testing import assert_allclose
+from scipy import stats
+
+import betatail as bt
+
+
+@pytest.mark.parametrize("unit", [1e-9, 1, 1e12])
+def test_a_given_threshold_matches_evd(shared, unit):
+    entries = json.loads((shared / "reference" / "peers.json").read_text())["entries"]
+    fits = [entry for entry in entries if entry["function"] == "fpot"]
+    assert len(fits) == 3
+    for entry in fits:
+        (name,), theirs = entry["columns"], entry["values"]
+        values = pd.read_csv(shared / "data" / entry["file"])[[name]] * unit
+        margin = bt.JointTail(values, thresholds={name: entry["arguments"]["threshold"] * unit}).margins[name]
+        assert margin.exceedances == theirs["exceedances"]
+        assert margin.scale / unit == pytest.approx(theirs["converged"]["scale"], rel=1e-6)
+        assert margin.shape == pytest.approx(theirs["converged"]["shape"], abs=1e-6)
+
+
+@pytest.mark.parametrize(("side", "sign"), [("upper", 1), ("lower", -1)])
+@pytest.mark.parametrize("shape", [-0.3, 0, 0.4])
+def test_a_given_threshold_solves_the_score_equations_and_gives_the_usual_level(shape, side, sign):
+    values = stats.genpareto(shape).rvs(3000, random_state=1)
+    joint = bt.JointTail(sign * values, side=side, thresholds={0: sign * 1.5})
+    margin, excesses = joint.margins[0], values[values > 1.5] - 1.5
+    assert (margin.threshold, margin.exceedances) == (sign * 1.5, len(excesses))
+    bent = 1 + margin.shape * excesses / margin.scale
+    assert_allclose(
+        [np.log(bent).mean(), np.mean(1 / bent)], [margin.shape, 1 / (1 + margin.shape)], atol=1e-7
+    )
+    level = 1.5 + stats.genpareto.isf(1e-4 * 3000 / len(excesses), margin.shape, scale=margin.scale)
+    assert_allclose(joint.return_level(p=1e-4).estimate, [sign * level], rtol=1e-10)
+
+
+def test_short_of_the_threshold_a_chance_is_the_count():
+    frame = record().round(1)
+    found = bt.JointTail(frame).probability({"rain": [-99, 0, 1.2]})
+    counts = [(frame["rain"] > level).sum() for level in (-99, 0, 1.2)]
+    assert found.observed.tolist() == counts
+    assert_allclose(found.estimate * len(frame), counts)
+
+
+@pytest.mark.parametrize(
+    "law", [stats.norm(), stats.lognorm(1), stats.t(4), stats.beta(2, 5)], ids=lambda law: law.dist.name
+)
+def test_intervals_cover_levels_at_and_beyond_the_edge_of_the_record(law):
+    rng, p = np.random.default_rng(0), np.array([1, 0.1]) / 2000
+    samples = (bt.JointTail(law.rvs(2000, random_state=rng)) for _ in range(100))
+    low, high = np.stack([joint.return_level(p=p).confidence_interval for joint in samples], axis=1)[..., 0]
+    assert np.all(np.mean((low <= law.isf(p)) & (law.isf(p) <= high), axis=0) >= 0.8)
+
+
+def test_the_automatic_shape_is_without_the_bias_of_the_likeliest():
+    rng, shapes = np.random.default_rng(0), []
+    for _ in range(300):
+        values = rng.exponential(size=300)
+        margin = bt.JointTail(values).margins[0]
+        shapes.append([margin.shape, bt.JointTail(values, thresholds={0: margin.threshold}).margins[0].shape])
+    automatic, likeliest = np.mean(shapes, axis=0)
+    assert likeliest < -0.04
+    assert abs(automatic) < 0.025
+
+
+def test_return_levels_have_the_variables_last_and_use_all_their_values():
+    frame = record()
+    gappy = frame.assign(surge=frame["surge"].where(frame.index.year < 1990))
+    found = bt.JointTail(gappy).return_level([[1, 5, 20]])
+    assert found.estimate.shape == (1, 3, 2)
+    assert found.n[0, 0].tolist() == gappy.count().tolist()
+    assert_allclose(found.estimate[..., :1], bt.JointTail(frame["rain"]).return_level([[1, 5, 20]]).estimate)
+    assert_allclose(found.estimate[0, 0], np.log(YEAR), atol=0.4)
+
+
+def test_a_variable_without_a_tail_is_in_no_other_ones_way():
+    frame = record(5)
+    margins = bt.JointTail(frame.assign(flag=frame["rain"] > 2)).margins
+    assert list(margins) == ["rain", "surge", "flag"]
+    assert margins["rain"].exceedances > 100
+    assert "no tail" in repr(margins)
+    with pytest.raises(ValueError, match="'flag' has too few different values"):
+        margins["flag"]
+    with pytest.raises(KeyError, match="did you mean 'rain'"):
+        margins["rian"]
