@@ -39,9 +39,6 @@ add_library(betatail INTERFACE)
 add_library(betatail::betatail ALIAS betatail)
 target_compile_features(betatail INTERFACE cxx_std_17)
 target_include_directories(betatail INTERFACE "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cpp/include>")
-# Fused multiply-adds round differently, so a seed would give other bits on other processors.
-target_compile_options(
-  betatail INTERFACE "$<$<COMPILE_LANG_AND_ID:CXX,GNU,Clang,AppleClang,IntelLLVM>:-ffp-contract=off>")
 
 include(cmake/betatail-dependencies.cmake)
 if(NOT TARGET Eigen3::Eigen)
@@ -49,13 +46,18 @@ if(NOT TARGET Eigen3::Eigen)
 endif()
 # The installed package looks for these again, with its user's compiler.
 target_link_libraries(betatail INTERFACE "$<BUILD_INTERFACE:${betatail_dependencies}>")
+target_compile_options(betatail INTERFACE "$<BUILD_INTERFACE:${betatail_options}>")
 
 # Settings of whatever this project compiles, which its users do not inherit.
 function(betatail_compile target)
   target_link_libraries(${target} PRIVATE betatail::betatail)
   target_compile_definitions(${target} PRIVATE EIGEN_DONT_PARALLELIZE)
-  target_compile_options(
-    ${target} PRIVATE "$<$<CXX_COMPILER_ID:GNU,Clang,AppleClang>:-Wall;-Wextra;-Wpedantic;-Wshadow>")
+  if(MSVC) # where clang-cl would take -Wall for every warning there is
+    target_compile_options(${target} PRIVATE /permissive- /utf-8)
+  else()
+    target_compile_options(
+      ${target} PRIVATE "$<$<CXX_COMPILER_ID:GNU,Clang,AppleClang>:-Wall;-Wextra;-Wpedantic;-Wshadow>")
+  endif()
   set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF CXX_STANDARD 17)
 endfunction()
 

@@ -1,4 +1,4 @@
-add_library(betatail_c SHARED betatail.cpp)
+add_library(betatail_c SHARED betatail.cpp joint.cpp)
 add_library(betatail::c ALIAS betatail_c)
 betatail_compile(betatail_c)
 target_include_directories(betatail_c PUBLIC "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}>")
@@ -9,6 +9,7 @@ set_target_properties(
              SOVERSION ${PROJECT_VERSION_MAJOR}
              CXX_VISIBILITY_PRESET hidden
              VISIBILITY_INLINES_HIDDEN ON
+             UNITY_BUILD ON # which compiles the core once
              PUBLIC_HEADER betatail.h)
 
 # Hidden visibility alone would still export the standard library's templates.

@@ -4,11 +4,14 @@
 #include <betatail.h>
 
 #include <algorithm>
+#include <array>
 #include <betatail/betatail.hpp>
 #include <cmath>
+#include <cstdio>
 #include <cstring>
 #include <limits>
 #include <optional>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -64,6 +67,31 @@ inline Data to_data(const betatail_matrix* pointer) {
     column.stride = matrix.row_stride * Index{sizeof(double)};
   }
   return {matrix.rows, std::move(columns)};
+}
+
+/// Empty, or one for each column.
+using Names = std::vector<std::string>;
+
+inline Names names_in(const Data& data) {
+  Names names;
+  for (const ColumnView& column : data.columns()) {
+    if (!column.name.empty()) names.push_back(column.name);
+  }
+  return names;
+}
+
+/// With the `sides` and `names` of an option struct.
+template <class Struct>
+Data to_data(const betatail_matrix* pointer, const Struct& options) {
+  std::vector<ColumnView> columns = to_data(pointer).columns();
+  for (std::size_t j = 0; j < columns.size(); ++j) {
+    if (options.sides != nullptr) columns[j].side = choice(options.sides[j], Side::lower, "each of sides");
+    if (options.names == nullptr) continue;
+    require(options.names[j] != nullptr && *options.names[j] != '\0', "names[", j,
+            "] must not be NULL or empty");
+    columns[j].name = options.names[j];
+  }
+  return {pointer->rows, std::move(columns)};
 }
 
 inline Points to_points(const betatail_matrix* pointer, Index d, const char* name) {
@@ -129,7 +157,9 @@ inline betatail_tail_options defaults() {
           o.tuning.tau,
           o.tuning.a,
           o.tuning.r,
-          o.tuning.k_rho.value_or(BETATAIL_AUTO)};
+          o.tuning.k_rho.value_or(BETATAIL_AUTO),
+          nullptr,
+          nullptr};
 }
 
 template <>
@@ -227,9 +257,9 @@ inline BootstrapOptions convert(const betatail_bootstrap_options* pointer) {
   return options;
 }
 
-inline thread_local const char* warning_kind = "";
+inline thread_local std::array<char, 32> warning_kind{};
 
-inline Execution convert(const betatail_execution* pointer) {
+inline Execution convert(const betatail_execution* pointer, const Names& names = {}) {
   const auto given = completed(pointer, "execution");
   require(given.workers >= -1 && given.workers <= std::numeric_limits<int>::max(),
           "workers must be a number of threads, 0 for OpenMP's setting or -1 for all cores, got ",
@@ -241,14 +271,11 @@ inline Execution convert(const betatail_execution* pointer) {
       return given.progress(done, total, given.context) == 0;
     };
   }
-  if (given.warning != nullptr) {
-    execution.doubt = [given](const Doubt& doubt) {
-      thread_local std::string kind;  // outlives a callback that throws
-      kind = doubt.kind;
-      warning_kind = kind.c_str();
-      given.warning(doubt.message().c_str(), given.context);
-    };
-  }
+  execution.doubt = [given, names](const Doubt& doubt) {
+    if (given.warning == nullptr) return detail::print_warning(doubt.message(names));
+    static_cast<void>(std::snprintf(warning_kind.data(), warning_kind.size(), "%s", doubt.kind.c_str()));
+    given.warning(doubt.message(names).c_str(), given.context);
+  };
   return execution;
 }
 

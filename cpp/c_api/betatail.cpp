@@ -3,19 +3,17 @@
 #include <betatail.h>
 
 #include <array>
-#include <cstdio>
 #include <limits>
-#include <new>
-#include <stdexcept>
 #include <vector>
 
-#include "arguments.hpp"
+#include "status.hpp"
 
 using namespace betatail;
 using namespace betatail::c_api;
 
 struct betatail_tail {
   EmpiricalTail value;
+  Names names = {};
 };
 struct betatail_copula {
   EmpiricalCopula value;
@@ -25,48 +23,6 @@ struct betatail_result {
 };
 
 namespace {
-
-thread_local std::array<char, 2048> last_error{};  // fixed, so that reporting a failure cannot fail
-
-betatail_status fail(betatail_status status, const char* message) noexcept {
-  static_cast<void>(std::snprintf(last_error.data(), last_error.size(), "%s", message));
-  return status;
-}
-
-template <class Work>
-betatail_status guarded(const Work& work) noexcept {
-  try {
-    work();
-    return BETATAIL_OK;
-  } catch (const std::invalid_argument& error) {
-    return fail(BETATAIL_INVALID_ARGUMENT, error.what());
-  } catch (const std::domain_error& error) {
-    return fail(BETATAIL_DOMAIN_ERROR, error.what());
-  } catch (const OutOfMemory& error) {
-    return fail(BETATAIL_OUT_OF_MEMORY, error.what());
-  } catch (const std::bad_alloc&) {
-    return fail(BETATAIL_OUT_OF_MEMORY, "the system has no more memory to give; ask for less at a time");
-  } catch (const Cancelled&) {
-    return fail(BETATAIL_CANCELLED, "the call was cancelled by a callback");
-  } catch (const std::exception& error) {
-    return fail(BETATAIL_INTERNAL_ERROR, error.what());
-  } catch (...) {
-    return fail(BETATAIL_INTERNAL_ERROR, "a callback threw an exception of unknown type");
-  }
-}
-
-template <class Handle, class Make>
-betatail_status create(Handle** handle, const Make& make) noexcept {
-  return guarded([&] {
-    pointee(handle, "the address of the new handle") = nullptr;
-    *handle = new Handle{make()};  // NOLINT(bugprone-unhandled-exception-at-new): `guarded` catches it
-  });
-}
-
-template <class Target, class Value>
-void tell(Target* target, Value value) {
-  if (target != nullptr) *target = static_cast<Target>(value);
-}
 
 struct Request {
   Statistic statistic;
@@ -120,7 +76,7 @@ betatail_status write_ranks(decltype(ranks)* function, const betatail_matrix* da
 }  // namespace
 
 const char* betatail_last_error() { return last_error.data(); }
-const char* betatail_warning_kind() { return warning_kind; }
+const char* betatail_warning_kind() { return warning_kind.data(); }
 const char* betatail_version() { return version; }
 
 betatail_status betatail_rank_options_init(betatail_rank_options* options, size_t size) {
@@ -181,7 +137,10 @@ betatail_status betatail_tail_create(const betatail_matrix* data, double k,
                                      const betatail_tail_options* options,
                                      const betatail_execution* execution, betatail_tail** tail) {
   return create(tail, [&] {
-    return EmpiricalTail(to_data(data), unless_automatic(k), convert(options), convert(execution));
+    const Data table = to_data(data, completed(options, "options"));
+    const Names names = names_in(table);
+    return betatail_tail{
+        EmpiricalTail(table, unless_automatic(k), convert(options), convert(execution, names)), names};
   });
 }
 
@@ -199,7 +158,7 @@ betatail_status betatail_tail_describe(const betatail_tail* tail, int64_t* n, in
 void betatail_tail_free(betatail_tail* tail) { delete tail; }
 
 betatail_status betatail_tail_with_k(const betatail_tail* tail, double k, betatail_tail** view) {
-  return create(view, [&] { return pointee(tail, "tail").value.with_k(k); });
+  return create(view, [&] { return betatail_tail{pointee(tail, "tail").value.with_k(k), tail->names}; });
 }
 
 betatail_status betatail_tail_select(const betatail_tail* tail, const int64_t* columns, int64_t count,
@@ -208,7 +167,10 @@ betatail_status betatail_tail_select(const betatail_tail* tail, const int64_t* c
     const EmpiricalTail& value = pointee(tail, "tail").value;
     require(columns != nullptr, "columns must not be NULL");
     require(count >= 2 && count <= value.d(), "count must be from 2 to d = ", value.d(), ", got ", count);
-    return value.select(std::vector<Index>(columns, columns + count));
+    betatail_tail selected{value.select(std::vector<Index>(columns, columns + count))};
+    for (Index j = 0; j < count && !tail->names.empty(); ++j)
+      selected.names.push_back(tail->names[static_cast<std::size_t>(columns[j])]);
+    return selected;
   });
 }
 
@@ -218,19 +180,21 @@ betatail_status betatail_tail_evaluate(const betatail_tail* tail, int statistic,
     const EmpiricalTail& value = pointee(tail, "tail").value;
     const Request request = make_request(value, statistic, x);
     const Output output(out, room, request.rows, request.columns);
-    const Execution how = convert(execution);
-    switch (request.statistic) {
-      case Statistic::stdf:
-        return output.write(value.stdf(request.points, how));
-      case Statistic::tail_copula:
-        return output.write(value.tail_copula(request.points, how));
-      case Statistic::pickands:
-        return output.write(value.pickands(request.points, how));
-      case Statistic::chi:
-        return output.write(value.chi(how));
-      case Statistic::extremal_coefficient:
-        *out = value.extremal_coefficient(how);
-    }
+    const Execution how = convert(execution, tail->names);
+    naming(tail->names, [&] {
+      switch (request.statistic) {
+        case Statistic::stdf:
+          return output.write(value.stdf(request.points, how));
+        case Statistic::tail_copula:
+          return output.write(value.tail_copula(request.points, how));
+        case Statistic::pickands:
+          return output.write(value.pickands(request.points, how));
+        case Statistic::chi:
+          return output.write(value.chi(how));
+        case Statistic::extremal_coefficient:
+          *out = value.extremal_coefficient(how);
+      }
+    });
   });
 }
 
@@ -240,7 +204,10 @@ betatail_status betatail_tail_bootstrap(const betatail_tail* tail, int statistic
   return create(result, [&] {
     const EmpiricalTail& value = pointee(tail, "tail").value;
     const Request request = make_request(value, statistic, x);
-    return value.bootstrap(request.statistic, request.points, convert(options), convert(execution));
+    return naming(tail->names, [&] {
+      return value.bootstrap(request.statistic, request.points, convert(options),
+                             convert(execution, tail->names));
+    });
   });
 }
 
@@ -251,7 +218,7 @@ betatail_status betatail_tail_doubts(const betatail_tail* tail, int64_t block_le
     require(receive != nullptr, "receive must not be NULL");
     const auto length = block_length == 0 ? std::nullopt : std::optional<Index>(block_length);
     for (const Doubt& doubt : pointee(tail, "tail").value.doubts(length, convert(execution)))
-      receive(doubt.kind.c_str(), doubt.message().c_str(), context);
+      receive(doubt.kind.c_str(), doubt.message(tail->names).c_str(), context);
   });
 }
 

@@ -16,7 +16,7 @@
 
 #if defined(_WIN32) && defined(betatail_c_EXPORTS)
 #define BETATAIL_API __declspec(dllexport)
-#elif defined(__GNUC__)
+#elif defined(__GNUC__) && !defined(_WIN32)
 #define BETATAIL_API __attribute__((visibility("default")))
 #else
 #define BETATAIL_API
@@ -95,7 +95,7 @@ enum {
   BETATAIL_METHOD_NORMAL
 };
 
-/* In place of k, k_rho or block_length: the library chooses. */
+/* In place of k, k_rho, block_length or episode_gap: the library chooses. */
 #define BETATAIL_AUTO (-1)
 
 typedef struct {
@@ -111,7 +111,9 @@ typedef struct {
   uint64_t seed; /* for BETATAIL_TIES_RANDOM */
   double offset; /* 0, 0.5 or 1, for BETATAIL_SMOOTHING_NONE */
   int64_t correction;
-  double tau, a, r, k_rho; /* the tuning of Beirlant's and Fougeres' corrections */
+  double tau, a, r, k_rho;  /* the tuning of Beirlant's and Fougeres' corrections */
+  const int32_t* sides;     /* NULL, or one for each column, in place of `side` */
+  const char* const* names; /* NULL, or one for each column, for messages */
 } betatail_tail_options;
 
 typedef struct {
@@ -138,7 +140,8 @@ typedef struct {
   /* Called about 20 times a second; return 0 to go on and anything else to cancel. `done` and `total` count a
    * bootstrap's replicates, and are both 0 in other work. */
   int (*progress)(int64_t done, int64_t total, void* context);
-  /* Called when a value rests on a fallback or on too few shared rows. If NULL, the text goes to stderr. */
+  /* Called when a value rests on a fallback or on too few shared rows, and for each doubt about an answer of
+   * a betatail_joint. If NULL, the text goes to stderr. */
   void (*warning)(const char* message, void* context);
   void* context;
 } betatail_execution;
@@ -221,6 +224,96 @@ typedef int (*betatail_tail_statistic)(const betatail_tail* replicate, double* o
 BETATAIL_API betatail_status betatail_tail_bootstrap_function(
     const betatail_tail* tail, betatail_tail_statistic statistic, int64_t m, void* context,
     const betatail_bootstrap_options* options, const betatail_execution* execution, betatail_result** result);
+
+/* ---- The chance of a joint event at stated levels ---- */
+
+typedef struct betatail_joint betatail_joint;
+typedef struct betatail_answer betatail_answer;
+
+/* Each array may be NULL. Each has an entry for each column, but `places` has one for each row. */
+typedef struct {
+  size_t size;
+  const int32_t* sides;
+  const char* const* names;
+  const double* thresholds; /* where the Pareto tails begin; NaN has one chosen */
+  const int64_t* places; /* where the rows lie in time, rising in steps of one row, if some were left out */
+  double per_year;       /* rows a year, or 0 if unknown; whatever is in years needs it */
+  int64_t episode_gap;   /* an episode ends after so many rows without the event */
+  int64_t block_length;  /* 1 for independent rows */
+  double confidence_level;
+} betatail_joint_options;
+
+/* Which variables have to be beyond their levels. By default, or if NULL, all of them. */
+typedef struct {
+  size_t size;
+  const int64_t* columns; /* those involved, counted from 0; none is all */
+  int64_t n_columns;
+  const int64_t* given; /* those of them that are known to be beyond their levels */
+  int64_t n_given;
+  int64_t at_least; /* how many of the others; 0 is all */
+} betatail_event;
+
+BETATAIL_API betatail_status betatail_joint_options_init(betatail_joint_options* options, size_t size);
+BETATAIL_API betatail_status betatail_event_init(betatail_event* event, size_t size);
+
+/* `data` is n x d, in order of time. A question is about the rows that are complete in its variables. */
+BETATAIL_API betatail_status betatail_joint_create(const betatail_matrix* data,
+                                                   const betatail_joint_options* options,
+                                                   const betatail_execution* execution,
+                                                   betatail_joint** joint);
+BETATAIL_API betatail_status betatail_joint_describe(const betatail_joint* joint,
+                                                     const betatail_execution* execution, int64_t* n,
+                                                     int64_t* d, int64_t* episode_gap);
+BETATAIL_API void betatail_joint_free(betatail_joint* joint);
+
+/* Writes 4 values: the threshold, scale and shape of a column's Pareto tail, and its exceedances. */
+BETATAIL_API betatail_status betatail_joint_margin(const betatail_joint* joint, int64_t column,
+                                                   const betatail_execution* execution, double* out,
+                                                   int64_t room);
+
+/* How levels are `stated`: in the data's units, by their own chances a row, or by their own periods in years.
+ */
+enum { BETATAIL_AS_VALUES, BETATAIL_AS_CHANCES, BETATAIL_AS_PERIODS };
+
+/* d x d values: the chance that one is beyond its level of chance `p` a row, given that the other is. */
+BETATAIL_API betatail_status betatail_joint_chi(const betatail_joint* joint, double p,
+                                                const betatail_execution* execution,
+                                                betatail_answer** answer);
+
+/* The event's chance a row, and the mean years between its episodes. `levels` has a column for each variable
+ * of the event, and each of its rows gives one value. */
+BETATAIL_API betatail_status betatail_joint_probability(const betatail_joint* joint, int stated,
+                                                        const betatail_matrix* levels,
+                                                        const betatail_event* event,
+                                                        const betatail_execution* execution,
+                                                        betatail_answer** answer);
+BETATAIL_API betatail_status betatail_joint_return_period(const betatail_joint* joint, int stated,
+                                                          const betatail_matrix* levels,
+                                                          const betatail_event* event,
+                                                          const betatail_execution* execution,
+                                                          betatail_answer** answer);
+
+/* Each variable's own level, for each period or chance in `rarities`. `event` only picks the variables. */
+BETATAIL_API betatail_status betatail_joint_return_level(const betatail_joint* joint, int stated,
+                                                         const betatail_matrix* rarities,
+                                                         const betatail_event* event,
+                                                         const betatail_execution* execution,
+                                                         betatail_answer** answer);
+
+/* points x 2 levels, at which an event of two variables has one period, or one chance a row. */
+BETATAIL_API betatail_status betatail_joint_return_curve(const betatail_joint* joint, int stated,
+                                                         double rarity, const betatail_event* event,
+                                                         const betatail_execution* execution,
+                                                         betatail_answer** answer);
+
+/* An answer has m values in each of BETATAIL_ESTIMATE, BETATAIL_INTERVAL_LOW, BETATAIL_INTERVAL_HIGH and
+ * these two: how many rows or episodes show the event, and how many rows could have. */
+enum { BETATAIL_OBSERVED = 32, BETATAIL_POSSIBLE };
+
+BETATAIL_API betatail_status betatail_answer_get(const betatail_answer* answer, int part, double* out,
+                                                 int64_t room);
+BETATAIL_API betatail_status betatail_answer_describe(const betatail_answer* answer, int64_t* m);
+BETATAIL_API void betatail_answer_free(betatail_answer* answer);
 
 /* ---- The copula ---- */
 

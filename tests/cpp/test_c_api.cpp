@@ -1,50 +1,11 @@
-#include <betatail.h>
-
 #include <cstddef>
 #include <memory>
 #include <thread>
 
-#include "support.hpp"
+#include "c_support.hpp"
 
 BOOST_AUTO_TEST_SUITE(c_interface)
 using namespace support;
-
-betatail_matrix view(const MatrixXd& m) { return betatail_column_major(m.data(), m.rows(), m.cols()); }
-betatail_matrix view(const Points& m) { return betatail_row_major(m.data(), m.rows(), m.cols()); }
-
-Verdict ok(betatail_status status) { return verdict(status == BETATAIL_OK, betatail_last_error()); }
-
-Verdict fails(betatail_status status, const std::string& words,
-              betatail_status expected = BETATAIL_INVALID_ARGUMENT) {
-  const std::string message = betatail_last_error();
-  return verdict(status == expected && message.find(words) != std::string::npos,
-                 detail::text(status, ": ", message));
-}
-
-template <class Struct>
-Struct made_by(betatail_status (*init)(Struct*, size_t)) {
-  Struct options;
-  BOOST_REQUIRE(ok(init(&options, sizeof options)));
-  return options;
-}
-
-/// Frees a handle when it is replaced or goes out of scope.
-template <class Handle, void (*Free)(Handle*)>
-class Owner {
- public:
-  Owner() = default;
-  Owner(const Owner&) = delete;
-  Owner& operator=(const Owner&) = delete;
-  ~Owner() { Free(handle_); }
-  operator Handle*() const { return handle_; }
-  Handle** fresh() {
-    Free(std::exchange(handle_, nullptr));
-    return &handle_;
-  }
-
- private:
-  Handle* handle_ = nullptr;
-};
 
 struct Fixture {
   MatrixXd data = rounded(common_shock(200, 3), 60);
@@ -152,7 +113,9 @@ BOOST_FIXTURE_TEST_CASE(the_tail_equals_that_of_cpp, Fixture) {
              3,
              0.5,
              0.3,
-             150};
+             150,
+             nullptr,
+             nullptr};
   for (const Correction correction : {Correction::none, Correction::beirlant}) {
     options.correction = static_cast<int>(correction);
     BOOST_CHECK(ok(betatail_tail_create(&table, 25, &options, nullptr, tail.fresh())));

@@ -2,6 +2,8 @@
 // fades.
 #pragma once
 
+#include <betatail/detail/base/hide_macros.hpp>
+
 #include <betatail/bootstrap_result.hpp>
 #include <betatail/data.hpp>
 #include <betatail/detail/levels/questions.hpp>
@@ -20,7 +22,7 @@
 namespace betatail {
 
 struct JointOptions {
-  /// One for each variable; if empty, all are upper.
+  /// One for each variable; if empty, all are upper. A column's own side, as from `with_sides`, comes first.
   std::vector<Side> sides;
   /// How many consecutive rows may hang together: 1 for independent rows, std::nullopt to have it chosen.
   std::optional<Index> block_length;
@@ -67,14 +69,21 @@ namespace detail {
 
 struct JointAccess;
 
+inline std::vector<Side> sides_of(const Data& data, std::vector<Side> sides) {
+  if (sides.empty()) sides.assign(data.columns().size(), Side::upper);
+  for (std::size_t j = 0; j < std::min(sides.size(), data.columns().size()); ++j)
+    sides[j] = data.columns()[j].side.value_or(sides[j]);
+  return sides;
+}
+
 inline std::shared_ptr<const Record> make_record(const Data& data, const JointOptions& options) {
   const std::size_t d = data.columns().size();
   require(options.thresholds.size() <= d, "thresholds must have at most one entry for each of the ", d,
           " variables, got ", options.thresholds.size());
+  const std::vector<Side> sides = sides_of(data, options.sides);
   Array<Measured> series;
   for (std::size_t j = 0; j < d; ++j) {
-    series.push_back(measured(data, static_cast<Index>(j),
-                              options.sides.empty() ? Side::upper : options.sides[j],
+    series.push_back(measured(data, static_cast<Index>(j), sides[j],
                               j < options.thresholds.size() ? options.thresholds[j] : std::nullopt));
   }
   Timeline places;
@@ -108,7 +117,7 @@ class JointTail {
                            "confidence_level must be between 0 and 1, such as 0.95, got ",
                            options.confidence_level);
     z_ = detail::two_sided_normal_quantile(options.confidence_level);
-    record_ = detail::JointRecord(data, options.sides, options.block_length);
+    record_ = detail::JointRecord(data, detail::sides_of(data, options.sides), options.block_length);
     measured_ = detail::make_record(data, options);
     about_values_ = detail::value_doubts(data);
   }
@@ -227,3 +236,5 @@ struct detail::JointAccess {
 };
 
 }  // namespace betatail
+
+#include <betatail/detail/base/restore_macros.hpp>

@@ -13,6 +13,12 @@
 
 namespace betatail::detail {
 
+inline void print_warning([[maybe_unused]] const std::string& message) {
+#ifndef BETATAIL_NO_STDERR  // R's packages may not write there
+  static_cast<void>(std::fputs(("betatail: " + message + "\n").c_str(), stderr));
+#endif
+}
+
 class Call {
  public:
   /// Makes `call` the current one on this thread, for the length of a scope.
@@ -65,9 +71,7 @@ class Call {
     } else if (execution_->warning) {
       execution_->warning(doubt.message());
     } else {
-#ifndef BETATAIL_NO_STDERR  // R's packages may not write there
-      static_cast<void>(std::fputs(("betatail: " + doubt.message() + "\n").c_str(), stderr));
-#endif
+      print_warning(doubt.message());
     }
   }
 

@@ -1,0 +1,164 @@
+// JointTail, sides and names in the C interface.
+#include "c_support.hpp"
+
+BOOST_AUTO_TEST_SUITE(c_joint)
+using namespace support;
+
+static_assert(BETATAIL_AS_VALUES == static_cast<int>(Stated::values) &&
+              BETATAIL_AS_CHANCES == static_cast<int>(Stated::chances) &&
+              BETATAIL_AS_PERIODS == static_cast<int>(Stated::periods));
+
+struct Weather {
+  MatrixXd data = common_shock(1500, 3);
+  betatail_matrix table = view(data);
+  std::array<int32_t, 3> sides{BETATAIL_SIDE_UPPER, BETATAIL_SIDE_LOWER, BETATAIL_SIDE_UPPER};
+  std::array<const char*, 3> names{"rain", "pressure", "wind"};
+  betatail_joint_options options = made_by(betatail_joint_options_init);
+  betatail_event event = made_by(betatail_event_init);
+  betatail_execution execution = made_by(betatail_execution_init);
+  std::string heard;
+  Owner<betatail_joint, betatail_joint_free> joint;
+  Owner<betatail_answer, betatail_answer_free> answer;
+
+  Weather() {
+    data.col(1) *= -1;
+    options.sides = sides.data();
+    options.names = names.data();
+    execution.context = &heard;
+    execution.warning = [](const char* message, void* text) {
+      *static_cast<std::string*>(text) += detail::text(betatail_warning_kind(), "|", message, "\n");
+    };
+  }
+
+  [[nodiscard]] Data sided() const { return Data(data).with_sides({Side::upper, Side::lower, Side::upper}); }
+
+  /// Whether the call succeeded, with these values and these doubts.
+  Verdict gave(betatail_status status, const Estimate& expected) {
+    if (status != BETATAIL_OK) return ok(status);
+    int64_t m = 0;
+    BOOST_CHECK(ok(betatail_answer_describe(answer, &m)));
+    MatrixXd parts(m, 5);
+    Index j = 0;
+    for (const int part : std::array<int, 5>{BETATAIL_ESTIMATE, BETATAIL_INTERVAL_LOW, BETATAIL_INTERVAL_HIGH,
+                                             BETATAIL_OBSERVED, BETATAIL_POSSIBLE})
+      BOOST_CHECK(ok(betatail_answer_get(answer, part, parts.col(j++).data(), m)));
+    std::string doubts;
+    for (const Doubt& doubt : expected.doubts)
+      doubts += doubt.kind + "|" + doubt.message({names.begin(), names.end()}) + "\n";
+    BOOST_CHECK_EQUAL(std::exchange(heard, ""), doubts);
+    MatrixXd wanted(expected.estimate.size(), 5);
+    wanted << expected.estimate, expected.confidence_interval.low, expected.confidence_interval.high,
+        expected.observed, expected.n;
+    return same(parts, wanted);
+  }
+};
+
+BOOST_FIXTURE_TEST_CASE(answers_equal_those_of_cpp, Weather) {
+  BOOST_REQUIRE(ok(betatail_joint_create(&table, nullptr, nullptr, joint.fresh())));
+  BOOST_CHECK(gave(betatail_joint_chi(joint, 0.05, &execution, answer.fresh()), JointTail(data).chi(0.05)));
+
+  data.col(2).head(100).setConstant(not_a_number);
+  std::vector<int64_t> places(1500);
+  for (std::size_t i = 0; i < places.size(); ++i) places[i] = static_cast<int64_t>(i + i / 5 * 9);
+  const std::array thresholds{not_a_number, -0.9, not_a_number};
+  options = {options.size, sides.data(), names.data(), thresholds.data(), places.data(), 50, 2, 3, 0.8};
+  BOOST_REQUIRE(ok(betatail_joint_create(&table, &options, nullptr, joint.fresh())));
+  const JointTail expected(sided(),
+                           {{}, 3, 0.8, 50, 2, {places.begin(), places.end()}, {std::nullopt, -0.9}});
+  std::array<int64_t, 3> told{};
+  BOOST_CHECK(ok(betatail_joint_describe(joint, nullptr, &told[0], &told[1], &told[2])));
+  BOOST_CHECK(told[0] == 1500 && told[1] == 3 && told[2] == 2);
+  VectorXd margin(4);
+  const MarginFit fit = expected.margin(1);
+  BOOST_CHECK(ok(betatail_joint_margin(joint, 1, nullptr, margin.data(), 4)));
+  BOOST_CHECK(same(margin, VectorXd{{-0.9, fit.scale, fit.shape, real(fit.exceedances)}}));
+
+  const Estimate rare = expected.chi(1e-9);
+  BOOST_CHECK(!rare.doubts.empty() &&
+              gave(betatail_joint_chi(joint, 1e-9, &execution, answer.fresh()), rare));
+  const Points values{{0.97, -0.98, 0.96}, {0.99, -0.99, 0.99}};
+  const betatail_matrix levels = view(values);
+  const int64_t given = 1;
+  event = {event.size, nullptr, 0, &given, 1, 1};
+  BOOST_CHECK(
+      gave(betatail_joint_probability(joint, BETATAIL_AS_VALUES, &levels, &event, &execution, answer.fresh()),
+           expected.probability(Stated::values, values, {{}, 1, {1}})));
+  BOOST_CHECK(gave(
+      betatail_joint_return_period(joint, BETATAIL_AS_VALUES, &levels, nullptr, &execution, answer.fresh()),
+      expected.return_period(Stated::values, values)));
+
+  const std::array<int64_t, 2> pair{2, 1};
+  const Points years{{10, 20}};
+  const betatail_matrix periods = view(years);
+  event = {event.size, pair.data(), 2, nullptr, 0, 0};
+  BOOST_CHECK(gave(
+      betatail_joint_return_level(joint, BETATAIL_AS_PERIODS, &periods, &event, &execution, answer.fresh()),
+      expected.return_level(Stated::periods, years, {2, 1})));
+  BOOST_CHECK(
+      gave(betatail_joint_return_curve(joint, BETATAIL_AS_CHANCES, 0.01, &event, &execution, answer.fresh()),
+           expected.return_curve(Stated::chances, 0.01, {{2, 1}, {}, {}})));
+}
+
+BOOST_FIXTURE_TEST_CASE(the_tail_takes_sides_gaps_and_names, Weather) {
+  data.col(1).head(750).setConstant(not_a_number);
+  data.col(2).tail(748).setConstant(not_a_number);
+  auto given = made_by(betatail_tail_options_init);
+  given.sides = sides.data();
+  given.names = names.data();
+  given.nan_policy = BETATAIL_NAN_PAIRWISE;
+  Owner<betatail_tail, betatail_tail_free> tail;
+  Owner<betatail_tail, betatail_tail_free> pair;
+  BOOST_REQUIRE(ok(betatail_tail_create(&table, 100, &given, nullptr, tail.fresh())));
+  TailOptions pairwise;
+  pairwise.nan_policy = NanPolicy::pairwise;
+  MatrixXd chi(3, 3);
+  BOOST_CHECK(ok(betatail_tail_evaluate(tail, BETATAIL_CHI, nullptr, &execution, chi.data(), 9)));
+  BOOST_CHECK(same(chi.col(0), EmpiricalTail(sided(), 100.0, pairwise).chi(quietly()).col(0)) &&
+              std::isnan(chi(1, 2)));
+  BOOST_CHECK(heard.find("overlap|") == 0 && heard.find("'pressure' and 'wind'") != std::string::npos);
+
+  const std::array<int64_t, 2> columns{2, 1};
+  BOOST_REQUIRE(ok(betatail_tail_select(tail, columns.data(), 2, pair.fresh())));
+  BOOST_CHECK(
+      fails(betatail_tail_evaluate(pair, BETATAIL_EXTREMAL_COEFFICIENT, nullptr, nullptr, chi.data(), 1),
+            "'wind' and 'pressure'"));
+}
+
+BOOST_FIXTURE_TEST_CASE(bad_arguments_get_a_status, Weather) {
+  const auto create = [&] { return betatail_joint_create(&table, &options, nullptr, joint.fresh()); };
+  sides[2] = 7;
+  BOOST_CHECK(fails(create(), "sides"));
+  sides[2] = BETATAIL_SIDE_UPPER;
+  names[0] = nullptr;
+  BOOST_CHECK(fails(create(), "names[0]"));
+  names[0] = "rain";
+  options.per_year = -1;
+  BOOST_CHECK(fails(create(), "per_year", BETATAIL_DOMAIN_ERROR));
+  BOOST_CHECK(fails(betatail_joint_chi(joint, 0.1, nullptr, answer.fresh()), "joint must not be NULL"));
+  options.per_year = 0;
+  BOOST_REQUIRE(ok(create()));
+
+  const Points p{{0.1, 0.1, 0.1}};
+  const betatail_matrix levels = view(p);
+  const auto ask = [&](int stated, const betatail_matrix* at) {
+    return betatail_joint_probability(joint, stated, at, &event, &execution, answer.fresh());
+  };
+  BOOST_CHECK(fails(ask(3, &levels), "stated"));
+  BOOST_CHECK(fails(ask(BETATAIL_AS_CHANCES, nullptr), "levels must not be NULL"));
+  event.n_columns = 2;
+  BOOST_CHECK(fails(ask(BETATAIL_AS_CHANCES, &levels), "columns must not be NULL"));
+  event.n_columns = -1;
+  BOOST_CHECK(fails(ask(BETATAIL_AS_CHANCES, &levels), "n_columns"));
+  event.n_columns = 0;
+  event.at_least = 1;
+  BOOST_CHECK(
+      fails(betatail_joint_return_level(joint, BETATAIL_AS_CHANCES, &levels, &event, nullptr, answer.fresh()),
+            "at_least"));
+  BOOST_REQUIRE(ok(ask(BETATAIL_AS_CHANCES, &levels)));
+  double out = 0;
+  BOOST_CHECK(fails(betatail_answer_get(answer, BETATAIL_STANDARD_ERROR, &out, 1), "part"));
+  BOOST_CHECK(fails(betatail_answer_get(answer, BETATAIL_ESTIMATE, &out, 0), "room"));
+  BOOST_CHECK(fails(betatail_joint_margin(joint, 0, nullptr, &out, 1), "room"));
+}
+
+BOOST_AUTO_TEST_SUITE_END()
