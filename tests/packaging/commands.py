@@ -1,6 +1,7 @@
 """Running programs as a user would, for the tests of the packages. `.ci/run` installs what they call."""
 
 import os
+import re
 import shlex
 import subprocess
 from pathlib import Path
@@ -38,3 +39,10 @@ def project(folder, cmake, files):
     for name, text in files.items():
         (folder / name).write_text(text)
     return folder
+
+
+def manual_blocks(language):
+    text = (ROOT / "docs/cpp-and-c.md").read_text("utf-8")
+    blocks = re.findall(rf"^```{language}\n(.*?)^```", text, re.M | re.S)
+    assert blocks
+    return "".join(blocks)

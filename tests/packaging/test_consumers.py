@@ -1,13 +1,14 @@
-"""C++, C and R projects outside the checkout build on the library, and get the numbers that Python gets."""
+"""C++ and C projects outside the checkout build on the library, and get the numbers that Python gets."""
 
 import re
 import shlex
 import shutil
 import subprocess
+import warnings
 
 import numpy as np
 import pytest
-from commands import ROOT, build, configure, project, run
+from commands import ROOT, build, configure, manual_blocks, project, run
 
 import betatail as bt
 
@@ -73,6 +74,26 @@ def test_find_package_checks_the_version_and_explains_a_missing_eigen(prefix, tm
         configure(user, user / "other", *options)
 
 
+@pytest.mark.parametrize(("version", "serves"), [("3.3.9", False), ("3.4.0", True), ("5.0.1", True)])
+def test_find_package_wants_a_recent_eigen(prefix, tmp_path, version, serves):
+    cmake = """
+        project(user LANGUAGES CXX)
+        include(CMakePackageConfigHelpers)
+        set(eigen "${CMAKE_BINARY_DIR}/eigen")
+        file(WRITE "${eigen}/Eigen3Config.cmake" "add_library(Eigen3::Eigen INTERFACE IMPORTED)")
+        write_basic_package_version_file(
+          "${eigen}/Eigen3ConfigVersion.cmake" VERSION ${version} COMPATIBILITY SameMajorVersion)
+        set(CMAKE_PREFIX_PATH "${eigen}")
+        set(CMAKE_FIND_USE_CMAKE_SYSTEM_PATH OFF)
+        set(CMAKE_FIND_USE_SYSTEM_ENVIRONMENT_PATH OFF)
+        find_package(betatail CONFIG QUIET)
+        message(STATUS "found: ${betatail_FOUND}")
+        """
+    user = project(tmp_path, cmake, {})
+    options = [f"-Dbetatail_DIR={prefix}/lib/cmake/betatail", f"-Dversion={version}", "-DBETATAIL_OPENMP=OFF"]
+    assert f"found: {int(serves)}" in configure(user, user / "build", *options, CMAKE_PREFIX_PATH=None)
+
+
 @pytest.mark.parametrize(
     "lines",
     [
@@ -108,14 +129,22 @@ def test_a_parent_project_gets_the_target_and_nothing_else(lines, tmp_path):
 def test_each_header_compiles_alone_and_links_twice(prefix, tmp_path):
     headers = [path.relative_to(prefix / "include") for path in sorted(prefix.rglob("*.hpp"))]
     assert len(headers) == len(list((ROOT / "cpp/include").rglob("*.hpp")))
+    # A public header comes after the macros of <windows.h>.
+    macros = "".join(f"#define {name} !\n" for name in ("near", "far", "small", "min(a, b)", "max(a, b)"))
+    files = {
+        f"unit{i}.cpp": macros * (len(header.parts) == 2) + f"#include <{header}>\n" * 2
+        for i, header in enumerate(headers)
+        if not header.stem.endswith("_macros")
+    }
     # The unit of betatail.hpp is each header's second, and its own second is main.cpp.
-    files = {f"unit{i}.cpp": f"#include <{header}>\n" * 2 for i, header in enumerate(headers)}
     files["main.cpp"] = "#include <betatail/betatail.hpp>\nint main() {}\n"
+    # Eigen is parsed once.
     cmake = f"""
         project(user LANGUAGES CXX)
         find_package(betatail CONFIG REQUIRED)
         add_executable(user {" ".join(files)})
         target_link_libraries(user PRIVATE betatail::betatail)
+        target_precompile_headers(user PRIVATE <Eigen/Core>)
         """
     user = project(tmp_path, cmake, files)
     run(build(user, user / "build", f"-DCMAKE_PREFIX_PATH={prefix}", CXX="clang++") / "user", cwd=user)
@@ -139,18 +168,46 @@ def test_c_example_through_cmake_needs_no_eigen(prefix, data, tmp_path):
     check_example(folder / "tail_interval", data)
 
 
+def test_a_program_built_against_the_released_header_runs_on_this_library(prefix, data, tmp_path):
+    released = ROOT / "tests/packaging/released"
+    declared = re.findall(r"^BETATAIL_API [^(]*?(\w+)\(", (released / "betatail.h").read_text(), re.M)
+    assert [name for name in declared if f"{name}(" not in (released / "program.c").read_text()] == []
+    # By the name under which the released library was loaded.
+    library = [f"-L{prefix}/lib", "-l:libbetatail_c.so.0", f"-Wl,-rpath,{prefix}/lib"]
+    run("cc", "-std=c99", released / "program.c", *library, "-o", "program", cwd=tmp_path)
+    text = " ".join(map(str, data.ravel().tolist()))
+    done = subprocess.run(tmp_path / "program", input=text, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+
+    def resampled(estimator, *statistic):
+        options = {"resampler": "multiplier", "method": "basic", "block_length": 4, "confidence_level": 0.8}
+        result = estimator.bootstrap(*statistic, n_resamples=5, rng=7, **options)
+        return [result.confidence_interval.low, *result.bootstrap_distribution]
+
+    x, correction = [0.7, 0.4], bt.Correction("beirlant", tau=3, k_rho=500)
+    tail = bt.EmpiricalTail(data[:, ::-1], 40, side="lower", ties="max", correction=correction)
+    copula = bt.EmpiricalCopula(data, smoothing="checkerboard")
+    with warnings.catch_warnings(action="ignore", category=bt.BetatailWarning):
+        expected = {
+            "tail": [40, tail.stdf(x)],
+            "tail_bootstrap": resampled(tail, "tail_copula", x),
+            "tail_function": resampled(tail, lambda replicate: replicate.extremal_coefficient()),
+            "sample": copula.sample(3, rng=9),
+            "copula_bootstrap": resampled(copula, "cdf", x),
+            "copula_function": resampled(copula, lambda replicate: replicate.cdf(x)),
+            "ranks": bt.ranks(data, ties="min"),
+            "pseudo_observations": bt.pseudo_observations(data),
+            "beta": [bt.betainc(2, 3, 0.2), bt.betaincc(2, 3, 0.2)],
+        }
+    printed = {name: list(map(float, words)) for name, *words in map(str.split, done.stdout.splitlines())}
+    assert printed == {name: np.ravel(values).tolist() for name, values in expected.items()}
+
+
 def test_c_library_exports_what_its_header_declares_and_no_more(prefix):
     listing = run("nm", "--dynamic", "--defined-only", "lib/libbetatail_c.so", cwd=prefix)
     declared = re.findall(r"^BETATAIL_API [^(]*?(\w+)\(", (prefix / "include/betatail.h").read_text(), re.M)
     assert "betatail_tail_create" in declared
     assert sorted(line.split()[-1] for line in listing.splitlines()) == sorted(declared)
-
-
-def manual_blocks(language):
-    text = (ROOT / "docs/cpp-and-c.md").read_text("utf-8")
-    blocks = re.findall(rf"^```{language}\n(.*?)^```", text, re.M | re.S)
-    assert blocks
-    return "".join(blocks)
 
 
 def as_program(code):
@@ -164,92 +221,3 @@ def test_cpp_and_c_in_the_manual_run(prefix, tmp_path):
     run(build(example, tmp_path / "build", f"-DCMAKE_PREFIX_PATH={prefix}") / "tail_interval", cwd=tmp_path)
     (tmp_path / "manual.c").write_text(as_program(manual_blocks("c")))
     run(compile_c(prefix, "manual.c", tmp_path / "manual"), cwd=tmp_path)
-
-
-@pytest.fixture(scope="module")
-def r(prefix, data, tmp_path_factory):
-    """Runs R code with the package loaded, and `data` defined."""
-    folder = tmp_path_factory.mktemp("r")
-    (folder / "library").mkdir()
-    variables = {"cwd": folder, "PKG_CONFIG_PATH": prefix / "lib/pkgconfig", "R_LIBS": folder / "library"}
-    run("R", "CMD", "INSTALL", "--library=library", copy_example("r", folder), **variables)
-    data.tofile(folder / "data.bin")  # R does not always read decimals to the nearest double
-
-    def evaluate(code):
-        (folder / "script.R").write_text(
-            "library(betatail)\noptions(warn = 2)\n"
-            f"data <- matrix(readBin('data.bin', 'double', {data.size}), ncol = 2, byrow = TRUE)\n"
-            f"put <- function(values) cat(sprintf('%.17g', unlist(values)), '')\n{code}\n"
-        )
-        return run("Rscript", "--vanilla", "script.R", **variables)
-
-    return evaluate
-
-
-def numbers(text):
-    return [float(word) for word in text.split()]
-
-
-def flattened(result):
-    parts = [result.estimate, result.standard_error, *result.confidence_interval, *result.simultaneous_band]
-    return np.concatenate([np.ravel(part) for part in [*parts, result.bootstrap_distribution.T]]).tolist()
-
-
-def test_r_gets_the_numbers_of_python(r, data):
-    tail = bt.EmpiricalTail(data, K)
-    assert numbers(r(f"put(tail_estimate(data.frame(data), {K}, 'chi'))")) == tail.chi().ravel().tolist()
-    assert numbers(r(f"put(tail_bootstrap(data, {K}, 'chi', seed = {SEED})[1:7])")) == flattened(
-        tail.bootstrap("chi", rng=SEED)
-    )
-    automatic = bt.EmpiricalTail(data)
-    printed = r("value <- tail_estimate(data, x = c(1, 1)); put(c(value, attr(value, 'k')))")
-    assert numbers(printed) == [automatic.stdf([1, 1]), automatic.k]
-
-
-def test_r_passes_its_options_on(r, data):
-    tail = bt.EmpiricalTail(data, K, side="lower", smoothing="none", offset=1, ties="max")
-    options = {
-        "n_resamples": 50,
-        "resampler": "multiplier",
-        "block_length": 5,
-        "confidence_level": 0.75,
-        "method": "basic",
-    }
-    expected = tail.bootstrap("tail_copula", [[1, 0.5], [2, 1]], rng=SEED, **options)
-    printed = r(
-        f"put(tail_bootstrap(rbind(data, NA), {K}, 'tail_copula', rbind(c(1, 0.5), c(2, 1)), side = 'lower', "
-        f"smoothing = 'none', offset = 1, ties = 'max', nan_policy = 'omit', seed = {SEED}, "
-        + ", ".join(f"{name} = {value!r}" for name, value in options.items())
-        + ")[1:7])"
-    )
-    assert numbers(printed) == flattened(expected)
-
-
-def test_r_turns_failures_into_conditions(r):
-    failures = {
-        "tail_estimate(data, 601, 'chi')": "k must be in",
-        "tail_estimate(data, -1, 'chi')": "k must be positive",
-        "tail_estimate(rbind(data, NA), 40, 'chi')": "missing values",
-        "tail_estimate(iris, 40, 'chi')": "numbers only",
-        "tail_estimate(data, 40, x = c(1, 1, 1))": "x must have 2 columns",
-        "tail_estimate(data, 40)": "needs points",
-        "tail_estimate(data, 40, 'chi', side = 'up')": "side must be one of",
-        "tail_estimate(data, 40, 'chi', smoothing = 'none', offset = 2)": "offset must be",
-        "tail_bootstrap(data, 40, 'chi', confidence_level = 95)": "confidence_level must be",
-        "tail_bootstrap(data, 40, 'chi', n_resamples = 1e13)": "n_resamples must be",
-    }
-    printed = r("\n".join(f"writeLines(tryCatch({call}, error = conditionMessage))" for call in failures))
-    for line, expected in zip(printed.splitlines(), failures.values(), strict=True):
-        assert expected in line
-    fallback = "tail_estimate(cbind(1:500, 1:500), 20, 'chi', correction = 'fougeres')"
-    assert "rho" in r(f"writeLines(tryCatch({fallback}, warning = conditionMessage))")
-
-
-def test_r_warns_of_doubts_by_kind(r):
-    call = "tail_bootstrap(data, 5, 'chi')"
-    assert r(f"writeLines(tryCatch({call}, betatail_warning = function(w) w$kind))").split() == ["few"]
-
-
-def test_r_in_the_manual_and_the_help_runs(r):
-    assert "DAX" in r("example(tail_estimate)")
-    assert r(manual_blocks("r"))

@@ -1,0 +1,45 @@
+\name{joint_tail}
+\alias{joint_tail}
+\alias{joint_margins}
+\title{The Joint Tail of Several Variables}
+\description{
+  Prepares a table for questions about joint events: see \code{\link{joint_probability}} and
+  \code{\link{return_level}}. Inside the data the answers are counts. Further out they follow the way in which the
+  dependence changes with the level, whether it lasts or fades, and their intervals widen.
+}
+\usage{
+joint_tail(data, side = "upper", per_year = NULL, episode_gap = "auto",
+           thresholds = NULL, block_length = "auto", confidence_level = 0.95,
+           workers = 0)
+joint_margins(joint, columns = joint$columns)
+}
+\arguments{
+  \item{data}{A numeric matrix or data frame, with a column for each variable and its rows in order of time. One
+    column of class \code{Date} or \code{POSIXct} puts them in that order. Values may be missing: each question uses
+    the rows that are complete in the variables that it involves.}
+  \item{side}{\code{"upper"} if large values are the extreme ones, or \code{"lower"}: for all variables, for each, or
+    by name, as in \code{c(pressure = "lower")}.}
+  \item{per_year}{Rows a year, which periods need. It comes from the dates if they keep a step and fill 97\% of
+    their span. For trading days, one season a year or a \code{ts}, give it.}
+  \item{episode_gap}{An episode ends after so many rows without the event; with 0, each row is one. \code{"auto"}
+    takes that from the clustering of the extremes.}
+  \item{thresholds}{Where the Pareto tails of some variables begin, by name. The others are chosen.}
+  \item{block_length}{How many consecutive rows may hang together: 1 for independent rows, or \code{"auto"}.}
+  \item{confidence_level}{Of every interval.}
+  \item{workers}{The number of threads: 0 for OpenMP's setting, and -1 for all cores. It changes no result.}
+  \item{joint}{From \code{joint_tail}.}
+  \item{columns}{Names or positions.}
+}
+\value{
+  \code{joint_tail} gives a list of class \code{joint_tail}, with \code{n}, \code{columns}, \code{per_year} and
+  \code{episode_gap} to read. It may be saved, or sent to other processes.
+
+  \code{joint_margins} gives a data frame of each variable's generalised Pareto tail: its \code{threshold},
+  \code{scale} and \code{shape}, and the number of \code{exceedances}.
+}
+\examples{
+returns <- as.data.frame(diff(log(EuStockMarkets)))
+joint <- joint_tail(returns, side = "lower", per_year = 260)
+joint
+joint_margins(joint)
+}

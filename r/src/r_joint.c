@@ -1,0 +1,100 @@
+/* joint_tail and its questions. */
+#include "host.h"
+
+static void free_joint(SEXP owner) { betatail_joint_free(disown(owner)); }
+static void free_answer(SEXP owner) { betatail_answer_free(disown(owner)); }
+
+SEXP r_joint(SEXP request) {
+  betatail_joint_options options;
+  betatail_joint_options_init(&options, sizeof options);
+  options.sides = INTEGER(field(request, "sides"));
+  options.names = names_in(request);
+  options.thresholds = REAL(field(request, "thresholds"));
+  options.places = integers_in(request, "places");
+  options.per_year = number(request, "per_year");
+  options.episode_gap = (int64_t)number(request, "episode_gap");
+  options.block_length = (int64_t)number(request, "block_length");
+  options.confidence_level = number(request, "confidence_level");
+
+  Host host;
+  host_begin(&host, request);
+  SEXP owner = PROTECT(new_owner(free_joint));
+  betatail_matrix data;
+  betatail_joint* joint = NULL;
+  const betatail_status status =
+      betatail_joint_create(matrix_in(request, "data", &data), &options, &host.execution, &joint);
+  R_SetExternalPtrAddr(owner, joint);
+  host_check(&host, status);
+  UNPROTECT(2);
+  return owner;
+}
+
+SEXP r_episode_gap(SEXP joint, SEXP request) {
+  Host host;
+  host_begin(&host, request);
+  int64_t gap = 0;
+  host_check(&host, betatail_joint_describe(R_ExternalPtrAddr(joint), &host.execution, NULL, NULL, &gap));
+  UNPROTECT(1);
+  return Rf_ScalarReal((double)gap);
+}
+
+SEXP r_margin(SEXP joint, SEXP request) {
+  Host host;
+  host_begin(&host, request);
+  SEXP fit = PROTECT(Rf_allocVector(REALSXP, 4));
+  host_check(&host, betatail_joint_margin(R_ExternalPtrAddr(joint), (int64_t)number(request, "column"),
+                                          &host.execution, REAL(fit), 4));
+  UNPROTECT(2);
+  return fit;
+}
+
+/* In the order of `questions` in R/joint.R. */
+enum { CHI, PROBABILITY, RETURN_PERIOD, RETURN_LEVEL, RETURN_CURVE };
+
+static betatail_status ask(const betatail_joint* joint, SEXP request, const betatail_execution* execution,
+                           betatail_answer** answer) {
+  betatail_event event;
+  betatail_event_init(&event, sizeof event);
+  event.columns = integers_in(request, "columns");
+  event.n_columns = Rf_xlength(field(request, "columns"));
+  event.given = integers_in(request, "given");
+  event.n_given = Rf_xlength(field(request, "given"));
+  event.at_least = (int64_t)number(request, "at_least");
+  const int stated = (int)number(request, "stated");
+  betatail_matrix storage;
+  const betatail_matrix* levels = matrix_in(request, "levels", &storage);
+  switch ((int)number(request, "question")) {
+    case CHI:
+      return betatail_joint_chi(joint, number(request, "rarity"), execution, answer);
+    case PROBABILITY:
+      return betatail_joint_probability(joint, stated, levels, &event, execution, answer);
+    case RETURN_PERIOD:
+      return betatail_joint_return_period(joint, stated, levels, &event, execution, answer);
+    case RETURN_LEVEL:
+      return betatail_joint_return_level(joint, stated, levels, &event, execution, answer);
+    default:
+      return betatail_joint_return_curve(joint, stated, number(request, "rarity"), &event, execution, answer);
+  }
+}
+
+SEXP r_ask(SEXP joint, SEXP request) {
+  Host host;
+  host_begin(&host, request);
+  SEXP owner = PROTECT(new_owner(free_answer));
+  betatail_answer* answer = NULL;
+  const betatail_status status = ask(R_ExternalPtrAddr(joint), request, &host.execution, &answer);
+  R_SetExternalPtrAddr(owner, answer);
+  host_check(&host, status);
+
+  const char* names[] = {"estimate", "low", "high", "observed", "n", ""};
+  const int parts[] = {BETATAIL_ESTIMATE, BETATAIL_INTERVAL_LOW, BETATAIL_INTERVAL_HIGH, BETATAIL_OBSERVED,
+                       BETATAIL_POSSIBLE};
+  SEXP found = PROTECT(Rf_mkNamed(VECSXP, names));
+  int64_t size = 0;
+  host_check(&host, betatail_answer_describe(answer, &size));
+  for (int i = 0; i < 5; ++i)
+    host_check(&host, betatail_answer_get(answer, parts[i], add_part(found, i, (R_xlen_t)size), size));
+  free_answer(owner);
+  UNPROTECT(3);
+  return found;
+}
