@@ -126,7 +126,7 @@ def test_wheel_holds_stubs_headers_and_metadata(wheel):
         f"betatail-{VERSION}.dist-info",
     }
     assert metadata["License-Expression"] == "MIT"
-    assert set(metadata.get_all("Provides-Extra")) == {"plot", "cli"}
+    assert set(metadata.get_all("Provides-Extra")) == set(PROJECT["optional-dependencies"])
 
 
 def test_wheel_runs_without_a_compiler_or_extras(installed):
