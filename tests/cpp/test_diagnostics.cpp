@@ -41,7 +41,7 @@ BOOST_AUTO_TEST_CASE(clusters_of_four_rows) {
 BOOST_AUTO_TEST_CASE(the_screen_sees_each_fault) {
   MatrixXd data = common_shock(8000, 2);
   const detail::Screening clean = screen(data, 100);
-  BOOST_CHECK(clean.fading.empty() && !clean.oversmoothed && clean.tied.empty() && clean.sorted_by < 0);
+  BOOST_CHECK(clean.fading.pairs.empty() && !clean.oversmoothed && clean.tied.empty() && clean.sorted_by < 0);
   BOOST_CHECK(screen(data.col(0).replicate(1, 2), 100).oversmoothed.has_value());
   const auto tied = screen(heavily_tied(8000, 2), 100).tied;
   BOOST_CHECK(tied.size() == 1 && tied[0] == 0);
@@ -50,7 +50,7 @@ BOOST_AUTO_TEST_CASE(the_screen_sees_each_fault) {
   MatrixXd fading = common_shock(8000, 1, 3).replicate(1, 2);
   Generator generator(4);
   for (double& value : fading.reshaped()) value = value > 0.9 ? 1 + uniform(generator) : value;
-  BOOST_CHECK(screen(fading, 100).fading.size() == 1);
+  BOOST_CHECK(screen(fading, 100).fading.pairs.size() == 1);
 
   data.col(1) = VectorXd::LinSpaced(8000, 1, 0);
   BOOST_CHECK(screen(data, 100).sorted_by == 1);
