@@ -93,6 +93,15 @@ inline void checkpoint() {
   if (Call* call = Call::current()) call->poll();
 }
 
+/// Tells the host of the current call, or stderr outside one.
+inline void warn(const Doubt& doubt) {
+  if (const Call* call = Call::current()) {
+    call->warn(doubt);
+  } else {
+    print_warning(doubt.message());
+  }
+}
+
 /// body(i) for i in [0, count), in order, with checkpoints if the loop is long. Inlined, or what the body
 /// captures could not stay in registers.
 template <class Body>

@@ -38,7 +38,7 @@ struct Empirical {
     measure_room(made.sample(), chosen);
     if (k) made = made.with_k(*k);
     check_k(made.estimator);
-    if (const auto doubt = k_like_a_share(made.estimator)) Call::current()->warn(*doubt);
+    if (const auto doubt = k_like_a_share(made.estimator)) warn(*doubt);
     return made;
   }
 
@@ -113,10 +113,10 @@ struct Empirical {
     Evaluation result = has_gaps() ? evaluate_pieces(query) : evaluate_whole(query);
     if (result.fallbacks > 0) {
       const Index asked = query.quantity == Quantity::chi ? d() * (d() - 1) / 2 : query.items();
-      Call::current()->warn(rho_fallback(result.fallbacks, asked));
+      warn(rho_fallback(result.fallbacks, asked));
     }
     if (estimator.variant == Variant::reported && !resampled) {
-      if (const auto doubt = beyond_the_rows(estimator, query)) Call::current()->warn(*doubt);
+      if (const auto doubt = beyond_the_rows(estimator, query)) warn(*doubt);
     }
     return std::move(result.values);
   }
@@ -167,9 +167,9 @@ struct Empirical {
       if (!pairs) throw Refusal(no_overlap(piece.columns, shared));
       Doubt doubt = no_overlap(piece.columns, shared, lacking - 1);
       doubt.remedy = "such a pair has no chi";
-      if (first_time) Call::current()->warn(doubt);
+      if (first_time) warn(doubt);
     } else if (first_time && piece.columns.size() > 2 && rows < 100) {  // a review covers the pairs
-      Call::current()->warn(little_overlap(piece.columns, rows));
+      warn(little_overlap(piece.columns, rows));
     }
   }
 
