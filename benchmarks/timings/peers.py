@@ -52,6 +52,17 @@ def _estimator(n: int, d: int, k: int) -> None:
     )
 
 
+def _beirlant(n: int, k: int) -> None:
+    """No peer smooths this correction, so the yardstick is the baseline's replicate without one."""
+    data, three, rng = sample(n, 2), three_points(2), np.random.default_rng(3)
+    tail, rank = bt.EmpiricalTail(data, k, correction="beirlant", workers=1), baseline.ranks(data)
+    compare(
+        f"smoothed Beirlant per replicate, n = {n:,}, d = 2, k = {k:,}: baseline, uncorrected",
+        Task(lambda: tail.bootstrap("stdf", three, n_resamples=200, rng=4), 200),
+        Task(lambda: baseline.bootstrap(rank, three, k, 200, rng), 200),
+    )
+
+
 def _copula(n: int, d: int) -> None:
     data, u = sample(n, d), scattered(1000, d)
     copula = bt.EmpiricalCopula(data, workers=1)
@@ -86,6 +97,7 @@ def run() -> None:
     heading("one thread", "betatail", "peer", "ratio (range)")
     _estimator(1000, 2, 50)
     _estimator(100_000, 4, 1000)
+    _beirlant(1000, 50)
     _copula(100_000, 2)
     _copula(100_000, 4)
     _betainc(10)

@@ -6,6 +6,7 @@
 #include <betatail/detail/kernel/sweep.hpp>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace betatail::detail {
@@ -15,7 +16,11 @@ class BeirlantFormula : public SecondOrderFormula {
   BeirlantFormula(const Estimator& estimator, const Query& query)
       : SecondOrderFormula(estimator, query),
         near_(make_grid(estimator.k)),
-        far_(make_grid(estimator.k_rho())) {}
+        far_(make_grid(estimator.k_rho())),
+        near_scales_(scales_of(near_, 1, smoothed())),
+        far_scales_(scales_of(far_, 1, smoothed())),
+        rho_scales_{scales_of(far_, 1, false), scales_of(far_, tuning().a, false),
+                    scales_of(far_, tuning().r, false), scales_of(far_, tuning().a * tuning().r, false)} {}
 
   [[nodiscard]] double passes() const override {
     return 30 + (smoothed() ? 100 * std::sqrt(estimator().k) : 0);
@@ -25,15 +30,16 @@ class BeirlantFormula : public SecondOrderFormula {
   Corrected corrected(Kernel& kernel, const double* x) const override {
     const RankedTail& tail = kernel.tail();
     // 1. rho, from unsmoothed kernel means at four multiples of x.
-    const auto far_mean = [&](double by) { return far_.kernel_mean(curve(tail, x, far_, by, false)); };
+    const auto far_mean = [&](const Scales& by) { return far_.kernel_mean(curve(tail, x, far_, by)); };
+    const auto& [by_one, by_a, by_r, by_both] = rho_scales_;
     const double a = tuning().a;
     const double r = tuning().r;
-    const double at_a = far_mean(a);
-    const auto estimated = estimate_rho(difference(at_a / a, far_mean(1)),
-                                        difference(far_mean(a * r) / a, r == a ? at_a : far_mean(r)));
+    const double at_a = far_mean(by_a);
+    const auto estimated = estimate_rho(difference(at_a / a, far_mean(by_one)),
+                                        difference(far_mean(by_both) / a, r == a ? at_a : far_mean(by_r)));
 
     // 2. The bias of the kernel mean at k, from the slope of L_{k_rho,t} on t^-rho.
-    const Eigen::ArrayXd far_curve = curve(tail, x, far_, 1, smoothed());
+    const Eigen::ArrayXd far_curve = curve(tail, x, far_, far_scales_);
     const auto bias_at = [&](double rho) {
       const Eigen::ArrayXd regressor = power(far_.t, -rho);
       const Eigen::ArrayXd centred = regressor - mean_of(regressor);
@@ -46,7 +52,7 @@ class BeirlantFormula : public SecondOrderFormula {
     if (underflowed) bias = bias_at(-1);
 
     // 3. The kernel mean at k, less its bias.
-    const double mean = near_.kernel_mean(curve(tail, x, near_, 1, smoothed()));
+    const double mean = near_.kernel_mean(curve(tail, x, near_, near_scales_));
     return {(mean - bias) / mean_of(near_.kernel), !estimated || underflowed};
   }
 
@@ -72,19 +78,22 @@ class BeirlantFormula : public SecondOrderFormula {
     return {k, t, (tuning().tau + 1) * power(t, tuning().tau)};
   }
 
-  /// L_{grid.k, t}(by x) for each t. The smoother is that of the estimator's own k.
-  Eigen::ArrayXd curve(const RankedTail& tail, const double* x, const Grid& grid, double by,
-                       bool smooth) const {
-    Sweep sweep(tail, x, estimator().k, smooth);
-    const double scale = by * grid.k / estimator().k;
-    Eigen::ArrayXd values(grid.t.size());
-    for (Index j = 0; j < values.size(); ++j)
-      values[j] = sweep.count_at(scale * grid.t[j]) / (grid.k * grid.t[j]);
-    return values;
+  /// For L_{grid.k, t}(by x). The smoother is that of the estimator's own k.
+  [[nodiscard]] Scales scales_of(const Grid& grid, double by, bool smooth) const {
+    return {by * grid.k / estimator().k, grid.t, smooth};
+  }
+
+  /// That, for each t.
+  Eigen::ArrayXd curve(const RankedTail& tail, const double* x, const Grid& grid,
+                       const Scales& scales) const {
+    return Sweep::counts(tail, x, estimator().k, scales) / (grid.k * grid.t);
   }
 
   Grid near_;
   Grid far_;
+  Scales near_scales_;
+  Scales far_scales_;
+  std::array<Scales, 4> rho_scales_;
 };
 
 }  // namespace betatail::detail

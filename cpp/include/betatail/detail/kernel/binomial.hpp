@@ -6,7 +6,9 @@
 #include <betatail/detail/base/storage.hpp>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <utility>
 
 namespace betatail::detail {
 
@@ -68,33 +70,60 @@ inline Window binomial_window(Index n, double mean) {
 /// The weight at position p becomes P[Bin(n, mean / n) > p].
 inline void binomial_weights(Index n, double mean, Weights& weights) {
   const Window window = binomial_window(n, mean);
-  const auto size = static_cast<int>(window.high - window.low);
+  const Index size = window.high - window.low;
   weights.reset(window.low, size, std::min(mean, static_cast<double>(n)));
   if (size == 0) return;
-  double* values = weights.values.data();
   if (mean < 1e-17) {  // the odds could overflow
-    values[0] = mean;
+    weights.values[0] = mean;
     return;
   }
-  const double odds = (static_cast<double>(n) - mean) / mean;
-  const auto first = static_cast<double>(window.low + 1);
-  const auto remaining = static_cast<double>(n - window.low);
-  vectorised([=] {
-    // 1. The ratios P[T = s - 1] / P[T = s], apart from the products so that no division waits for another.
-    for (int i = 0; i < size; ++i) values[i] = odds * (first + i) / (remaining - i);
-    // 2. Sums from the far end, smallest terms first. The window spans too few decades to overflow.
-    double term = 1;
-    double sum = 0;
-    for (int i = size - 1; i >= 0; --i) {
-      const double ratio = values[i];
-      sum += term;
-      values[i] = sum;
-      term *= ratio;
+  // Each term is a multiple of the one before, so the window is cut into parts whose chains run side by side.
+  constexpr Index parts = 4;
+  const Index length = (size + parts - 1) / parts;
+  weights.values.resize(2 * parts * length);
+  vectorised([=, values = weights.values.data()] {
+    const double odds = (static_cast<double>(n) - mean) / mean;
+    const auto beyond = static_cast<double>(n + 1);
+    double* sums = values + parts * length;
+    std::array<double, parts> count{};
+    std::array<double, parts> term{};
+    std::array<double, parts> sum{};
+    for (std::size_t part = 0; part < parts; ++part) {
+      count[part] = static_cast<double>(window.low + static_cast<Index>(part + 1) * length);
+      term[part] = 1;
     }
-    // 3. The total gives the scale, so no factorial is needed.
-    const double scale = 1 / (sum + term);
-    for (int i = 0; i < size; ++i) values[i] *= scale;
+    // 1. Sums from each part's far end, smallest terms first. The window spans too few decades to overflow.
+    for (Index i = 0; i < length; ++i) {
+#pragma GCC unroll 1
+      for (std::size_t part = 0; part < parts; ++part) {
+        sum[part] += term[part];
+        (sums + i * parts)[part] = sum[part];
+        // P[T = s - 1] / P[T = s]. The last part may start a little past n, where the terms must vanish.
+        const double rest = beyond - count[part];
+        term[part] *= odds * count[part] / (rest > 1e-40 ? rest : 1e-40);
+        count[part] -= 1;
+      }
+    }
+    // 2. Each part goes on from the one after it. The total gives the scale, so no factorial is needed.
+    double total = 0;
+    double factor = 1;
+    for (std::size_t part = parts; part-- > 0;) {
+      const double own_sum = std::exchange(sum[part], total);
+      const double own_term = std::exchange(term[part], factor);
+      total += factor * own_sum;
+      factor *= own_term;
+    }
+    const double scale = 1 / (total + factor);
+    for (Index i = 0; i < length; ++i) {
+      std::array<double, parts> value{};
+#pragma GCC unroll 1
+      for (std::size_t part = 0; part < parts; ++part)
+        value[part] = (sum[part] + term[part] * (sums + i * parts)[part]) * scale;
+      for (std::size_t part = 0; part < parts; ++part)
+        values[static_cast<Index>(part + 1) * length - 1 - i] = value[part];
+    }
   });
+  weights.values.resize(size);
 }
 
 /// Binomial variates by inversion.

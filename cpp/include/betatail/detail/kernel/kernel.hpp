@@ -25,6 +25,9 @@ class Kernel {
     for (Slot& slot : slots_) slot.weights = nullptr;
   }
 
+  /// To a tail of the same n and columns, where neither has ties, so the latest weights still hold.
+  void turn_to(const RankedTail& tail) { tail_ = &tail; }
+
   [[nodiscard]] const RankedTail& tail() const { return *tail_; }
 
   /// Sum over the rows of 1 - prod_j (1 - w_j), where w_j is the weight at `unit.times(x[j])`. Each column
@@ -37,6 +40,13 @@ class Kernel {
     margins_.pop_back();
     double total = 0;
     for (const Margin& margin : margins_) {
+      if (&margin == margins_.data() && tail_->rule == TieDepth::spread &&
+          margin.size == margin.weights->size()) {
+        // The first finds every row whole, and its sum is known.
+        margin.for_each([left](Row row, double weight) { left[row] = 1 - weight; });
+        total = margin.weights->mass;
+        continue;
+      }
       total += margin.sum([left](Row row, double weight) {
         const double gain = left[row] * weight;
         left[row] -= gain;
@@ -104,6 +114,18 @@ class Kernel {
 
     [[nodiscard]] Index ones() const { return std::min(weights->ones, size); }
 
+    /// For a column that lists all the rows that have a weight.
+    template <class Visit>
+    void for_each(Visit visit) const {
+      const Index width = weights->values.size();
+      const Row* window = rows + weights->ones;
+      interruptible_for(weights->ones, [visit, top = rows](Index p) { visit(top[p], 1.0); });
+      interruptible_for(width,
+                        [=, values = weights->values.data()](Index p) { visit(window[p], values[p]); });
+      interruptible_for(weights->run,
+                        [=, value = weights->run_value](Index p) { visit(window[width + p], value); });
+    }
+
     /// The sum of term(row, weight) over the rows that come after the ones.
     template <class Term>
     double sum_partial(Term term) const {  // NOLINT(*-nodiscard): also called for the term's effect
@@ -112,13 +134,15 @@ class Kernel {
       const double* values = weights->values.data();
       const double run_value = weights->run_value;
       const double total = block_sum(width, [=](Index p) { return term(window[p], values[p]); });
+      if (size == ones() + width) return total;
       return total +
              block_sum(size - ones() - width, [=](Index p) { return term(window[width + p], run_value); });
     }
 
     template <class Term>
     double sum(Term term) const {  // NOLINT(*-nodiscard): as above
-      const double total = block_sum(ones(), [term, top = rows](Index p) { return term(top[p], 1.0); });
+      const double total =
+          ones() == 0 ? 0 : block_sum(ones(), [term, top = rows](Index p) { return term(top[p], 1.0); });
       return total + sum_partial(term);
     }
   };

@@ -33,6 +33,14 @@ class Horizon {
   /// -log P[V >= value()]. Copies land beyond until their hazards add up to an exponential variate.
   [[nodiscard]] double hazard(Row position) const { return hazards_[position - near_]; }
 
+  /// The position from which `copies` of them would land below in under one replicate in 20, or `limit`.
+  [[nodiscard]] Index remote(Index limit, Index copies) const {
+    const auto end = std::partition_point(hazards_.begin(), hazards_.end(), [&](double hazard) {
+      return hazard * static_cast<double>(copies) > 0.05;
+    });
+    return end == hazards_.end() ? limit : near_ + (end - hazards_.begin());
+  }
+
   /// V given that it is below: T given T >= s, by inversion, and then the s-th of T uniforms.
   double draw_below(Row position, Random& random, const Ziggurat& normal) const {
     const Index count =

@@ -48,30 +48,36 @@ struct Job {
 
     Call& call = *Call::current();
     call.expect(count);
-    const auto each_replicate = [&](const auto& make_drawer) {
-      parallel_for(count, cost, [&] {
-        return [&, draw = make_drawer()](Index b) mutable {
-          double* values = out + b * query.size();
-          draw(scheme.random(first + b), values);
-          formula->finish(values);
-          call.advance(1);
+    // `make_drawer` gives a function that writes `size` replicates, from number b on.
+    const auto each_batch = [&](Index batch, const auto& make_drawer) {
+      parallel_for((count + batch - 1) / batch, cost * static_cast<double>(batch), [&] {
+        return [&, draw = make_drawer()](Index part) mutable {
+          const Index size = std::min(batch, count - part * batch);
+          double* values = out + part * batch * query.size();
+          draw(first + part * batch, size, values);
+          for (Index b = 0; b < size; ++b) formula->finish(values + b * query.size());
+          call.advance(size);
         };
       });
     };
     if (beta) {
       const BetaResampler resampler(source, depths);
-      each_replicate([&] {
-        return
-            [&, kernel = Kernel(true), draw = BetaResampler::Draw()](Random random, double* values) mutable {
-              resampler.draw(random, draw);
-              evaluate_all(*formula, item_cost, kernel, draw.tail, values);
-            };
+      each_batch(batch_size(count), [&] {
+        return [&, kernel = Kernel(true), draw = BetaResampler::Draw(), tails = Array<RankedTail>()](
+                   Index b, Index size, double* values) mutable {
+          tails.resize(size);
+          for (RankedTail& tail : tails) {
+            resampler.draw(scheme.random(b++), draw);
+            std::swap(tail, draw.tail);
+          }
+          evaluate_all(*formula, item_cost, kernel, tails.data(), size, values);
+        };
       });
     } else {
       const Perturbation perturbation(*this, *formula, depths);
-      each_replicate([&] {
-        return [&, state = Perturbation::State()](Random random, double* values) mutable {
-          perturbation.draw(random, item_cost, state, values);
+      each_batch(1, [&] {
+        return [&, state = Perturbation::State()](Index b, Index /*size*/, double* values) mutable {
+          perturbation.draw(scheme.random(b), item_cost, state, values);
         };
       });
     }
@@ -79,13 +85,24 @@ struct Job {
   }
 
  private:
-  static void evaluate_all(const Formula& formula, double item_cost, Kernel& kernel, const RankedTail& tail,
-                           double* values) {
-    kernel.bind(tail);
+  /// The tables of many points outgrow the cache, so each is fetched once for several replicates.
+  [[nodiscard]] Index batch_size(Index count) const {
+    const bool repays = query.quantity != Quantity::chi && query.items() >= 32 &&
+                        source.rows * source.columns.size() < (1 << 18);
+    return repays ? std::min<Index>(8, 1 + count / 16) : 1;
+  }
+
+  /// Several `tails` must be beta replicates, which have no ties.
+  static void evaluate_all(const Formula& formula, double item_cost, Kernel& kernel, const RankedTail* tails,
+                           Index count, double* values) {
+    kernel.bind(tails[0]);
     const Query& asked = formula.query();
-    const auto between_checks = static_cast<Index>(1 + 1e6 / item_cost);
+    const auto between_checks = static_cast<Index>(1 + 1e6 / item_cost / static_cast<double>(count));
     for (Index item = 0, since = 0; item < asked.items(); ++item) {
-      formula.evaluate(kernel, item, values + item * asked.width());
+      for (Index b = 0; b < count; ++b) {
+        kernel.turn_to(tails[b]);
+        formula.evaluate(kernel, item, values + b * asked.size() + item * asked.width());
+      }
       if (++since == between_checks) {
         since = 0;
         checkpoint();
@@ -112,10 +129,10 @@ struct Job {
       resampler_.draw(random, state.draw);
       Eigen::Map<Eigen::VectorXd> replicate(values, estimate_.size());
       replicate.setZero();  // the half of chi that formulas leave alone
-      evaluate_all(*counts_, item_cost, state.kernel, state.draw.half, values);
+      evaluate_all(*counts_, item_cost, state.kernel, &state.draw.half, 1, values);
       if (resampler_.breaks_ties()) {
         state.unweighted.setZero(estimate_.size());
-        evaluate_all(*counts_, item_cost, state.kernel, state.draw.untied, state.unweighted.data());
+        evaluate_all(*counts_, item_cost, state.kernel, &state.draw.untied, 1, state.unweighted.data());
       }
       replicate = estimate_ + (replicate - (resampler_.breaks_ties() ? state.unweighted : unweighted_));
     }
