@@ -29,6 +29,17 @@ def _number(value: float) -> str:
     return f"{value:.4f}" if value == 0 or 1e-3 <= abs(value) < 1e6 else f"{value:.2e}"
 
 
+def percents(estimate: float, low: float, high: float) -> tuple[str, str, str]:
+    """In whole numbers, except near 0 and 1. Only a lower limit is rounded to 0."""
+
+    def words(share: float) -> str:
+        if share < 0.0005:
+            return "<0.1%"
+        return f"{share:.1%}" if share < 0.0095 or 0.995 <= share < 1 else f"{share:.0%}"
+
+    return words(estimate), "0%" if low < 0.0005 else words(low), words(high)
+
+
 def format_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
     """Aligned columns: floats to the right, with four decimals, and anything else to the left."""
     numeric = [any(isinstance(row[j], float) for row in rows) for j in range(len(header))]

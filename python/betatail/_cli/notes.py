@@ -24,9 +24,10 @@ class Notes:
             self.kinds.insert(place, kind)
 
     @contextmanager
-    def collecting(self) -> Iterator[None]:
+    def collecting(self, *, new_kinds_only: bool = False) -> Iterator[None]:
         """Keep the library's warnings. Those of other packages mean nothing to the user."""
-        said = OF_A_TABLE.intersection(self.kinds)  # by the reader, in its own words
+        # The reader has said some in its own words.
+        said = set(self.kinds) if new_kinds_only else OF_A_TABLE.intersection(self.kinds)
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", BetatailWarning)
             try:

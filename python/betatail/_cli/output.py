@@ -5,7 +5,6 @@ from __future__ import annotations
 import argparse
 import csv
 import io
-import itertools
 import math
 from collections.abc import Mapping
 
@@ -30,21 +29,30 @@ def _csv(text: str) -> str:
     return text
 
 
-def write_pairs(name: str, record: Record, matrices: Mapping[str, FloatArray]) -> None:
-    """A row for each pair, with its entry of each d x d matrix; an empty cell where that has no value."""
+def write_pairs(
+    name: str,
+    record: Record,
+    matrices: Mapping[str, FloatArray],
+    last: Mapping[str, FloatArray] | None = None,
+) -> None:
+    """A row for each pair, with its entry of each d x d matrix; an empty cell where that has no value.
+
+    The number of rows behind `matrices` follows them, and then `last`.
+    """
     labels = [as_text(column) for column in record["columns"]]
     shared = record["shared_rows"]
-    matrices = {**matrices, "rows": np.full((len(labels),) * 2, record["n"]) if shared is None else shared}
-    entries = [matrix.tolist() for matrix in matrices.values()]
+    rows = np.full((len(labels),) * 2, record["n"]) if shared is None else shared
+    matrices = {**matrices, "rows": rows, **(last or {})}
     # Without the mark at the start, Excel takes UTF-8 for a code page.
     encoding = "ascii" if all(label.isascii() for label in labels) else "utf-8-sig"
     with destination.writing("--output", name) as file, io.TextIOWrapper(file, encoding, newline="") as text:
         # Quoted, or a spreadsheet that splits at semicolons would find a new cell in the middle of a name.
         writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
         writer.writerow(["first", "second", *matrices])
-        for i, j in itertools.combinations(range(len(labels)), 2):
-            values = (entry[i][j] for entry in entries)
-            writer.writerow([labels[i], labels[j], *(x if math.isfinite(x) else "" for x in values)])
+        for i, label in enumerate(labels):
+            entries = (matrix[i, i + 1 :].tolist() for matrix in matrices.values())
+            for other, *values in zip(labels[i + 1 :], *entries, strict=True):
+                writer.writerow([label, other, *(x if math.isfinite(x) else "" for x in values)])
 
 
 def as_text(name: str) -> str:

@@ -16,9 +16,10 @@ _CAVEATS = {
     "wander": "These series wander like prices, so these figures say little about joint extremes. ",
     "pooled": "Several stations are pooled in each column, so these figures mix them. ",
     "few": "There are too few extremes for these figures to be trusted. ",
-    "tied": "There are too few extremes for these figures to be trusted. ",
-    "many": "With so large a k, these figures describe ordinary values more than extremes. ",
-    "fades": "Dependence fades in the far tail, so these figures may overstate it for rarer events. ",
+    "many": "With so large a k, {} describe ordinary values more than extremes. ",
+    "fades": "Dependence fades in the far tail, so {} may overstate it. ",
+    "grows": "Dependence grows in the far tail, so {} may understate it. ",
+    "tied": "Ties hide which rows are the most extreme in some columns. ",
 }
 
 
@@ -45,10 +46,10 @@ def indent(table: str) -> str:
     return textwrap.indent(table, "  ")
 
 
-def pointer(record: Record) -> str:
+def pointer(record: Record, of_limit: str = "these figures") -> str:
     """So that a report saved without standard error still shows that there was doubt."""
     if not (number := len(record["warnings"])):
         return ""
     caveat = next((text for kind, text in _CAVEATS.items() if kind in record["warning_kinds"]), "")
     which = f"{number} warnings" if number > 1 else "warning"
-    return fill(f"{caveat}Read this with the {which} on standard error.")
+    return fill(f"{caveat.format(of_limit)}Read this with the {which} on standard error.")

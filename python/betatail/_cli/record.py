@@ -36,6 +36,9 @@ def show(
 
 def plain(value: Any) -> Any:
     """`value` in the types of strict JSON, where a number that is not finite is null."""
+    if isinstance(value, np.ndarray) and value.dtype.kind == "f":
+        finite = np.isfinite(value)
+        return (value if finite.all() else np.where(finite, value.astype(object), np.array(None))).tolist()
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, dict):

@@ -118,12 +118,12 @@ def read_levels(
     return stated, event
 
 
-def read_pair(source: Source, columns: Any, at_least: object) -> Event:
+def read_pair(source: Source, columns: Any, at_least: object, argument: str = "columns") -> Event:
     """An event of two variables, in the caller's order, whose levels are yet to be found."""
     if isinstance(columns, str | bytes) or not isinstance(columns, Iterable):
-        raise TypeError(f"columns must be two names or positions, got {checks.show(columns)}")
-    pair = source.positions("columns", columns)
+        raise TypeError(f"{argument} must be two names or positions, got {checks.show(columns)}")
+    pair = source.positions(argument, columns)
     if len(pair) != 2:
-        raise ValueError(f"columns must be two names or positions, got {len(pair)}")
+        raise ValueError(f"{argument} must be two names or positions, got {len(pair)}")
     least = None if at_least is None else min(checks.integer("at_least", at_least, minimum=1), 2**62)
     return Event(source.columns, pair, np.empty((0, 2)), (0,), least, [])

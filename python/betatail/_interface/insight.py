@@ -9,14 +9,27 @@ import numpy as np
 from betatail._base.checks import FloatArray
 from betatail._interface.events import read_levels, read_pair
 from betatail._interface.joint import JointTail
+from betatail._result.estimate import Estimate
 
 
 def values_of(joint: JointTail, j: int) -> FloatArray:
     return joint._source.values(j)
 
 
-def pair_of(joint: JointTail, columns: Any) -> list[int]:
-    return read_pair(joint._source, columns, None).columns
+def pair_of(joint: JointTail, columns: Any, argument: str = "columns") -> list[int]:
+    return read_pair(joint._source, columns, None, argument).columns
+
+
+def chi_of_pair(joint: JointTail, pair: list[int], p: FloatArray) -> Estimate:
+    """One entry of `JointTail.chi`, at the cost of one pair."""
+    found = joint._compiled.probability(
+        "chances", np.column_stack([p, p]), (pair, None, pair[:1]), joint._workers
+    )
+    return joint._estimate("chi", found, p.shape, [("p", p)], [])
+
+
+def has_names(joint: JointTail) -> bool:
+    return joint._source.names is not None
 
 
 def is_upper(joint: JointTail, j: int) -> bool:

@@ -116,7 +116,7 @@ def label_axes(ax: Axes, x: str, y: str) -> None:
         set_label(text, **verbatim(text), **style)
 
 
-def legend(ax: Axes) -> Legend:
+def legend(ax: Axes, columns: int = 2) -> Legend:
     """Below the axis label, where it hides no data and leaves the title free."""
     from matplotlib.transforms import offset_copy
 
@@ -126,7 +126,7 @@ def legend(ax: Axes) -> Legend:
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
         bbox_transform=offset_copy(ax.transAxes, ax.figure.figure, y=-drop, units="points"),
-        ncols=2,
+        ncols=columns,
         frameon=False,
         fontsize="small",
         columnspacing=1.2,

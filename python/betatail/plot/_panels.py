@@ -104,10 +104,10 @@ def pickands(
     return ax
 
 
-def heatmap(ax: Axes, chi: FloatArray, names: Sequence[str]) -> Axes:
+def heatmap(ax: Axes, chi: FloatArray, names: Sequence[str], quantity: str = "tail dependence χ") -> Axes:
     d = len(names)
     image = ax.imshow(chi, cmap="viridis", vmin=0, vmax=1, origin="upper", interpolation="nearest")
-    ax.figure.colorbar(image, cax=ax.inset_axes((1.03, 0, 0.04, 1)), label="tail dependence χ")
+    ax.figure.colorbar(image, cax=ax.inset_axes((1.03, 0, 0.04, 1)), label=quantity)
 
     ticks = range(0, d, 1 if d <= _MOST_NAMES else math.ceil(2 * d / _MOST_NAMES))
     rows = columns = [names[j] for j in ticks]

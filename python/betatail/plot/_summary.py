@@ -5,16 +5,19 @@ from __future__ import annotations
 import re
 import textwrap
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from betatail import plot
+from betatail._base.checks import FloatArray
+from betatail._base.text import percents
 from betatail._base.warning import silenced
 from betatail._estimator.empirical import is_pairwise, k_is_automatic
+from betatail._interface.joint import JointTail
 from betatail._interface.tail import EmpiricalTail
 from betatail._result.bootstrap_result import BootstrapResult
-from betatail.plot import _drawing, _panels
+from betatail.plot import _drawing, _levels, _panels
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,10 +25,23 @@ if TYPE_CHECKING:
 
 _ONE_LINE_NAME = 13
 _MOST_WARNINGS = 4
-_LEAD = re.compile(r"(?:'[^']*'|[^:;.]|[:;.](?=\S))*")  # Up to the first stop that is not within a name.
+# Up to the first stop or consequence that is not within a name.
+_LEAD = re.compile(r"(?:'[^']*'|(?!, so )[^:;.]|[:;.](?=\S))*")
+
+
+class AtLevel(NamedTuple):
+    """Chi of all pairs at the level that the page leads with."""
+
+    joint: JointTail
+    p: float
+    estimate: FloatArray
+    low: FloatArray
+    high: FloatArray
+    pairs: np.ndarray  # rows (i, j) of those with a value, from the strongest
 
 
 def summary_figure(
+    at_level: AtLevel,
     tail: EmpiricalTail,
     chi_result: BootstrapResult,
     extremal_result: BootstrapResult | None,
@@ -50,44 +66,56 @@ def summary_figure(
         options |= {"resampler": "multiplier", "block_length": chi_result.block_length}
     options |= bootstrap_options
 
-    if tail.d == 2:
-        figure = Figure(figsize=(11.69, 5.2))
-        panels = figure.subplot_mosaic([["ranks", "pickands", "k"]])
-    else:
-        figure = Figure(figsize=(8.27, 11.69))  # A4
-        # A part for each row, or the room that long names take in one would be taken in all.
-        rows = figure.add_gridspec(3, 1, height_ratios=[1.3, 1, 1.05])
-        top, middle, bottom = (figure.add_subfigure(rows[row]) for row in range(3))
-        panels = {"chi": top.add_subplot()}
-        panels |= middle.subplot_mosaic([["pairs", "k"]]) | bottom.subplot_mosaic([["ranks", "pickands"]])
-    figure.set_layout_engine("constrained", w_pad=0.1, h_pad=0.06)
-    heading = _heading(tail, chi_result, extremal_result, title, rows_dropped)
-    figure.suptitle(heading, fontsize=11, linespacing=1.5, **_drawing.verbatim(heading))
+    figure = Figure(figsize=(10.5, 9.5 if tail.d == 2 else 14.85))  # the latter in the proportions of A4
+    # A part for each row, or the room that long names take in one would be taken in all.
+    rows = [["level"], *[["chi", "pairs"]] * (tail.d > 2), ["ranks", "pickands", "k"]]
+    grid = figure.add_gridspec(len(rows), 1, height_ratios=[1.1, *[1.1] * (tail.d > 2), 1])
+    panels: dict[str, Axes] = {}
+    for place, names in enumerate(rows):
+        part = figure.add_subfigure(grid[place])
+        panels |= {name: part.add_subplot(1, len(names), 1 + j) for j, name in enumerate(names)}
+    figure.set_layout_engine("constrained", w_pad=0.08, h_pad=0.06)
+    heading = _heading(at_level, tail, chi_result, extremal_result, title, rows_dropped)
+    figure.suptitle(heading, fontsize=11, linespacing=1.4, **_drawing.verbatim(heading))
     note_warnings(figure, warnings)
 
-    first, second = np.triu_indices(tail.d, 1)
-    room = 10 if max(map(len, _drawing.labels(tail.columns))) <= _ONE_LINE_NAME else 7
-    strongest = np.argsort(-chi_result.estimate[first, second], kind="stable")[:room]
-    strongest = strongest[~np.isnan(chi_result.estimate[first, second][strongest])]
-    pairs = list(zip(first[strongest].tolist(), second[strongest].tolist(), strict=True))
-    pair = _drawing.pair_view(tail, *pairs[0])
+    # The report leads with the first of these pairs.
+    limits = chi_result.estimate
+    strongest = at_level.pairs[0] if len(at_level.pairs) else None
+    if strongest is None or np.isnan(limits[tuple(strongest)]):
+        strongest = np.unravel_index(np.nanargmax(np.where(np.tri(tail.d), np.nan, limits)), limits.shape)
+    pair = _drawing.pair_view(tail, *map(int, strongest))
     with silenced():  # the report has given the warnings already
+        if len(at_level.pairs):
+            _levels.against_level(panels["level"], at_level.joint, at_level.pairs[0].tolist())
+        else:
+            panels["level"].text(0.5, 0.5, "too few rows", ha="center")
+            panels["level"].set_axis_off()
         plot.ranks(pair, ax=panels["ranks"])
         plot.pickands(pair, ax=panels["pickands"], **options)
         plot.estimate_vs_k(pair if extremal_result is None else tail, ax=panels["k"], **options)
+    for name in rows[-1]:
+        _drawing.legend(panels[name], columns=1)
+        panels[name].tick_params(labelsize=8)
+    level = f"1 row in {1 / at_level.p:,.0f}"
+    room = 10 if max(map(len, _drawing.labels(tail.columns))) <= _ONE_LINE_NAME else 7
     if tail.d > 2:
-        _panels.heatmap(panels["chi"], chi_result.estimate, _drawing.labels(tail.columns))
-        _draw_pairs(panels["pairs"], tail, chi_result, pairs)
+        _panels.heatmap(
+            panels["chi"], at_level.estimate, _drawing.labels(tail.columns, limit=28), f"χ at {level}"
+        )
+        _draw_pairs(panels["pairs"], at_level, room, _panels.percent(chi_result))
 
+    whose = "" if tail.d == 2 else "The strongest pair: "
     titles = {
-        "chi": "How often two variables are extreme together",
-        "pairs": "The strongest pairs" if len(pairs) < len(first) else "The pairs",
-        "k": "The strongest pair against k" if extremal_result is None else "How the estimate moves with k",
-        "ranks": "The ranks" if tail.d == 2 else "The strongest pair: ranks",
-        "pickands": "The shape of the dependence" if tail.d == 2 else "The strongest pair: shape",
+        "level": f"{whose}how often one is beyond its level when the other is",
+        "chi": f"all pairs at {level}",
+        "pairs": f"the {'strongest ' * (len(at_level.pairs) > room)}pairs at {level}",
+        "ranks": f"{whose}ranks" if whose else "the ranks",
+        "pickands": "its shape in the limit" if whose else "the shape in the limit",
+        "k": "its limit against k" if extremal_result is None else "the limit against k",
     }
     for name, ax in panels.items():
-        ax.set_title(titles[name], fontsize=10, fontweight="bold")
+        ax.set_title(titles[name][0].upper() + titles[name][1:], fontsize=10, fontweight="bold")
         for label in (ax.xaxis.label, ax.yaxis.label):
             label.set_fontsize(min(9, float(label.get_fontsize())))
     return figure
@@ -109,39 +137,44 @@ def _leads(warnings: Sequence[str], width: int) -> str:
 
 
 def _heading(
-    tail: EmpiricalTail, chi: BootstrapResult, extremal: BootstrapResult | None, title: str, dropped: int
+    at_level: AtLevel,
+    tail: EmpiricalTail,
+    chi: BootstrapResult,
+    extremal: BootstrapResult | None,
+    title: str,
+    dropped: int,
 ) -> str:
     def interval(result: BootstrapResult, *index: int) -> str:
         estimate, low, high = (np.asarray(v)[index] for v in (result.estimate, *result.confidence_interval))
         return f"{estimate:.2f} ({_panels.percent(result)} interval {low:.2f} to {high:.2f})"
 
     side = f"{tail.side.capitalize()} tail" if isinstance(tail.side, str) else "Upper and lower tails"
-    facts = f"{side} of {tail.d:,} variables, {tail.n:,} rows"
-    if dropped:
-        facts += f" ({dropped:,} more dropped)"
-    facts += " with gaps, pair by pair" * is_pairwise(tail)
-    if chi.block_length > 1:
-        facts += f", resampled in blocks of {chi.block_length:,}"
-    threshold = f"k = {tail.k:g}" + " (automatic)" * k_is_automatic(tail)
-    if tail.correction == "extrapolate":
-        facts += f"\nExtrapolated to the far tail from thresholds around {threshold}"
-    else:
-        facts += f", {threshold}"
-    findings = "" if extremal is None else f"Extremal coefficient {interval(extremal)}"
+    lines = [_drawing.shorten(title, 70), f"{side} of {tail.d:,} variables, {at_level.joint.n:,} rows"]
+    if len(at_level.pairs):
+        first = tuple(at_level.pairs[0])
+        estimate, low, high = percents(at_level.estimate[first], at_level.low[first], at_level.high[first])
+        whose = "χ" if tail.d == 2 else "the strongest χ"
+        limits = f"{_panels.percent(chi)} interval {low} to {high}"
+        lines.append(f"At 1 row in {1 / at_level.p:,.0f}, {whose} is {estimate} ({limits})")
     if tail.d == 2:
-        findings += f";  χ {interval(chi, 0, 1)}"
-    return "\n".join(filter(None, [_drawing.shorten(title, 70), facts, findings]))
+        lines.append(f"In the limit, χ is {interval(chi, 0, 1)}")
+    elif extremal is not None:
+        lines.append(f"In the limit, the extremal coefficient is {interval(extremal)}")
+    how = f"k = {tail.k:g}" + " (automatic)" * k_is_automatic(tail)
+    how = f"extrapolated from thresholds around {how}" if tail.correction == "extrapolate" else f"at {how}"
+    how += f", from {tail.n:,} rows ({dropped:,} more dropped)" * bool(dropped)
+    how += ", pair by pair" * is_pairwise(tail)
+    how += f", in blocks of {chi.block_length:,}" * (chi.block_length > 1)
+    return "\n".join(filter(None, [*lines, f"The limit is {how}"]))
 
 
-def _draw_pairs(ax: Axes, tail: EmpiricalTail, chi: BootstrapResult, pairs: list[tuple[int, int]]) -> None:
-    names = _drawing.labels(tail.columns, limit=28)
+def _draw_pairs(ax: Axes, at_level: AtLevel, room: int, confidence: str) -> None:
+    names, pairs = _drawing.labels(at_level.joint.columns, limit=28), at_level.pairs[:room]
     two_lines = any(len(names[i] + names[j]) > 2 * _ONE_LINE_NAME for i, j in pairs)
     texts = [names[i] + (" –\n" if two_lines else " – ") + names[j] for i, j in pairs]
-    index = tuple(np.transpose(pairs))
-    low, high = (limit[index] for limit in chi.confidence_interval)
-    rows = range(len(pairs))
-    ax.hlines(rows, low, high, color=_drawing.BLUE)
-    ax.plot(chi.estimate[index], rows, "o", color=_drawing.BLUE, markersize=4)
+    index, rows = tuple(pairs.T), range(len(pairs))
+    ax.hlines(rows, at_level.low[index], at_level.high[index], color=_drawing.BLUE)
+    ax.plot(at_level.estimate[index], rows, "o", color=_drawing.BLUE, markersize=4)
     ax.set_yticks(rows, texts, fontsize=6.5 if two_lines else 8, linespacing=1, **_drawing.verbatim(*texts))
-    ax.set(xlim=(-0.02, 1.02), ylim=(len(pairs) - 0.5, -0.5))
-    _drawing.label_axes(ax, f"χ, with its {_panels.percent(chi)} interval", "pair")
+    ax.set(xlim=(-0.02, 1.02), ylim=(max(len(pairs), 1) - 0.5, -0.5))
+    _drawing.label_axes(ax, f"χ, with its {confidence} interval", "pair")

@@ -131,7 +131,7 @@ def test_many_columns_show_the_strongest_pairs(run):
     pd.DataFrame(data, columns=list("abcdefghi")).to_csv("data.csv")
     text = run(*ESTIMATE).out
     pairs = re.findall(r"^  ([a-i]) +([a-i]) ", text, re.MULTILINE)
-    assert (len(pairs), pairs[0]) == (10, ("c", "h"))
+    assert (len(pairs), pairs[0], pairs[:10]) == (20, ("c", "h"), pairs[10:])  # at levels, and in the limit
     assert "10 strongest of 36 pairs" in text
 
 

@@ -20,7 +20,7 @@ def chi(record):
 @pytest.mark.parametrize(
     ("words", "columns", "kinds"),
     [
-        ("two_hash_headers.txt --smoothing none", ["WSPD", "GST", "WVHT"], []),
+        ("two_hash_headers.txt --smoothing none", ["WSPD", "GST", "WVHT"], ["fades"]),
         ("legend_then_hash_header.txt", ["GUST", "RAIN"], ["columns"] * 2),
         ("three_row_header.csv --columns 2 3 --returns", ["Close AAA", "Close BBB"], []),
         ("dot_missing.csv", ["S1", "S2"], []),

@@ -1,6 +1,7 @@
 """Gaps, sides and the table of pairs, in the commands."""
 
 import csv
+import re
 from pathlib import Path
 
 import numpy as np
@@ -54,7 +55,7 @@ def test_the_report_says_which_way_each_variable_is_extreme(run):
     text = run(
         "estimate", INPUTS / "opposite_sides.csv", *QUICK, "--lower", "pressure", "--plot", "a.svg"
     ).out
-    assert "When gust is extremely high, pressure is extremely low" in " ".join(text.split())
+    assert re.search("When gust is in its highest .*, pressure is in its lowest", " ".join(text.split()))
 
 
 @pytest.mark.parametrize("command", [ESTIMATE, FIT])

@@ -1,14 +1,12 @@
 """What the plots draw, read back from Matplotlib's artists and from the files that it writes."""
 
-import io
 import subprocess
 import sys
-from xml.etree import ElementTree
 
-import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
+from artists import AWKWARD, artist, band, written_text
 from matplotlib import pyplot
 from matplotlib.figure import Figure
 from numpy.testing import assert_allclose, assert_array_equal
@@ -16,7 +14,6 @@ from scipy.stats import norm, rankdata
 
 import betatail as bt
 from betatail import plot
-from betatail.plot._summary import summary_figure
 
 pytestmark = pytest.mark.filterwarnings("ignore::betatail.BetatailWarning")
 
@@ -51,32 +48,10 @@ def tail():
     return bt.EmpiricalTail(pd.DataFrame(DATA, columns=list("abcd")), k=30)
 
 
-def artist(ax, label):
-    (found,) = (child for child in ax.get_children() if str(child.get_label()).startswith(label))
-    return found
-
-
-def band(ax, label):
-    """The lower and the upper edge of a filled band, by increasing abscissa."""
-    x, y = artist(ax, label).get_paths()[0].vertices.T
-    return np.transpose([(y[x == value].min(), y[x == value].max()) for value in np.unique(x)])
-
-
-def written_text(figure):
-    """The text of the figure as an SVG file has it. TeX would be split into single glyphs."""
-    file = io.BytesIO()
-    with matplotlib.rc_context({"svg.fonttype": "none"}):
-        figure.savefig(file, format="svg")
-    return [node.text or "" for node in ElementTree.fromstring(file.getvalue()).findall(".//{*}text")]
-
-
-def summarise(tail, title="", **options):
-    results = (tail.bootstrap(name, **QUICK, **options) for name in ("chi", "extremal_coefficient"))
-    return summary_figure(tail, *results, title, n_resamples=19)
-
-
 def test_only_the_functions_are_public():
-    assert dir(plot) == sorted([*DRAW, "tree", "tree_heatmap"])
+    assert dir(plot) == sorted(
+        [*DRAW, "chi_vs_level", "return_curves", "return_levels", "tree", "tree_heatmap"]
+    )
 
 
 @pytest.mark.parametrize("name", DRAW)
@@ -188,7 +163,6 @@ def test_ranks_thins_a_large_sample_but_counts_it_all(ax):
 
 
 # The last is missing from the usual font, and is in another that comes with Matplotlib.
-AWKWARD = ["$x_1$ & $\\oops{", "_first <b>", "Δήμος Москва", "の"]
 
 
 @pytest.mark.parametrize("name", ["pickands", "chi_heatmap", "ranks"])
@@ -204,47 +178,6 @@ def test_long_and_repeated_names_stay_apart_and_on_the_page(ax):
     plot.chi_heatmap(bt.EmpiricalTail(pd.DataFrame(DATA, columns=names), 30), ax=ax)
     assert "x\\x00 [3]" in written_text(ax.figure)
     assert len({label.get_text() for label in ax.get_yticklabels()}) == 4
-
-
-@pytest.mark.parametrize("d", [2, 4])
-def test_summary_has_the_results_the_names_and_no_pyplot(d):
-    tail = bt.EmpiricalTail(pd.DataFrame(DATA[:, :d], columns=AWKWARD[:d]), 30)
-    figure = summarise(tail, "$_title$.csv", confidence_level=0.9)
-    text = "\n".join(written_text(figure))
-    for expected in [*AWKWARD[:d], "$_title$.csv", "90% pointwise band", "90% simultaneous band"]:
-        assert expected in text
-    assert f"Extremal coefficient {tail.extremal_coefficient():.2f} (90% interval" in text
-    assert not pyplot.get_fignums()
-
-
-def test_summary_owns_up_to_extrapolation_dropped_rows_and_warnings():
-    tail = bt.EmpiricalTail(DATA[:, :2])
-    results = (tail.bootstrap(name, **QUICK) for name in ("chi", "extremal_coefficient"))
-    warnings = ["Clustered extremes: why.", "Column 'St. $a$' holds 99.9. Remedy.", "C.", "D.", "E.", "F."]
-    figure = summary_figure(tail, *results, rows_dropped=1200, warnings=warnings, n_resamples=19)
-    text = "\n".join(written_text(figure))
-    assert "Warnings: Clustered extremes. Column 'St. $a$' holds 99.9. C. D. And 2 more." in text
-    assert "400 rows (1,200 more dropped)" in text
-    assert f"Extrapolated to the far tail from thresholds around k = {tail.k:g} (automatic)" in text
-    assert "automatic, extrapolated" in text
-
-
-def test_summary_finds_the_strongest_pair_by_position_and_keeps_the_blocks():
-    tail = bt.EmpiricalTail(pd.DataFrame(DATA, columns=[3, 2, 1, 0]), 30)
-    figure = summarise(tail, resampler="multiplier", block_length=5)
-    (shape,) = (ax for ax in figure.axes if ax.get_ylabel() == "Pickands function")
-    assert shape.get_xlabel() == "weight of 1 against 3"
-    w = artist(shape, "estimate").get_xdata()
-    result = bt.EmpiricalTail(DATA[:, [0, 2]], 30).bootstrap(
-        "pickands", np.column_stack([1 - w, w]), resampler="multiplier", block_length=5, n_resamples=19, rng=0
-    )
-    assert_allclose(band(shape, "95% simultaneous"), result.simultaneous_band)
-
-
-def test_summary_of_31_variables_is_one_pdf_page():
-    file = io.BytesIO()
-    summarise(bt.EmpiricalTail(bt.Logistic(0.5, d=31).sample(400, rng=0), 30)).savefig(file, format="pdf")
-    assert b"/Count 1 " in file.getvalue()
 
 
 @pytest.mark.parametrize(

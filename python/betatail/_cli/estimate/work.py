@@ -8,10 +8,11 @@ from typing import Any
 
 import betatail as bt
 from betatail._cli import console, destination, output
+from betatail._cli.estimate.levels import as_columns, levels_record, make_joint, ranked_pairs
 from betatail._cli.estimate.report import report
 from betatail._cli.notes import Notes
 from betatail._cli.reading.sources import file_label
-from betatail._cli.reading.work import input_record, read
+from betatail._cli.reading.work import input_record, read_with_whole
 from betatail._cli.record import Record, show
 from betatail._cli.tail import has_whole_rows, make_tail, tail_record
 from betatail._files.errors import InputError, require_extra
@@ -23,7 +24,7 @@ def run(arguments: Namespace, notes: Notes) -> None:
     if arguments.plot is not None:
         destination.check("--plot", arguments.plot, arguments.files)
         require_extra("plot", "--plot", "matplotlib")
-    data = read(arguments, notes)
+    data, whole = read_with_whole(arguments, notes)
     about_input = len(notes.texts)
     settings: dict[str, Any] = {
         "confidence_level": arguments.level,
@@ -41,27 +42,36 @@ def run(arguments: Namespace, notes: Notes) -> None:
         extremal = None
         if has_whole_rows(tail):
             extremal = tail.bootstrap("extremal_coefficient", rng=arguments.seed, **settings)
+    with notes.collecting(new_kinds_only=True):
+        joint = make_joint(arguments, whole)
+        levels = levels_record(joint, whole)
     result = {
         **tail_record(tail, data, arguments),
         **settings,
         "block_length": chi.block_length,
+        "chi_at_levels": levels,
         "extremal_coefficient": _of_bootstrap(extremal),
         "chi": _of_bootstrap(chi),
     }
     try:
         if arguments.output is not None:
             limits = {key: result["chi"][key] for key in ("low", "high", "standard_error")}
-            output.write_pairs(arguments.output, result, {"chi": chi.estimate, **limits})
+            output.write_pairs(arguments.output, result, {"chi": chi.estimate, **limits}, as_columns(levels))
         if arguments.plot is not None:
             from betatail.plot._saving import save
-            from betatail.plot._summary import summary_figure
+            from betatail.plot._summary import AtLevel, summary_figure
 
             with notes.collecting(), console.busy("drawing the picture"):
                 title = os.path.basename(file_label(arguments.file))
                 alike = {**settings, "block_length": chi.block_length if arguments.block_length else None}
                 # The doubts about the estimate come first, as the page has room for only a few.
                 doubted = notes.texts[about_input:] + notes.texts[:about_input]
+                told = levels["headline"]
+                pairs, known = ranked_pairs(levels, chi.estimate)
+                estimate, low, high = (levels[key][told] for key in ("estimate", "low", "high"))
+                at_level = AtLevel(joint, levels["p"][told], estimate, low, high, pairs[:known])
                 figure = summary_figure(
+                    at_level,
                     tail,
                     chi,
                     extremal,

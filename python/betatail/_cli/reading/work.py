@@ -24,9 +24,16 @@ def options_of(arguments: Namespace) -> ReadOptions:
 
 def read(arguments: Namespace, notes: Notes, *, keep_gaps: bool = False, fewest: int = 2) -> Dataset:
     """The complete rows; or all rows with `keep_gaps`, with --pairwise, or if no row is complete."""
+    return read_with_whole(arguments, notes, keep_gaps=keep_gaps, fewest=fewest)[0]
+
+
+def read_with_whole(
+    arguments: Namespace, notes: Notes, *, keep_gaps: bool = False, fewest: int = 2
+) -> tuple[Dataset, Dataset]:
+    """What `read` gives, and the same before any row was dropped for a gap."""
     sources = [source_of(name) for name in arguments.files]
     with console.busy(f"reading {listing((source.label for source in sources), 3)}"):
-        data = read_dataset(sources, options_of(arguments), fewest=fewest)
+        data = whole = read_dataset(sources, options_of(arguments), fewest=fewest)
     try:
         data = usable(data, keep_gaps=keep_gaps or arguments.pairwise)
     except InputError as error:
@@ -34,7 +41,7 @@ def read(arguments: Namespace, notes: Notes, *, keep_gaps: bool = False, fewest:
     finally:
         for note in data.notes:
             notes.add(*note)
-    return data
+    return data, whole
 
 
 def sides(arguments: Namespace, data: Dataset) -> str | dict[str, str]:
