@@ -21,6 +21,12 @@
     \item{\code{"rare"}}{A level lies far beyond the record.}
   }
 }
+\section{Installing}{
+  The package compiles its C++ core, which needs the headers of Eigen 3.4 or later. It takes them from the folder
+  in \env{EIGEN3_INCLUDE_DIR}, from the package \code{RcppEigen}, or from the system. If none has them, it says so
+  and has your \command{pip} download \code{cmeel-eigen}, for that build only.
+  \option{--configure-args=--no-download} makes that an error.
+}
 \examples{
 prices <- EuStockMarkets[, 1:2]
 tryCatch(tail_estimate(prices, 60, "chi"), betatail_warning = function(doubt) doubt$kind)

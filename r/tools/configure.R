@@ -19,8 +19,9 @@ installed_eigen <- function() {
 # The package that the Python build takes too, through the user's own pip.
 fetched_eigen <- function() {
   python <- Find(nzchar, Sys.which(c("python3", "python")))
-  if (is.null(python)) return(NULL)
-  message("Eigen 3.4 is not installed, so pip fetches its headers for this build")
+  if (is.null(python) || "--no-download" %in% commandArgs(TRUE)) return(NULL)
+  message("Eigen 3.4 is not installed, so pip fetches its headers (the package cmeel-eigen) for this build only.\n",
+          "To forbid that, install with --configure-args=--no-download.")
   target <- tempfile()
   folder <- file.path(target, "cmeel.prefix/include/eigen3")
   pip <- c("-m pip install --quiet --disable-pip-version-check --no-deps --target", shQuote(target),

@@ -30,11 +30,16 @@ def folder(tmp_path_factory):
 
 def test_r_cmd_check_has_nothing_to_say(folder):
     options = ["--no-manual", "--library=library", "--install=check:install.log"]
-    # Without a repository, the check stays off the network.
+    # An empty local repository keeps the check off the network.
     (folder / "profile").write_text(f"options(repos = c(CRAN = '{folder.as_uri()}'))\n")
     (folder / "src/contrib").mkdir(parents=True)
     (folder / "src/contrib/PACKAGES").touch()
-    report = run("R", "CMD", "check", *options, *folder.glob("*.tar.gz"), cwd=folder, R_PROFILE_USER=folder / "profile")
+    offline = {
+        "R_PROFILE_USER": folder / "profile",
+        "_R_CHECK_XREFS_REPOSITORIES_": folder.as_uri(),
+        **{f"_R_CHECK_{name}_": "false" for name in ("CRAN_INCOMING", "ORPHANED", "SYSTEM_CLOCK")},
+    }
+    report = run("R", "CMD", "check", *options, *folder.glob("*.tar.gz"), cwd=folder, **offline)
     assert "Status: OK" in report, report
 
 
@@ -55,6 +60,16 @@ def test_a_clone_without_links_finds_the_core_and_takes_a_named_eigen(tmp_path):
     eigen = Path(os.environ["CMAKE_PREFIX_PATH"]) / "cmeel.prefix/include/eigen3"
     run("./configure", cwd=package, EIGEN3_INCLUDE_DIR=eigen)
     assert f'-I../../cpp/c_api -isystem "{eigen.resolve()}"' in (package / "src/Makevars").read_text()
+
+
+def test_configure_says_what_it_fetches_and_can_be_told_not_to(folder, tmp_path):
+    log = (folder / "install.log").read_text()
+    if '-isystem "eigen"' not in log:
+        pytest.skip("this system has Eigen")
+    assert "pip fetches" in log
+    package = shutil.copytree(ROOT / "r", tmp_path / "r", ignore=shutil.ignore_patterns("eigen"))
+    with pytest.raises(AssertionError, match="needs the headers of Eigen"):
+        run("./configure", "--no-download", cwd=package)
 
 
 @pytest.fixture(scope="module")
@@ -144,7 +159,9 @@ def test_r_warns_of_doubts_by_kind(r):
 
 @pytest.mark.parametrize(("step", "every"), [("week", "7D"), ("month", "MS")])
 def test_r_gets_the_joint_answers_and_the_warnings_of_python(r, data, step, every, recwarn):
-    frame = pd.DataFrame({"a": data[:, 0], "b": -data[:, 1]}, pd.date_range("1970-01-01", periods=600, freq=every))
+    frame = pd.DataFrame(
+        {"a": data[:, 0], "b": -data[:, 1]}, pd.date_range("1970-01-01", periods=600, freq=every)
+    )
     frame.iloc[:30, 0] = np.nan
     options = {"episode_gap": 2, "block_length": 3, "confidence_level": 0.75}
     joint = bt.JointTail(frame.drop(frame.index[99:104]), side={"b": "lower"}, thresholds={"a": 1}, **options)
@@ -153,7 +170,9 @@ def test_r_gets_the_joint_answers_and_the_warnings_of_python(r, data, step, ever
             {"b": -4, "a": 3}, given=["b"]
         ),
         "joint_probability(joint, p = 1e-6, at_least = 1)": lambda: joint.probability(p=1e-6, at_least=1),
-        "return_period(joint, marginal_period = c(5, 20))": lambda: joint.return_period(marginal_period=[5, 20]),
+        "return_period(joint, marginal_period = c(5, 20))": lambda: joint.return_period(
+            marginal_period=[5, 20]
+        ),
         "return_level(joint, c(5, 20))": lambda: joint.return_level([5, 20]),
         "return_curve(joint, c('b', 'a'), 10)": lambda: joint.return_curve(["b", "a"], 10),
         "joint_chi(joint, c(0.125, 0.0625))": lambda: joint.chi([0.125, 0.0625]),
