@@ -15,7 +15,10 @@ TOLERANCE = 1e-9  # of the largest value in a matrix
 
 def read(path: Path) -> list[tuple[str, list[float]]]:
     lines = [line.split() for line in path.read_text().splitlines()]
-    return [(label, [struct.unpack(">d", bytes.fromhex(w.zfill(16)))[0] for w in words]) for label, *words in lines]
+    return [
+        (label, [struct.unpack(">d", bytes.fromhex(w.zfill(16)))[0] for w in words])
+        for label, *words in lines
+    ]
 
 
 def agrees(reference: Path, other: Path) -> bool:
@@ -27,7 +30,8 @@ def agrees(reference: Path, other: Path) -> bool:
         scale = max((abs(value) for value in expected if abs(value) < float("inf")), default=0) or 1
         errors[label] += [0 if a == b else abs(a - b) / scale for a, b in zip(expected, found, strict=True)]
     for label, values in errors.items():
-        print(f"{other.stem}, {label}: {sum(map(bool, values))} of {len(values)} differ, by {max(values):.1g} at most")
+        share = f"{sum(map(bool, values))} of {len(values)}"
+        print(f"{other.stem}, {label}: {share} differ, by {max(values):.1g} at most")
     return other.stem in OTHER_MATHS and all(e <= TOLERANCE for values in errors.values() for e in values)
 
 

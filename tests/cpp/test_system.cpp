@@ -40,14 +40,15 @@ BOOST_AUTO_TEST_CASE(a_systemd_unit_is_bound_by_its_slice) {
 }
 
 BOOST_AUTO_TEST_CASE(a_slurm_job_of_version_one) {
-  BOOST_CHECK_EQUAL(limit_under({{"proc/self/cgroup", "5:cpu,cpuacct:/other\n4:memory:/slurm/job_1/step_0\n0::/"},
-                                 {"proc/self/mountinfo",
-                                  "37 36 0:33 / /cgroup/cpu rw - cgroup cgroup rw,cpu,cpuacct\n"
-                                  "40 36 0:36 / /cgroup/memory rw - cgroup cgroup rw,memory"},
-                                 {"cgroup/memory/memory.limit_in_bytes", "9223372036854771712"},
-                                 {"cgroup/memory/other/memory.limit_in_bytes", "10"},
-                                 {"cgroup/memory/slurm/job_1/memory.limit_in_bytes", "4000"}}),
-                    4000);
+  BOOST_CHECK_EQUAL(
+      limit_under({{"proc/self/cgroup", "5:cpu,cpuacct:/other\n4:memory:/slurm/job_1/step_0\n0::/"},
+                   {"proc/self/mountinfo",
+                    "37 36 0:33 / /cgroup/cpu rw - cgroup cgroup rw,cpu,cpuacct\n"
+                    "40 36 0:36 / /cgroup/memory rw - cgroup cgroup rw,memory"},
+                   {"cgroup/memory/memory.limit_in_bytes", "9223372036854771712"},
+                   {"cgroup/memory/other/memory.limit_in_bytes", "10"},
+                   {"cgroup/memory/slurm/job_1/memory.limit_in_bytes", "4000"}}),
+      4000);
 }
 
 BOOST_AUTO_TEST_CASE(a_container_of_version_one_mounts_its_own_group) {
@@ -60,7 +61,8 @@ BOOST_AUTO_TEST_CASE(a_container_of_version_one_mounts_its_own_group) {
 }
 
 BOOST_AUTO_TEST_CASE(no_groups_set_no_limit_but_the_machine_does) {
-  BOOST_CHECK(limit_under({{"proc/self/cgroup", "nonsense\n0::\n::"}, {"proc/self/mountinfo", "a b"}}) > 1e18);
+  BOOST_CHECK(limit_under({{"proc/self/cgroup", "nonsense\n0::\n::"}, {"proc/self/mountinfo", "a b"}}) >
+              1e18);
   BOOST_CHECK(detail::machine_memory() > 1e8 && detail::machine_memory() < 1e14);
 }
 

@@ -42,7 +42,7 @@ def project(folder, cmake, files):
 
 
 def manual_blocks(language):
-    text = (ROOT / "docs/cpp-and-c.md").read_text("utf-8")
+    text = "\n".join(page.read_text("utf-8") for page in sorted(ROOT.glob("docs/*.md")))
     blocks = re.findall(rf"^```{language}\n(.*?)^```", text, re.M | re.S)
     assert blocks
     return "".join(blocks)
