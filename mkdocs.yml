@@ -53,21 +53,23 @@ plugins:
 nav:
   - Overview: index.md
   - installing.md
-  - tutorial.md
-  - data.md
-  - files.md
-  - models.md
-  - warnings.md
-  - scale.md
-  - command-line.md
-  - api.md
-  - from-r.md
-  - cpp-and-c.md
-  - methods.md
-  - automatic.md
-  - diagnostics.md
-  - incomplete-beta.md
-  - architecture.md
-  - evidence.md
-  - paper.md
-  - speed.md
+  - Tutorials:
+      - Stocks and oil: tutorial.md
+  - Recipes:
+      - Common tasks: recipes.md
+      - Warnings: warnings.md
+  - Reference:
+      - Python: api.md
+      - command-line.md
+      - files.md
+      - models.md
+      - scale.md
+      - cpp-and-c.md
+      - from-r.md
+  - Methods:
+      - automatic.md
+      - methods.md
+      - architecture.md
+  - Measurements:
+      - evidence.md
+      - speed.md

@@ -1,4 +1,4 @@
-"""Measure the warnings, the automatic block length and eta: the tables of docs/diagnostics.md.
+"""Measure the warnings, the automatic block length and eta: docs/evidence.md has a summary.
 
 Run ``python benchmarks/diagnostics.py``. Each run draws a fresh seed, and prints it.
 """

@@ -1,7 +1,9 @@
-"""The Python blocks of the README and the manual run, top to bottom on each page."""
+"""The Python blocks of the README and the manual run, top to bottom on each page, and then its commands."""
 
 import doctest
 import re
+import shlex
+import shutil
 import sys
 import textwrap
 import types
@@ -10,11 +12,19 @@ from pathlib import Path
 import pytest
 
 import betatail
+from betatail._cli import main
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 PYTHON_BLOCK = re.compile(r"^( *)```(?:python|py|pycon)\n(.*?)^\1```", re.MULTILINE | re.DOTALL)
 ANY_BLOCK = re.compile(r"^( *)```.*?^\1```", re.MULTILINE | re.DOTALL)
+COMMAND = re.compile(r"^betatail (.*)", re.MULTILINE)
+
+
+def commands(page):
+    """The lines that call betatail in `sh` blocks. A tutorial's transcripts have a script of their own."""
+    blocks = re.findall(r"^```sh\n(.*?)^```", page.read_text("utf-8"), re.MULTILINE | re.DOTALL)
+    return [shlex.split(line, comments=True) for line in COMMAND.findall("".join(blocks))]
 
 
 def run_page(page, namespace):
@@ -32,19 +42,24 @@ def run_page(page, namespace):
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if PYTHON_BLOCK.search(page.read_text("utf-8"))], ids=lambda p: p.name
+    "page",
+    [page for page in PAGES if PYTHON_BLOCK.search(page.read_text("utf-8")) or commands(page)],
+    ids=lambda p: p.name,
 )
-def test_python_blocks_run(page, tmp_path, monkeypatch):
+def test_blocks_run(page, tmp_path, monkeypatch):
     import matplotlib.pyplot as plt
 
     plt.switch_backend("Agg")
     monkeypatch.setattr(plt, "show", lambda *args, **kwargs: None)
     monkeypatch.chdir(tmp_path)
+    shutil.copytree(ROOT / "examples", "examples")
     # A module of its own, so that what a page defines can be pickled.
     module = types.ModuleType("page")
     monkeypatch.setitem(sys.modules, "page", module)
     try:
         run_page(page, vars(module))
+        for arguments in commands(page):
+            assert main(arguments) == 0, arguments
     finally:
         plt.close("all")
 

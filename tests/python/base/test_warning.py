@@ -14,7 +14,9 @@ from betatail._cli.spelling import as_flag
 
 ROOT = Path(__file__).resolve().parents[3]
 # The forms in which the sources name a kind.
-KIND = re.compile(r'''(?:\bDoubt(?: \w+)?[({]|\bnotes\.add\(|\bkind=|\bdoubt\.kind = )\s*"([a-z-]+)"''')
+KIND = re.compile(
+    r'''(?:\bDoubt(?: \w+)?[({]|\b(?:add|push_back)\(\s*\{?|\bkind(?:=|: str = | = ))\s*"([a-z]+)"'''
+)
 
 
 def one_warning(action):
@@ -58,6 +60,6 @@ def test_the_manual_lists_every_kind():
     sources = [*(ROOT / "cpp").rglob("*.hpp"), *(ROOT / "python").rglob("*.py")]
     kinds = {kind for source in sources for kind in KIND.findall(source.read_text("utf-8"))}
     manual = (ROOT / "docs" / "warnings.md").read_text("utf-8")
-    assert {"fades", "fallback", "boundary", "font"} <= kinds
-    kinds -= {"stable"}  # of NumPy's sort
-    assert [kind for kind in kinds if f"`{kind}`" not in manual] == []
+    heads = re.findall(r"^- (.*?): ", manual, re.MULTILINE)
+    # The other two are a kind of NumPy's sort, and an argument of the command line.
+    assert set(re.findall(r"\w+", " ".join(heads))) == kinds - {"stable", "files"}

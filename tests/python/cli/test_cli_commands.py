@@ -58,8 +58,10 @@ def test_the_manual_names_every_key_and_option(run):
     manual = "".join((ROOT / "docs" / page).read_text("utf-8") for page in ("command-line.md", "files.md"))
     Path("sites.csv").write_text("0,0\n1,0\n0,2\n")
     fit = run("fit", "data.csv", "--k", 40, "--model", "brown-resnick", "--locations", "sites.csv", "--json")
-    keys = {*run(*ESTIMATE, "--json"), *fit, *fit["input"], *fit["locations"]}
-    options = re.findall(r"--[a-z-]+[a-z]", run("estimate", "-h").out + run("fit", "-h").out)
+    event = run("probability", "data.csv", "--marginal-period", 1, "--per-year", 50, "--json")
+    keys = {*run(*ESTIMATE, "--json"), *event, *fit, *fit["input"], *fit["locations"]}
+    helps = "".join(run(command, "-h").out for command in ("estimate", "probability", "fit"))
+    options = re.findall(r"--[a-z][a-z-]*[a-z]", helps)
     assert [word for word in {*keys, *options} if not re.search(f"`{word}[` ]", manual)] == []
 
 

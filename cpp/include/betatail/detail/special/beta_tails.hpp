@@ -1,5 +1,5 @@
 // Both tails of the beta law: three expansions, and the choice among them.
-// docs/incomplete-beta.md has the regions and the measured errors.
+// docs/evidence.md has the measured errors.
 #pragma once
 
 #include <betatail/detail/special/beta_density.hpp>
