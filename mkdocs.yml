@@ -37,7 +37,7 @@ plugins:
             allow_inspection: false
             docstring_style: numpy
             docstring_section_style: list
-            docstring_options: {warn_missing_types: false, warn_unknown_params: false}
+            docstring_options: {warn_missing_types: false}
             filters: ["!^_"]
             heading_level: 2
             inherited_members: true
