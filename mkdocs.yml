@@ -38,6 +38,7 @@ plugins:
             docstring_style: numpy
             docstring_section_style: list
             docstring_options: {warn_missing_types: false}
+            extensions: [docs/site/docstrings.py]
             filters: ["!^_"]
             heading_level: 2
             inherited_members: true
