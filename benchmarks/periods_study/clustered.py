@@ -24,20 +24,25 @@ def max_autoregressive(memory: float) -> tuple[Callable[[Array], Array], float]:
     return follow, 1 - memory
 
 
-def moving_maximum(lags: tuple[int, ...]) -> tuple[Callable[[Array], Array], float]:
-    def follow(shocks: Array) -> Array:
-        return np.max([np.roll(shocks, lag, axis=0) for lag in lags], axis=0) - np.log(len(lags))
+def moving_maximum(weights: dict[int, float]) -> tuple[Callable[[Array], Array], float]:
+    """A shock comes back at each lag with its weight."""
+    total = sum(weights.values())
 
-    return follow, 1 / len(lags)
+    def follow(shocks: Array) -> Array:
+        echoes = [np.roll(shocks, lag, axis=0) + np.log(weight / total) for lag, weight in weights.items()]
+        return np.max(echoes, axis=0)
+
+    return follow, max(weights.values()) / total
 
 
 # Each keeps the Gumbel margins and the dependence of its shocks, and comes with its extremal index.
 SERIES = {
-    "independent rows": moving_maximum((0,)),
+    "independent rows": moving_maximum({0: 1}),
     "max-autoregressive 0.5": max_autoregressive(0.5),
     "max-autoregressive 0.8": max_autoregressive(0.8),
-    "storms of 20 rows": moving_maximum(tuple(range(20))),
-    "echoes after 2 and 5 rows": moving_maximum((0, 2, 5)),
+    "flat storms of 20 rows": moving_maximum(dict.fromkeys(range(20), 1)),
+    "storms that rise and fall": moving_maximum({lag: np.exp(-(((lag - 8) / 3) ** 2)) for lag in range(17)}),
+    "echoes after 2 and 5 rows": moving_maximum({0: 1, 2: 1, 5: 1}),
 }
 
 
@@ -55,7 +60,6 @@ def study(samples: int, seed: int) -> None:
             found.setdefault("marginal_period", []).append(
                 joint.return_period(marginal_period=periods[:, None] * [1, 1])
             )
-            found.setdefault("p", []).append(joint.return_period(p=np.exp(-levels)))
         truth = periods / (2 - 2**THETA)
         for scale, results in found.items():
             estimate, low, high = (

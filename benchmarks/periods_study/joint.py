@@ -21,6 +21,7 @@ def scores(answers: NDArray[np.float64], truth: float, p: float) -> dict[str, fl
     estimate, low, high = answers.T / p
     return {
         "coverage": np.mean((low - 0.002 <= truth / p) & (truth / p <= high + 0.002)),
+        "too low": np.mean(truth / p > high + 0.002),
         "width": np.mean(np.log((high + 0.01) / (low + 0.01))),
         "error": np.sqrt(np.mean(np.log((estimate + 0.01) / (truth / p + 0.01)) ** 2)),
     }

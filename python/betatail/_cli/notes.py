@@ -23,6 +23,10 @@ class Notes:
             self.texts.insert(place, text)
             self.kinds.insert(place, kind)
 
+    def drop(self, kind: str) -> None:
+        self.texts = [text for text, its in zip(self.texts, self.kinds, strict=True) if its != kind]
+        self.kinds = [its for its in self.kinds if its != kind]
+
     @contextmanager
     def collecting(self, *, new_kinds_only: bool = False) -> Iterator[None]:
         """Keep the library's warnings. Those of other packages mean nothing to the user."""

@@ -102,7 +102,8 @@ class Source:
             complete = ~np.any([np.isnan(self.values(j)) for j in columns], axis=0)
             if not complete.all() and (months := months_lacking(self.state["dates"], complete)) >= 2:
                 warn(
-                    f"the rows with values in {name_columns([self.columns[j] for j in columns])} leave out "
+                    "part of the year only: the rows with values in "
+                    f"{name_columns([self.columns[j] for j in columns])} leave out "
                     f"{months} months of the year, yet a period takes the whole year to be like them; "
                     "to count their season only, drop the other rows",
                     kind="calendar",

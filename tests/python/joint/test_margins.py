@@ -90,3 +90,17 @@ def test_a_variable_without_a_tail_is_in_no_other_ones_way():
         margins["flag"]
     with pytest.raises(KeyError, match="did you mean 'rain'"):
         margins["rian"]
+
+
+def test_short_of_a_high_pile_chances_and_levels_are_the_datas_own(doubted):
+    values = record()["rain"].to_numpy().copy()
+    values[-300:] = 20  # a gauge that sticks
+    joint, levels = bt.JointTail(values), np.array([3.0, 4, 6, 19])
+    found, _ = doubted(joint.probability, levels[:, None])
+    assert_allclose(found.estimate, np.mean(values > levels[:, None], axis=1))
+    found, _ = doubted(joint.return_level, p=[0.06, 0.001])
+    assert found.estimate[:, 0].tolist() == [np.sort(values)[-1 - int(0.06 * len(values))], 20]
+    with pytest.warns(bt.BetatailWarning, match="all within 4.1% of the record, as if from a faulty gauge"):
+        joint.probability([19])
+    with pytest.warns(bt.BetatailWarning, match="as at a limit"):
+        bt.JointTail(np.sort(values)).probability([19])

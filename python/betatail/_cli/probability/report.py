@@ -33,7 +33,9 @@ def report(record: Record) -> str:
     if "wander" in record["warning_kinds"]:
         notes.append("The figures are averages over a record that drifts, and may not hold today.")
     source = input_facts({**record, "n": record["input"]["rows"]})
-    return page.join(page.facts(source), page.facts(facts), page.fill(" ".join(notes)), page.pointer(record))
+    # The note above stands in for the caveat about prices.
+    others = {**record, "warning_kinds": [kind for kind in record["warning_kinds"] if kind != "wander"]}
+    return page.join(page.facts(source), page.facts(facts), page.fill(" ".join(notes)), page.pointer(others))
 
 
 def headline(record: Record) -> list[str]:

@@ -27,6 +27,7 @@ def run(arguments: Namespace, notes: Notes) -> None:
         destination.check("--plot", arguments.plot, arguments.files)
         require_extra("plot", "--plot", "matplotlib")
     data = read(arguments, notes, keep_gaps=True, fewest=1)
+    notes.drop("wander")  # JointTail says it again, with a remedy that suits a question about levels
     levels, side = _levels_and_sides(arguments, data)
     names = list(side)
     given = _given(arguments, data, names)

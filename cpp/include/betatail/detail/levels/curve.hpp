@@ -28,10 +28,12 @@ class ReturnCurve {
   [[nodiscard]] Array<CurvePoint> points() const {
     const Solution middle = solve(Array<double>(2, std::exp(log_rate_)), {true, true});
     if (of_episodes_) require_apart(*middle.episodes, middle.chance, "an event of that period");
-    Array<Solution> solutions = branch(middle, both() ? 0 : 1);
+    std::array<Array<Solution>, 2> branches;  // by the variable that each fixes
+    parallel_each(2, 1e8, [&](Index j) { branches[static_cast<std::size_t>(j)] = branch(middle, j); });
+    Array<Solution> solutions = std::move(branches[both() ? 0 : 1]);
     std::reverse(solutions.begin(), solutions.end());
     solutions.push_back(middle);
-    for (Solution& solution : branch(middle, both() ? 1 : 0)) solutions.push_back(std::move(solution));
+    for (Solution& solution : branches[both() ? 1 : 0]) solutions.push_back(std::move(solution));
 
     Array<CurvePoint> curve(solutions.size());
     parallel_each(curve.size(), 1e7, [&](Index i) { curve[i] = point(solutions[i]); });
@@ -86,7 +88,7 @@ class ReturnCurve {
     };
     if (!at.episodes) recount();
     for (int turn = 0; turn < 5; ++turn) {
-      const double before = miss_at(rising_root(miss_at, last, least_log, std::log(most_p), 1e-5));
+      const double before = miss_at(rising_root(miss_at, last, least_log, std::log(most_p), 5e-4));
       recount();
       if (std::abs(miss(at) - before) < 2e-3) break;
     }

@@ -34,31 +34,25 @@ class LevelDoubts {
     const auto margin = event.margin(j);
     if (high < margin->threshold()) return;
     const Index column = event.column(j);
-    const double top = event.sign(j) * margin->sorted().values[0];
     if (margin->capped() > 0) {
-      add({"capped",
-           {column},
-           {{"cap", top}, {"rows", number(margin->capped())}},
-           text("{columns} stops at ", digits(top), ", where ", margin->capped(),
-                " values pile up as at a limit, so the data say little about what lies beyond"),
-           "ask about a level short of it"});
+      of_cap(*margin, column, event.record().series(column));
     } else if (margin->has_tail() && margin->chance(level) == 0) {
       const Pareto& law = margin->tail().law();
       const double end = event.sign(j) * (margin->threshold() - law.scale / law.shape);
       add({"end",
            {column},
            {{"end", end}},
-           text("the fitted tail of {columns} ends at ", digits(end, 4),
+           text("beyond the end of a tail: that fitted to {columns} ends at ", digits(end, 4),
                 ", short of the level, so its chance is estimated as 0; but no record proves a level "
                 "impossible"),
            "go by the cautious end of the interval"});
     }
-    if (!margin->has_tail()) return;
+    if (!margin->has_tail() || margin->is_counted(high)) return;
     if (margin->misfit()) {
       add({"misfit",
            {column},
            {},
-           "the extremes of {columns} follow no single Pareto tail beyond the threshold, so levels near or "
+           "a tail that fits badly: the extremes of {columns} follow no single Pareto law, so levels near or "
            "beyond the edge of the data may be far off",
            "look for outliers, limits or two kinds of event in the plot of return levels"},
           true);
@@ -100,7 +94,7 @@ class LevelDoubts {
     add({"rare",
          {},
          {{"p", p}, {"expected_rows", expected}},
-         text("a chance of ", digits(p, 3),
+         text("far beyond the data: a chance of ", digits(p, 3),
               " is more than a hundred times rarer than the record reaches, so the answer carries on a tail "
               "that no data can check"),
          "go by the interval, and not by the estimate"});
@@ -130,7 +124,7 @@ class LevelDoubts {
       add({"wander",
            {column},
            {{"early", number(trend.early)}, {"late", number(trend.late)}},
-           text("the extremes of {columns} drift in time, with ", counted(trend.early, "episode"),
+           text("extremes that drift in time: {columns} has ", counted(trend.early, "extreme episode"),
                 " in the first half of the record and ", trend.late,
                 " in the second, so a return period is an average over the past and may not hold today"),
            "use the recent rows, or remove the trend"});
@@ -145,15 +139,32 @@ class LevelDoubts {
     add({"end",
          {},
          {},
-         period ? "the data cannot rule out that a tail ends short of these levels, so the interval of the "
-                  "period has no upper limit"
-                : "the data give no sign that these levels can be passed together, so the chance is "
-                  "estimated as 0",
+         period ? "no upper limit to the period: the data cannot rule out that a tail ends short of these "
+                  "levels"
+                : "a chance estimated as 0: the data give no sign that these levels can be passed together",
          "go by the cautious end of the interval"});
   }
 
  private:
   static constexpr double fewest_excesses = 15;
+
+  /// A limit is met all through a record. A pile from one stretch of it is likelier a broken gauge.
+  void of_cap(const Margin& margin, Index column, const Measured& series) {
+    const SortedValues& sorted = margin.sorted();
+    const double cap = series.sign * sorted.values[0];
+    const Index pile = margin.capped();
+    const double stretch = number(sorted.rows[pile - 1] - sorted.rows[0] + 1) / number(sorted.n());
+    const bool local = pile >= 20 && stretch < 0.2 && !series.is_sorted();
+    add({"capped",
+         {column},
+         {{"cap", cap}, {"rows", number(pile)}},
+         text("values that pile up: {columns} stops at ", digits(cap), " on ", counted(pile, "row"),
+              local ? text(", all within ", digits(100 * stretch, 2),
+                           "% of the record, as if from a faulty gauge or a change of units")
+                    : ", as at a limit, so the data say little about what lies beyond"),
+         local ? "look at those rows, and leave them out if they are no measurements"
+               : "ask about a level short of it"});
+  }
 
   std::vector<Doubt> doubts_;
   std::vector<Index> screened_;

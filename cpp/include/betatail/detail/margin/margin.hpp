@@ -58,9 +58,14 @@ class Margin {
              n(), " rows), so it has no tail to follow beyond the data; ask about a level within them"));
   }
 
+  /// Whether the chance of this level is the data's own share.
+  [[nodiscard]] bool is_counted(double level) const {
+    return level < threshold_ || (!tail_ && capped_ > 0) || (has_high_pile() && level < sorted_->values[0]);
+  }
+
   /// The chance a row of a value strictly above `level`.
   [[nodiscard]] double chance(double level, double z = 0) const {
-    if (level < threshold_ || (!tail_ && capped_ > 0)) {
+    if (is_counted(level)) {
       const Index count = sorted_->count_above(level);
       const double share = static_cast<double>(count) / static_cast<double>(n());
       return z == 0 ? share : share_limit(share, independent_rows(count), z);
@@ -72,8 +77,10 @@ class Margin {
   /// The least level whose chance is at most `chance`.
   [[nodiscard]] double level(double chance, double z = 0) const {
     const auto size = static_cast<double>(n());
-    if (chance * size < static_cast<double>(count_) || (!tail_ && capped_ == 0 && depth_of(chance) == 0)) {
+    const auto fitted = static_cast<double>(has_high_pile() ? capped_ : count_);
+    if (chance * size < fitted || (!tail_ && capped_ == 0 && depth_of(chance) == 0)) {
       const double found = threshold_ + tail().excess(chance, z);
+      if (has_high_pile()) return z > 0 ? std::max(found, sorted_->values[0]) : sorted_->values[0];
       return censored_ && z <= 0 ? std::min(found, sorted_->values[0]) : found;
     }
     if (z != 0) {
@@ -84,6 +91,9 @@ class Margin {
   }
 
  private:
+  /// Then every level short of the cap has values enough to count, whatever the pile is.
+  [[nodiscard]] bool has_high_pile() const { return censored_ && capped_ >= 50; }
+
   [[nodiscard]] Index depth_of(double chance) const { return std::min(n() - 1, rows_in_share(chance, n())); }
 
   [[nodiscard]] double independent_rows(Index count) const {

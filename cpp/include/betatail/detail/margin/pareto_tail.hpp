@@ -65,9 +65,10 @@ class ParetoTail {
   };
 
   /// The likeliest shape is too low by about 3 / m from m independent excesses (Giles, Feng and Godwin 2016),
-  /// and so far levels come out too rare. That is 3 / sqrt(m) standard errors up the profile.
+  /// and so far levels come out too rare. That is 3 / sqrt(m) standard errors up the profile. Storms that
+  /// rise and fall about double it in simulations, since the flanks of the largest look like an upper end.
   [[nodiscard]] Pareto without_bias(const ParetoLikelihood& likelihood, const ParetoFit& best) const {
-    const double distance = std::min(1.0, 3 / std::sqrt(independent_excesses_));
+    const double distance = std::min(1.0, 3 * (2 - 1 / inflation_) / std::sqrt(independent_excesses_));
     const auto miss = [&](double bend) { return distance_of(likelihood.at(bend), best) - distance; };
     return likelihood.at(rising_root(miss, best.bend, best.bend, ParetoLikelihood::most_bend, 1e-9)).law;
   }
