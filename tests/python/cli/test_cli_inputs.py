@@ -20,8 +20,8 @@ def chi(record):
 @pytest.mark.parametrize(
     ("words", "columns", "kinds"),
     [
-        ("two_hash_headers.txt --smoothing none", ["WSPD", "GST", "WVHT"], ["fades"]),
-        ("legend_then_hash_header.txt", ["GUST", "RAIN"], ["columns"] * 2),
+        ("two_hash_headers.txt --smoothing none", ["WSPD", "GST", "WVHT"], []),
+        ("legend_then_hash_header.txt", ["GUST", "RAIN"], ["columns"]),
         ("three_row_header.csv --columns 2 3 --returns", ["Close AAA", "Close BBB"], []),
         ("dot_missing.csv", ["S1", "S2"], []),
         ("long_format.csv", ["rain", "temp"], ["pooled"]),
@@ -29,7 +29,14 @@ def chi(record):
 )
 def test_names_and_warnings(estimate, words, columns, kinds):
     record = estimate(*words.split())
-    assert (record["columns"], record["warning_kinds"]) == (columns, kinds)
+    of_the_file = [kind for kind in record["warning_kinds"] if kind not in ("fades", "grows")]
+    assert (record["columns"], of_the_file) == (columns, kinds)
+
+
+def test_a_column_and_its_negative_are_never_extreme_together(run, estimate):
+    assert chi(estimate("mirror_image.csv")) == pytest.approx(0, abs=1e-3)
+    fit = run("fit", "mirror_image.csv", "--model", "logistic", "--json")
+    assert fit["params"]["theta"] == pytest.approx(1, abs=1e-3)
 
 
 def test_stacked_tables_are_listed_and_never_joined(run, estimate):

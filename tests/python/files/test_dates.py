@@ -69,6 +69,13 @@ def test_quarters_weeks_and_counts_from_an_epoch(frame_of):
         assert_same(frame_of(DAILY.set_axis(cells).rename_axis("time")), DAILY.set_axis(dates))
 
 
+@pytest.mark.parametrize("between", [" ", "T", ", "])
+def test_days_and_hours_of_any_width(frame_of, between):
+    cells = [f"{t.month}/{t.day}/{t.year}{between}{t.hour}:{t.minute:02}" for t in HOURS]
+    cells[30] = cells[30].partition(between)[0]  # Midnight, which some programs leave out.
+    assert_same(frame_of(DAILY.set_axis(cells).rename_axis("time")), DAILY.set_axis(HOURS))
+
+
 def test_zones_become_utc(frame_of):
     utc = pd.date_range("2020-10-24 20:00", periods=60, freq="h")
     assert_same(

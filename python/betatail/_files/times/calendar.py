@@ -18,7 +18,8 @@ from betatail._files.table import Column
 from betatail._files.times.spellings import from_calendar, later, read_clock, read_dates, read_days
 
 YEAR = r"(.*[ _.-])?(years?|yr|yy|yyyy|jahr|jaar|année|annee|año|ano|anno)"
-TIME = r"(.*[ _.-])?(date|datum|fecha|time|datetime|timestamp|epoch|yyyymm(dd)?)([ _.(-].*)?"
+DATE = r"date|datum|fecha|yyyymm(dd)?"
+TIME = rf"(.*[ _.-])?({DATE}|time|datetime|timestamp|epoch)([ _.(-].*)?"
 
 
 @dataclass(frozen=True)

@@ -19,8 +19,8 @@ from betatail._files.cells import MONTHS, Cells, Kind
 from betatail._files.dataset import Dates
 from betatail._files.errors import InputError, quote
 
-_STAMP = (
-    r"^(?P<day>.*?)(?:[t, ]*(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))? ?"
+_CLOCK = (
+    r"(?:(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))? ?"
     r"(?P<half>[ap]m)? ?(?:z|utc|gmt|(?P<sign>[+-])(?P<zone_hour>\d\d):?(?P<zone_minute>\d\d)?)?)?$"
 )
 _NO_DAY = (np.nan, np.nan, np.nan)
@@ -51,23 +51,36 @@ def read_dates(cells: Cells, day_first: bool | None) -> Dates:
         return np.asarray(pc.cast(text, pa.timestamp("us")).to_numpy(zero_copy_only=False))
     except pa.ArrowInvalid:
         pass
-    stamps = _split(text)
-    days = stamps.field("day").dictionary_encode()
-    dates = read_days(days.dictionary.to_pylist(), day_first)[days.indices.to_numpy()]
+    days, clocks = (half.dictionary_encode() for half in _halves(pc.fill_null(text, "")))
+    spelt = [re.sub(r"[, ]+$|(?<=\d)t$", "", day.lower()) for day in days.dictionary.to_pylist()]
+    dates = read_days(spelt, day_first)[days.indices.to_numpy()]
+    stamps = _split(clocks.dictionary)
     seconds = np.nan_to_num(_seconds(stamps))
     zone = np.nan_to_num(3600 * _number(stamps, "zone_hour")) + np.nan_to_num(
         60 * _number(stamps, "zone_minute")
     )
-    return later(dates, seconds - np.where(_is(stamps, "sign", "-"), -zone, zone) * seconds.any())
+    seconds -= np.where(_is(stamps, "sign", "-"), -zone, zone) * seconds.any()
+    return later(dates, seconds[clocks.indices.to_numpy()])
 
 
 def read_clock(cells: Cells) -> FloatArray:
     """Seconds since midnight."""
-    return _seconds(_split(cells.text))
+    clocks = cells.text.dictionary_encode()
+    return np.asarray(_seconds(_split(clocks.dictionary))[clocks.indices.to_numpy()])
+
+
+def _halves(text: pa.Array) -> tuple[pa.Array, pa.Array]:
+    """Each cell cut where its hour begins. Both halves repeat, so the slow patterns see few of them."""
+    bounds = np.frombuffer(text.buffers()[1], np.int64)[text.offset :][: len(text) + 1]
+    colon = pc.find_substring(text, ":").to_numpy()
+    cuts = np.repeat(bounds, 2)[:-1]
+    cuts[1::2] = np.where(colon < 0, bounds[1:], bounds[:-1] + np.maximum(colon - 2, 0))
+    both = pa.LargeStringArray.from_buffers(2 * len(text), pa.py_buffer(cuts), text.buffers()[2])
+    return both.take(np.arange(0, len(both), 2)), both.take(np.arange(1, len(both), 2))
 
 
 def _split(text: pa.Array) -> pa.Array:
-    return pc.extract_regex(pc.utf8_lower(pc.fill_null(text, "")), f"(?s){_STAMP}")
+    return pc.extract_regex(pc.utf8_lower(text), _CLOCK)
 
 
 def _number(stamps: pa.Array, name: str) -> FloatArray:

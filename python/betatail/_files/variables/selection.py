@@ -13,7 +13,7 @@ from betatail._files.dataset import Origin, Skipped
 from betatail._files.errors import InputError, Notes, count, listing, quote
 from betatail._files.options import ReadOptions
 from betatail._files.table import Column, Table, tidy_name
-from betatail._files.times.calendar import Times
+from betatail._files.times.calendar import DATE, Times, called
 from betatail._files.variables.roles import not_measurements, not_numbers, unit_in_cells
 
 
@@ -24,8 +24,9 @@ def select(
     wanted = find_columns(table, options.columns, option("columns"))
     asked_for = {column.position for column in wanted}
     excluded = {column.position for column in find_columns(table, options.exclude, option("exclude"))}
-    # Their parts are settled, and need no warning. A lone column of numbers as dates is more of a guess.
-    settled = {c.position: ("date", "dates or times") for c in times.columns if len(times.columns) > 1}
+    # Their parts are settled, and need no warning. A lone column of numbers is a guess, unless so named.
+    sure = [c for c in times.columns if len(times.columns) > 1 or called(c, DATE)]
+    settled = {c.position: ("date", "dates or times") for c in sure}
     for column in find_columns(table, [] if options.by is None else [options.by], option("by")):
         settled[column.position] = "station", "names the stations"
     has_names = any(column.named for column in table.columns)
