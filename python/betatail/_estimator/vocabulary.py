@@ -49,6 +49,11 @@ def simplex_points(w: object, d: int, names: Names = None) -> tuple[FloatArray, 
         raise ValueError(
             f"w must sum to 1, got {checks.show(wrong[0].tolist())} with sum {wrong[0].sum()}; "
             "divide it by its sum, or use stdf"
+            + (
+                "; to give two points by one weight each, pass them as a column"
+                if weights.shape == (2,)
+                else ""
+            )
         )
     return points, shape
 

@@ -108,6 +108,8 @@ def test_weights_in_single_precision():
 def test_one_weight_is_that_of_the_second_variable(pair):
     w = np.array([0, 0.25, 0.5])
     assert pair.pickands(0.25) == pair.pickands([0.75, 0.25]) != pair.pickands(0.75)
+    with pytest.raises(ValueError, match="sum to 1.*as a column"):
+        pair.pickands([0.25, 0.5])
     for weights in (w, w[:, None]):
         assert_array_equal(pair.pickands(weights), pair.pickands(np.column_stack([1 - w, w])))
     with pytest.raises(ValueError, match=r"in \[0, 1\]"):
