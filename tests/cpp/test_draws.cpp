@@ -87,7 +87,8 @@ std::string seeded_draws(int workers) {
   put_resamples(ledger, heavily_tied(600, 3), how);
   ledger.put("default", EmpiricalTail(data, std::nullopt, {}, how).chi(how));
   put_joint(ledger, data, how);
-  ledger.put("angular", *detail::balancing_weights(common_shock(50, 5).array() - 2.0 / 3));
+  ledger.put("angular",
+             detail::balancing_weights(common_shock(50, 5).array() - 2.0 / 3).value_or(VectorXd()));
   return ledger.text();
 }
 

@@ -11,7 +11,7 @@ namespace betatail::detail {
 class Formula {
  public:
   /// `query` must outlive the formula.
-  Formula(const Estimator& estimator, const Query& query) : estimator_(estimator), query_(&query) {}
+  Formula(Estimator estimator, const Query& query) : estimator_(std::move(estimator)), query_(&query) {}
   virtual ~Formula() = default;
   Formula(const Formula&) = delete;
   Formula& operator=(const Formula&) = delete;

@@ -150,6 +150,7 @@ class LevelQuestions {
     if (stated == Stated::chances) check_chances(levels.data(), levels.size());
     const LevelEvent event = joint_event();
     std::vector<EventAt> events;
+    events.reserve(static_cast<std::size_t>(levels.rows()));
     for (Index i = 0; i < levels.rows(); ++i) events.emplace_back(event, stated, row_of(levels, i));
     Array<Answer> found(levels.rows());
     parallel_each(levels.rows(), 1e6, [&](Index i) {

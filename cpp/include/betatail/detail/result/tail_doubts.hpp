@@ -91,8 +91,9 @@ class TailDoubts {
   /// The clearest pair speaks for itself, unless it is the pool of many that shows the change.
   [[nodiscard]] std::optional<Doubt> changing(const Trending& found, bool fades) const {
     const Index pairs = found.pairs.size();
-    if (pairs == 0 && !found.pooled) return std::nullopt;
-    const Change& change = pairs > 0 ? found.pairs[0] : *found.pooled;
+    const std::optional<Change> clearest = pairs > 0 ? found.pairs[0] : found.pooled;
+    if (!clearest) return std::nullopt;
+    const Change& change = *clearest;
     Doubt doubt{"fades",
                 {},
                 {{"near_chi", change.near_share},
