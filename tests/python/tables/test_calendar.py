@@ -47,7 +47,7 @@ def thinned(dates, kept):
         (HOURS[(HOURS.hour >= 8) & (HOURS.hour < 18)], 3652.5),
         (DAYS[::7], 365.25 / 7),
         (pd.date_range("1950", periods=600, freq="MS"), 12),
-        (pd.date_range("1950", periods=600, freq="ME"), 12),
+        (pd.date_range("1950", periods=600, freq=pd.offsets.MonthEnd()), 12),
         (DAYS[(DAYS.day == 1) & DAYS.month.isin([6, 7, 8])], 3),
         (pd.date_range("1950", periods=200, freq="QS"), 4),
         (pd.date_range("1900", periods=100, freq="YS"), 1),

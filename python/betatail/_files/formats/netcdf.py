@@ -33,11 +33,11 @@ def read_netcdf(data: bytes, label: str, options: ReadOptions, origin: Origin, n
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # xarray speaks of calendars and of attributes that it mends.
-            engine = "scipy" if classic else "h5netcdf"
-            with xr.open_dataset(
-                io.BytesIO(data), engine=engine, decode_cf=False, create_default_indexes=False
-            ) as raw:
-                check_size(cells=sum(variable.size for variable in raw.variables.values()))
+            open_store = xr.backends.ScipyDataStore if classic else xr.backends.H5NetCDFStore.open
+            with open_store(io.BytesIO(data)) as store:
+                # A dataset would load its coordinates before their size is known.
+                check_size(cells=sum(variable.size for variable in store.get_variables().values()))
+                raw = xr.open_dataset(store, decode_cf=False)
                 return from_xarray(_decoded(raw), label, options, origin, notes)
     except (InputError, MemoryError):
         raise
