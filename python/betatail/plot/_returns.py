@@ -89,7 +89,8 @@ def return_curves(
         label = f"once in {value:,g} year{'s' * bool(value != 1)}" if in_years else f"chance {value:g} a row"
         ax.plot(*curve.estimate.T, color=colour, linestyle=_LINES[i % 4], label=label)
     for limit, data, k in ((ax.set_xlim, x, 0), (ax.set_ylim, y, 1)):
-        limit(*_span(np.concatenate([data[complete], *(curve.estimate[:, k] for _, curve in curves)])))
+        shown = np.concatenate([data[complete], *(curve.estimate[:, k] for _, curve in curves)])
+        limit(*_span(_towards_extremes(shown, np.median(data[complete]), insight.is_upper(joint, pair[k]))))
     _drawing.label_axes(ax, *(_label(joint, j) for j in pair))
     _drawing.legend(ax)
     return ax
@@ -155,6 +156,12 @@ def _usual(joint: JointTail, rows: int) -> checks.FloatArray:
 def _label(joint: JointTail, j: int) -> str:
     name = _drawing.labels(joint.columns)[j]
     return f"variable {name}" if joint.columns[j] == j else name
+
+
+def _towards_extremes(values: checks.FloatArray, middle: float, upper: bool) -> checks.FloatArray:
+    """Without a long tail on the harmless side, such as the floods in a picture of low flows."""
+    reach = 1.5 * abs((values.max() if upper else values.min()) - middle)
+    return np.clip(values, middle - reach, middle + reach) if reach > 0 else values
 
 
 def _span(values: checks.FloatArray) -> tuple[float, float]:

@@ -104,3 +104,15 @@ def test_short_of_a_high_pile_chances_and_levels_are_the_datas_own(doubted):
         joint.probability([19])
     with pytest.warns(bt.BetatailWarning, match="as at a limit"):
         bt.JointTail(np.sort(values)).probability([19])
+
+
+@pytest.mark.filterwarnings("ignore::betatail.BetatailWarning")
+def test_a_rounded_tail_does_not_end_short_of_a_value_that_was_recorded():
+    rng = np.random.default_rng(0)
+    for _ in range(20):
+        values = rng.beta(2, 1.5, 3000).round(2)
+        joint, top = bt.JointTail(values), values.max()
+        found = joint.probability([top - 0.001])
+        assert found.confidence_interval.low <= found.estimate <= found.confidence_interval.high
+        assert found.estimate * 3000 > found.observed / 10
+        assert joint.return_level(p=1e-6).estimate[0] >= top

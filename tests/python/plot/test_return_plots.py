@@ -41,3 +41,12 @@ def test_without_years_the_pictures_are_of_chances():
     assert plot.return_levels(joint, ax=Figure().subplots()).get_xlabel() == "one row in"
     with pytest.raises(ValueError, match="per_year"):
         plot.return_curves(joint, period=10)
+
+
+@pytest.mark.filterwarnings("ignore::betatail.BetatailWarning")
+def test_a_long_tail_on_the_harmless_side_does_not_squeeze_the_curves():
+    values = np.random.default_rng(0).lognormal(size=(2000, 2))
+    ax = plot.return_curves(bt.JointTail(values, side=["upper", "lower"]), probability=0.01)
+    assert ax.get_xlim()[1] > values[:, 0].max()
+    assert ax.get_ylim()[0] < values[:, 1].min()
+    assert np.median(values[:, 1]) < ax.get_ylim()[1] < 4

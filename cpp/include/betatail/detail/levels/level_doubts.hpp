@@ -38,7 +38,8 @@ class LevelDoubts {
       of_cap(*margin, column, event.record().series(column));
     } else if (margin->has_tail() && margin->chance(level) == 0) {
       const Pareto& law = margin->tail().law();
-      const double end = event.sign(j) * (margin->threshold() - law.scale / law.shape);
+      const double end =
+          event.sign(j) * std::max(margin->threshold() - law.scale / law.shape, margin->sorted().values[0]);
       add({"end",
            {column},
            {{"end", end}},
@@ -83,8 +84,8 @@ class LevelDoubts {
     add({"rounded",
          {event.column(j)},
          {{"counted", number(count)}, {"fitted", fitted}},
-         text("{columns} is rounded or heaped near the level: ", counted(count, "value"),
-              " lie beyond it, and the smooth tail that the answer uses gives ", decimals(fitted, 0)),
+         text("{columns} is rounded or heaped near the level: ", "the record has ", counted(count, "value"),
+              " beyond it, and the smooth tail that the answer uses gives ", decimals(fitted, 0)),
          "go by the observed count, or ask about a value that the data take"});
   }
 

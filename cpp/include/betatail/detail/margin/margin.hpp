@@ -40,6 +40,11 @@ class Margin {
     misfit_ = excesses->misfit;
     censored_ = excesses->censored > 0;
     tail_.emplace(*excesses, n(), sorted_->count_inflation(count_, block), !threshold);
+    if (excesses->step == 0 || censored_) return;
+    const double last_step = tail_->chance(std::max(0.0, values[0] - excesses->step - threshold_), 0);
+    if (10 * tail_->chance(values[0] - threshold_, 0) > last_step) return;
+    const double seen = static_cast<double>(sorted_->count_from(values[0])) / static_cast<double>(n());
+    top_chance_ = last_step > 0 ? std::min(seen, last_step) : seen;
   }
 
   [[nodiscard]] Index n() const { return sorted_->n(); }
@@ -71,7 +76,8 @@ class Margin {
       return z == 0 ? share : share_limit(share, independent_rows(count), z);
     }
     if (censored_ && z <= 0 && level >= sorted_->values[0]) return 0;
-    return tail().chance(level - threshold_, z);
+    return std::max(tail().chance(level - threshold_, z),
+                    z >= 0 && level < sorted_->values[0] ? top_chance_ : 0);
   }
 
   /// The least level whose chance is at most `chance`.
@@ -81,6 +87,7 @@ class Margin {
     if (chance * size < fitted || (!tail_ && capped_ == 0 && depth_of(chance) == 0)) {
       const double found = threshold_ + tail().excess(chance, z);
       if (has_high_pile()) return z > 0 ? std::max(found, sorted_->values[0]) : sorted_->values[0];
+      if (z >= 0 && chance < top_chance_) return std::max(found, sorted_->values[0]);
       return censored_ && z <= 0 ? std::min(found, sorted_->values[0]) : found;
     }
     if (z != 0) {
@@ -105,6 +112,7 @@ class Margin {
   Index capped_;
   std::string label_;
   double threshold_ = 0;
+  double top_chance_ = 0;  // of the largest value, where the tail ends within its step of rounding
   Index count_ = 0;
   bool misfit_ = false;
   bool censored_ = false;
