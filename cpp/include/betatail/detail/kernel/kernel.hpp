@@ -40,13 +40,6 @@ class Kernel {
     margins_.pop_back();
     double total = 0;
     for (const Margin& margin : margins_) {
-      if (&margin == margins_.data() && tail_->rule == TieDepth::spread &&
-          margin.size == margin.weights->size()) {
-        // The first finds every row whole, and its sum is known.
-        margin.for_each([left](Row row, double weight) { left[row] = 1 - weight; });
-        total = margin.weights->mass;
-        continue;
-      }
       total += margin.sum([left](Row row, double weight) {
         const double gain = left[row] * weight;
         left[row] -= gain;
@@ -113,18 +106,6 @@ class Kernel {
     Index size;  // no more than the column lists
 
     [[nodiscard]] Index ones() const { return std::min(weights->ones, size); }
-
-    /// For a column that lists all the rows that have a weight.
-    template <class Visit>
-    void for_each(Visit visit) const {
-      const Index width = weights->values.size();
-      const Row* window = rows + weights->ones;
-      interruptible_for(weights->ones, [visit, top = rows](Index p) { visit(top[p], 1.0); });
-      interruptible_for(width,
-                        [=, values = weights->values.data()](Index p) { visit(window[p], values[p]); });
-      interruptible_for(weights->run,
-                        [=, value = weights->run_value](Index p) { visit(window[width + p], value); });
-    }
 
     /// The sum of term(row, weight) over the rows that come after the ones.
     template <class Term>
