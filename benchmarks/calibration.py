@@ -49,14 +49,18 @@ CASES: dict[str, list[Case]] = {
         for truth in (LOGISTIC, SQUARE)
         for tail in ({}, {"k": 200, "correction": "fougeres"})
     ],
+    "automatic": [Case(truth, 5000, {}) for truth in (LOGISTIC, ASYMMETRIC, STUDENT)],
     "shapes": [
-        *(
-            Case(truth, n, {"k": k})
-            for truth in (ASYMMETRIC, STUDENT)
-            for n, k in ((5000, 250), (20_000, 800))
-        ),
+        Case(ASYMMETRIC, 5000, {"k": 250}),
+        Case(ASYMMETRIC, 20_000, {"k": 800}),
         Case(bt.ExtremalT(0.5 + 0.5 * np.eye(4), df=1), 5000, {"k": 250}),
+    ],
+    # The estimates of df have a long tail, so their spread needs --samples 800.
+    "df": [
+        Case(STUDENT, 5000, {"k": 250}),
+        Case(STUDENT, 20_000, {"k": 800}),
         Case(bt.ExtremalT(0.5 + 0.5 * np.eye(2), df=3), 10_000, {"k": 300}),
+        Case(bt.ExtremalT(0.8 + 0.2 * np.eye(2), df=6), 10_000, {"k": 300}),
     ],
     "m-estimator": [
         Case(truth, 3000, {"k": 100, "smoothing": smoothing}, M_ESTIMATOR)

@@ -71,7 +71,7 @@ def estimate(
         _doubts=tuple(doubt.message for doubt in doubts),
         _title=f"{type(fitted).__name__} fit to {describe(evidence)}, "
         f"{weights if isinstance(weights, str) else 'given'} weights",
-        **_uncertainty(fitted.params, entries, covariance, linear),
+        **_uncertainty(fitted.params, entries, family.with_curvature(solution.position, covariance), linear),
     )
     return result, doubts
 

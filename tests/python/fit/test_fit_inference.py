@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy.stats import chi2
+from scipy.stats import chi2, truncnorm
 
 import betatail as bt
 from betatail._fit import covariance
@@ -109,7 +109,18 @@ def test_the_sandwich_and_the_test_follow_their_formulas(build, truth, free):
     jacobian = np.array([(build(*at + s).stdf(points) - build(*at - s).stdf(points)) / 2e-6 for s in steps]).T
     gamma = literal_gamma(result.model, points)
     response = np.linalg.solve(jacobian.T @ omega @ jacobian, jacobian.T @ omega)
-    assert_allclose(result.covariance, response @ gamma @ response.T / k, rtol=1e-5)
+    sandwich = response @ gamma @ response.T / k
+    if isinstance(
+        start, bt.ExtremalT
+    ):  # the error of df is the spread of 1 / h, for a normal h = 1 / (1 + df)
+        error, deviate = np.sqrt(sandwich[-1, -1]) / (1 + at[-1]), truncnorm(-2, 2)
+        mean, square = (deviate.expect(lambda z, p=p: (1 + error * z) ** -p) for p in (1, 2))
+        scale = np.array([1, 1, 1, np.sqrt(square - mean**2) / (error * deviate.std())])
+        assert scale[-1] > 1.01
+        assert_allclose(result.covariance[-1], (sandwich * np.outer(scale, scale))[-1], rtol=1e-3)
+        assert_allclose(result.covariance[:-1, :-1], sandwich[:-1, :-1], rtol=1e-5)
+    else:
+        assert_allclose(result.covariance, sandwich, rtol=1e-5)
     assert_allclose(free(result.standard_error), np.sqrt(result.covariance.diagonal()))
     if not isinstance(start, bt.MaxLinear):
         leftover = np.eye(len(points)) - jacobian @ response
@@ -214,6 +225,15 @@ def test_rho_is_given_up_where_alpha_is_near_zero_and_calibrated_elsewhere():
     assert 0.75 < known.mean() < 1
     assert alpha[~known].max() < 0.8
     assert 0.85 < errors[known].mean() / rho[known].std(ddof=1) < 1.3
+
+
+def test_a_loose_df_has_the_standard_error_of_its_spread():
+    truth = bt.ExtremalT(0.5 + 0.5 * np.eye(2), 3)
+    fits = repeated_fits(truth, truth, 150, 10_000, 300)
+    df, errors = np.array([(result.params["df"], result.standard_error["df"]) for result in fits]).T
+    known = np.isfinite(errors)
+    assert known.mean() > 0.75
+    assert 0.85 < errors[known].mean() / df[known].std(ddof=1) < 1.3
 
 
 def test_df_is_given_up_where_husler_reiss_fits():

@@ -79,6 +79,10 @@ class Family(ABC):
         """The free parameters that this sample leaves unbounded despite their slopes, why, and what to do."""
         return None
 
+    def with_curvature(self, position: FloatArray, covariance: FloatArray) -> FloatArray:
+        """The linearised `covariance`, mended for a parameter that bends within its own error."""
+        return covariance
+
     def entries(self, params: dict[str, Any], columns: Sequence[object]) -> list[Entry]:
         """The rows of the result's table."""
         return [Entry(name, name, ((),), [i]) for i, name in enumerate(params)]

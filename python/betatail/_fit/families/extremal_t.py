@@ -15,6 +15,7 @@ from betatail._models import ExtremalT
 
 _MARGIN = 1e-4
 _DF_RANGE = np.array([1000, 0.01])
+_HEAVINESS_NEAR_ZERO = 0.5  # standard errors
 
 
 class ExtremalTFamily(PairMatrixFamily):
@@ -83,12 +84,36 @@ class ExtremalTFamily(PairMatrixFamily):
 
     def undetermined(self, position: FloatArray, covariance: FloatArray) -> tuple[list[int], str] | None:
         """df is about the reciprocal of the heaviness, which the sample may not tell from 0."""
-        if covariance[-1, -1] * position[-1] ** 2 <= 4:
+        if _relative_error(position, covariance) * _HEAVINESS_NEAR_ZERO <= 1:
             return None
         return [self._pairs], "an infinite one fits about as well; use more rows, or a Husler-Reiss model"
 
+    def with_curvature(self, position: FloatArray, covariance: FloatArray) -> FloatArray:
+        """It is the heaviness that is near normal. The slope of its reciprocal overstates a loose df's error.
+
+        So take the spread of that reciprocal, over the values within two standard errors that identify df.
+        """
+        error = _relative_error(position, covariance)
+        if not 1e-6 < error <= 1 / _HEAVINESS_NEAR_ZERO:
+            return covariance
+        whole = np.linspace(-2, 2, 200)
+        kept = np.linspace(max(-2, _HEAVINESS_NEAR_ZERO - 1 / error), 2, 200)
+        scale = np.ones(len(position))
+        scale[-1] = _spread(1 / (1 + error * kept), kept) / _spread(error * whole, whole)
+        return np.asarray(covariance * np.outer(scale, scale))
+
     def entries(self, params: dict[str, Any], columns: Sequence[object]) -> list[Entry]:
         return [*super().entries(params, columns), Entry("df", "df", ((),), [self._pairs])]
+
+
+def _relative_error(position: FloatArray, covariance: FloatArray) -> float:
+    """Of the heaviness."""
+    return float(np.sqrt(covariance[-1, -1]) * position[-1])
+
+
+def _spread(values: FloatArray, deviates: FloatArray) -> float:
+    """The standard deviation of a function of a normal variate, from its values on an even grid."""
+    return float(np.sqrt(np.cov(values, aweights=np.exp(-(deviates**2) / 2), ddof=0)))
 
 
 def _chi(correlation: FloatArray, heaviness: float) -> FloatArray:
