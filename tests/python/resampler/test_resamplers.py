@@ -169,6 +169,18 @@ def test_each_name_gives_the_replicates_of_its_definition(resampler):
         assert_allclose(named, called, rtol=1e-12, atol=1e-14)
 
 
+@pytest.mark.parametrize(
+    ("k", "correction"), [(15, None), (15, "beirlant"), (15, "fougeres"), (None, "auto")]
+)
+def test_many_points_give_the_replicates_of_a_few(k, correction):
+    """Many points take replicates in batches, and later replicates reuse the tables of earlier ones."""
+    tail = bt.EmpiricalTail(dependent(120, 3, levels=40), k, correction=correction)
+    x = np.vstack([np.ones(3), np.random.default_rng(0).uniform(0.1, 1, (39, 3))])  # the first sets the depth
+    together = replicates(tail, "stdf", x, count=50)
+    assert np.ptp(together[0]) > 0
+    assert_allclose(together[:5], replicates(tail, "stdf", x[:5], count=50), rtol=1e-12)
+
+
 def test_a_callable_may_ask_its_replicate_anything():
     data = dependent(300, 3)
     seen = []
