@@ -32,7 +32,7 @@ read_calendar <- function(dates) {
   if (lacking > 0.03) {
     calendar$undated <- sprintf("the dates skip %.0f%% of their span, which may or may not count", 100 * lacking)
   } else {
-    calendar$per_year <- year / step
+    calendar$per_year <- if (monthly) 12 / months else (1 / step) * year # rounded as in Python
   }
   calendar
 }

@@ -24,7 +24,7 @@ fetched_eigen <- function() {
           "To forbid that, install with --configure-args=--no-download.")
   target <- tempfile()
   folder <- file.path(target, "cmeel.prefix/include/eigen3")
-  pip <- c("-m pip install --quiet --disable-pip-version-check --no-deps --target", shQuote(target),
+  pip <- c("-m pip install -qq --disable-pip-version-check --no-deps --target", shQuote(target),
            shQuote("cmeel-eigen>=3.4.1,<4"))
   # R puts the system's libraries first, which gives one Python the library of another. Others need the path.
   for (path in unique(c("", Sys.getenv("LD_LIBRARY_PATH")))) {

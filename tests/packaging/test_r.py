@@ -13,33 +13,33 @@ from commands import ROOT, manual_blocks, run
 import betatail as bt
 
 K, SEED = 40, 12345
+NO_DOUBTS = "globalCallingHandlers(betatail_warning = function(doubt) invokeRestart('muffleWarning'))\n"
 
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
-    """Holds the package's tarball, and in `library` what one R CMD INSTALL made of it."""
+    """Holds the package's tarball, and in betatail.Rcheck what R CMD check installed from it."""
     folder = tmp_path_factory.mktemp("r")
-    (folder / "library").mkdir()
-    # Unoptimised: it compiles in a fraction of the time, and must give the same numbers.
-    (folder / "Makevars").write_text("CXX17FLAGS = -O0\nCFLAGS = -O1 -Wall -Wextra -pedantic -Werror\n")
-    run("R", "CMD", "build", ROOT / "r", cwd=folder)
-    install = f"R CMD INSTALL --library=library betatail_{bt.__version__}.tar.gz >install.log 2>&1"
-    run("sh", "-c", f"{install} || ! cat install.log", cwd=folder, R_MAKEVARS_USER=folder / "Makevars")
-    return folder
-
-
-def test_r_cmd_check_has_nothing_to_say(folder):
-    options = ["--no-manual", "--library=library", "--install=check:install.log"]
+    # R's own optimisation, without the debugging symbols that slow the compiler.
+    (folder / "Makevars").write_text("CXX17FLAGS = -O2\nCFLAGS = -O2 -Wall -Wextra -pedantic -Werror\n")
     # An empty local repository keeps the check off the network.
     (folder / "profile").write_text(f"options(repos = c(CRAN = '{folder.as_uri()}'))\n")
     (folder / "src/contrib").mkdir(parents=True)
     (folder / "src/contrib/PACKAGES").touch()
-    offline = {
+    variables = {
+        "R_MAKEVARS_USER": folder / "Makevars",
         "R_PROFILE_USER": folder / "profile",
         "_R_CHECK_XREFS_REPOSITORIES_": folder.as_uri(),
         **{f"_R_CHECK_{name}_": "false" for name in ("CRAN_INCOMING", "ORPHANED", "SYSTEM_CLOCK")},
     }
-    report = run("R", "CMD", "check", *options, *folder.glob("*.tar.gz"), cwd=folder, **offline)
+    run("R", "CMD", "build", ROOT / "r", cwd=folder, **variables)
+    check = f"R CMD check --no-manual betatail_{bt.__version__}.tar.gz"
+    run("sh", "-c", f"{check} || ! cat betatail.Rcheck/00install.out", cwd=folder, **variables)
+    return folder
+
+
+def test_r_cmd_check_has_nothing_to_say(folder):
+    report = (folder / "betatail.Rcheck/00check.log").read_text()
     assert "Status: OK" in report, report
 
 
@@ -63,7 +63,7 @@ def test_a_clone_without_links_finds_the_core_and_takes_a_named_eigen(tmp_path):
 
 
 def test_configure_says_what_it_fetches_and_can_be_told_not_to(folder, tmp_path):
-    log = (folder / "install.log").read_text()
+    log = (folder / "betatail.Rcheck/00install.out").read_text()
     if '-isystem "eigen"' not in log:
         pytest.skip("this system has Eigen")
     assert "pip fetches" in log
@@ -88,7 +88,7 @@ def r(folder, data):
             f"data <- matrix(readBin('data.bin', 'double', {data.size}), ncol = 2, byrow = TRUE)\n"
             f"put <- function(values) cat(sprintf('%.17g', unlist(values)), '')\n{code}\n"
         )
-        return run("Rscript", "--vanilla", "script.R", cwd=folder, R_LIBS=folder / "library")
+        return run("Rscript", "--vanilla", "script.R", cwd=folder, R_LIBS=folder / "betatail.Rcheck")
 
     return evaluate
 
@@ -102,6 +102,7 @@ def flattened(result):
     return np.concatenate([np.ravel(part) for part in [*parts, result.bootstrap_distribution.T]]).tolist()
 
 
+@pytest.mark.filterwarnings("ignore::betatail.BetatailWarning")
 def test_r_gets_the_numbers_of_python(r, data):
     tail = bt.EmpiricalTail(data, K)
     assert numbers(r(f"put(tail_estimate(data.frame(data), {K}, 'chi'))")) == tail.chi().ravel().tolist()
@@ -109,7 +110,7 @@ def test_r_gets_the_numbers_of_python(r, data):
         tail.bootstrap("chi", rng=SEED)
     )
     automatic = bt.EmpiricalTail(data)
-    printed = r("value <- tail_estimate(data, x = c(1, 1)); put(c(value, attr(value, 'k')))")
+    printed = r(NO_DOUBTS + "value <- tail_estimate(data, x = c(1, 1)); put(c(value, attr(value, 'k')))")
     assert numbers(printed) == [automatic.stdf([1, 1]), automatic.k]
 
 
@@ -204,5 +205,5 @@ def test_r_gets_the_joint_answers_and_the_warnings_of_python(r, data, step, ever
 
 
 def test_r_in_the_manual_and_the_example_runs(r):
-    assert "DAX" in r(manual_blocks("r"))
-    assert "between episodes" in r((ROOT / "examples/r/joint_losses.R").read_text())
+    assert "DAX" in r(NO_DOUBTS + manual_blocks("r"))
+    assert "between episodes" in r(NO_DOUBTS + (ROOT / "examples/r/joint_losses.R").read_text())
