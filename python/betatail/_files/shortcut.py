@@ -91,7 +91,9 @@ def _parse(
     numbers = dict(zip(plain, np.empty((len(plain), rows)), strict=True))
     texts: dict[str, list[pa.Array]] = {name: [] for name in names if name not in numbers}
     seen = {
-        word for c in sample.columns for word in c.cells.text.filter(c.cells.kind == Kind.MISSING).to_pylist()
+        word
+        for c in sample.columns
+        for word in c.cells.text.filter(pa.array(c.cells.kind == Kind.MISSING)).to_pylist()
     }
     missing = {*seen, *MISSING_WORDS, *map(str.upper, MISSING_WORDS), *[""] * (delimiter != " ")}
     done = 0
@@ -146,7 +148,7 @@ def _needs_care(columns: list[Column], sample: Table) -> bool:
         cells = column.cells
         empty &= cells.kind == Kind.EMPTY
         if (words := cells.kind == Kind.WORD).any():
-            odd = pc.match_substring_regex(cells.text.filter(words).unique(), r'^["#`]|^//')
+            odd = pc.match_substring_regex(cells.text.filter(pa.array(words)).unique(), r'^["#`]|^//')
             if pc.any(odd).as_py() or usual.cells.kind.max() < Kind.WORD:
                 return True
         elif cells.kind[-1] == Kind.NUMBER:
