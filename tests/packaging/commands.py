@@ -28,7 +28,7 @@ def configure(source, build, *options, **variables):
 
 def build(source, folder, *options, **variables):
     configure(source, folder, *options, **variables)
-    run("cmake", "--build", folder, "--parallel", 1, cwd=source, **variables)
+    run("cmake", "--build", folder, "--parallel", 1, "--", "-k", 0, cwd=source, **variables)
     return folder
 
 

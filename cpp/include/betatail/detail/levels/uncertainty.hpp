@@ -3,6 +3,7 @@
 // direction that changes the answer most for its improbability, since their errors are correlated.
 #pragma once
 
+#include <betatail/detail/base/sum.hpp>
 #include <betatail/detail/levels/event.hpp>
 
 #include <Eigen/Core>
