@@ -38,12 +38,10 @@ struct Beliefs {
   double weakness_power = 0.39;
   double order_power = 0.31;
   double forgetting = 1.4;  // of the noise from rung to rung, for each unit of s and of the share
-  double thinning = 1;
   double overdispersion = 1.7;
   double misfit = 0.036;
   double surprise = 0.095;  // added to the logit's deviation for each unit of s beyond the data
   double power = 0.11;      // of the mean over the courses
-  double temper = 1;
   double borrow = 0.79;
 };
 

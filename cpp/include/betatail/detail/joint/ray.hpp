@@ -51,8 +51,8 @@ class Ray {
     // 1. The trend, held near the count. Both fall along the ray, and so does this.
     double value = steps < 0 ? in_body(event, count) : on_trend(event, steps);
     const double counted = std::min(1.0, count.event / plenty);
-    const double leeway =
-        2 * std::sqrt(std::min(ladder_.dispersion, 49.0) * (count.event + 1)) * (1 - counted);
+    // Even a count of 0 may lack a whole cluster.
+    const double leeway = 2 * std::sqrt(count.event + std::min(ladder_.dispersion, 9.0)) * (1 - counted);
     if (const double rows = conditional ? count.condition : n; rows > 0) {
       value = std::clamp(value, (count.event - leeway) / rows, (count.event + leeway) / rows);
     }
