@@ -24,7 +24,10 @@ PARTS: dict[str, tuple[Callable[[], Iterable[Case]], bool]] = {
     "uneven": (lambda: cases.of_laws(worlds.UNEVEN), True),
     "events": (lambda: cases.of_laws(worlds.EVENTS), False),
     "series": (lambda: cases.of_laws(worlds.SERIES, worlds.SERIES_SIZES), False),
-    "fresh-laws": (lambda: cases.of_laws({name: (law[0], Event()) for name, law in worlds.FRESH.items()}), True),
+    "fresh-laws": (
+        lambda: cases.of_laws({name: (law[0], Event()) for name, law in worlds.FRESH.items()}),
+        True,
+    ),
     "fresh-records": (lambda: cases.of_records(records.records()), True),
 }
 LIMITS = {"limit": LAWS, "fresh-limit": worlds.FRESH}
@@ -52,7 +55,9 @@ def main() -> None:
         asked = list(make())
         ours = scores.score(scores.ours, asked, *sizes)
         show(name, ours)
-        summaries[name] = scores.summary(ours, scores.score(scores.ledford_tawn, asked, *sizes) if has_rival else None)
+        summaries[name] = scores.summary(
+            ours, scores.score(scores.ledford_tawn, asked, *sizes) if has_rival else None
+        )
     for name in filter(LIMITS.__contains__, arguments.parts):
         for n in (1000, 10_000):
             table = limit.score(LIMITS[name], n, *sizes)

@@ -41,7 +41,9 @@ def depths(data: Array, rng: np.random.Generator) -> NDArray[np.intp]:
     return np.column_stack([np.lexsort((rng.random(len(data)), -c)).argsort() + 1 for c in data.T])
 
 
-def simulated(sampler: Sampler, event: Event, leasts: Sequence[float], batches: int = 10) -> dict[float, float]:
+def simulated(
+    sampler: Sampler, event: Event, leasts: Sequence[float], batches: int = 10
+) -> dict[float, float]:
     rng, counts = np.random.default_rng(0), np.zeros((len(leasts), 2))
     for _ in range(batches):
         data = sampler(2_000_000, rng).astype(float)
@@ -59,7 +61,9 @@ def of_laws(
         truths = simulated(sampler, event, sorted({least for _, least in sizes}))
         for n, least in sizes:
             p = least * np.array(event.ratios, float)
-            yield Case(f"{name}; {least:g}; n = {n}", lambda r, n=n, s=sampler: s(n, r), p, event, truths[least])
+            yield Case(
+                f"{name}; {least:g}; n = {n}", lambda r, n=n, s=sampler: s(n, r), p, event, truths[least]
+            )
 
 
 def of_records(records: Mapping[str, pd.DataFrame]) -> Iterator[Case]:

@@ -57,6 +57,8 @@ def summary(scores: pd.DataFrame, rival: pd.DataFrame | None) -> dict[str, float
         "error": scores.error.mean(),
     }
     if rival is not None:
-        found |= {f"{name} / rival's": scores[name].mean() / rival[name].mean() for name in ("error", "width")}
+        found |= {
+            f"{name} / rival's": scores[name].mean() / rival[name].mean() for name in ("error", "width")
+        }
         found["rival's coverage"] = rival.coverage.mean()
     return found

@@ -59,6 +59,15 @@ def test_a_chance_falls_along_a_ray_and_keeps_within_the_bounds_of_the_margins(n
             assert np.all(estimate[:-3] > 0)
 
 
+@pytest.mark.parametrize("name", ["lasting", "fading", "joined at the top"])
+def test_a_pairs_chance_falls_as_either_level_alone_grows_rarer(name):
+    p = np.geomspace(0.25, 1e-6, 37)
+    grid = np.stack(np.meshgrid(p, p), axis=-1)
+    chance = bt.JointTail(awkward(name, 1500)[:, :2]).probability(p=grid).estimate
+    for axis in (0, 1):
+        assert np.max(chance / np.minimum.accumulate(chance, axis)) < 1.05
+
+
 @pytest.mark.parametrize("name", AWKWARD)
 def test_any_levels_get_an_answer_in_order(name):
     joint = bt.JointTail(awkward(name))
@@ -71,8 +80,10 @@ def test_any_levels_get_an_answer_in_order(name):
 
 def test_the_two_ends_of_dependence():
     assert bt.JointTail(awkward("identical", 2000)).chi(0.001).estimate[0, 1] > 0.97
-    mirrored = bt.JointTail(awkward("mirrored", 2000)).chi([0.3, 0.05, 0.001])
-    assert np.all(mirrored.estimate[:, 0, 1] < 0.002)
+    p = np.array([0.3, 0.05, 0.001])
+    mirrored = bt.JointTail(awkward("mirrored", 2000)).chi(p).estimate[:, 0, 1]
+    assert np.all(mirrored < p / 5)  # independence gives p
+    assert np.all(2000 * p * mirrored < 1.5)  # in rows, of which the record has none
 
 
 def test_the_interval_widens_as_the_level_leaves_the_data_and_with_the_confidence():

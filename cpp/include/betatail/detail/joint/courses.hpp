@@ -41,7 +41,6 @@ struct Beliefs {
   double overdispersion = 1.7;
   double misfit = 0.036;
   double surprise = 0.095;  // added to the logit's deviation for each unit of s beyond the data
-  double power = 0.11;      // of the mean over the courses
   double borrow = 0.79;
 };
 

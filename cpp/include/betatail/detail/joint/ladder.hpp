@@ -77,7 +77,9 @@ inline Dispersion dispersion_of(const JointSample& sample, Counter& counter, con
   const double nominal = binomial ? scatter.of_rows : rung.trials * share * (1 - share);
   // Rounding leaves errors that are not quite 0 where every trial is a hit.
   if (nominal < 1e-9) return {1, false};
-  return {std::max(1.0, scatter.of_blocks / nominal), scatter.blocks >= 15};
+  // A variance from few blocks is noisy, and lowest in the samples that lack the largest clusters.
+  const double caution = sample.block_length > 1 ? 1 + 8 / std::max(scatter.blocks, 3.0) : 1;
+  return {std::max(1.0, caution * scatter.of_blocks / nominal), scatter.blocks >= 15};
 }
 
 class Ladder {
@@ -92,21 +94,22 @@ class Ladder {
   double top = 0;
   /// The dispersion at the deepest rung that shows it.
   double dispersion = 1;
+  bool clustered = false;
   /// How many variables have to be extreme together, at least.
   Index order = 2;
 
   Ladder() = default;
 
   Ladder(const JointSample& sample, Counter& counter, const Event& event)
-      : order(std::max<Index>(2, event.at_least + (event.conditions() > 1 ? 1 : event.conditions()))),
+      : clustered(sample.block_length > 1),
+        order(std::max<Index>(2, event.at_least + (event.conditions() > 1 ? 1 : event.conditions()))),
         lead_(event.lead()),
         caps_(event.d()) {
     const auto n = static_cast<double>(sample.n());
     // 1. Start above any tie at the bottom, and no further from the edge than can matter there.
     top = std::min(0.25, 10'000 / n);
     for (Index j = 0; j < event.d(); ++j) {
-      const double wet = static_cast<double>(sample.variables[j]->above_least()) / n;
-      caps_[j] = std::min(0.25, std::max(wet, 16 / n));
+      caps_[j] = cap(sample, j);
       if (event.p[j] >= lead_) top = std::min(top, caps_[j]);
     }
     if (!event.is_all()) top = std::min(top, unsaturated_top(counter, event, n));
@@ -133,6 +136,12 @@ class Ladder {
       rung.worth /= dispersion;
       rungs.push_back(rung);
     }
+  }
+
+  /// The commonest level at which a variable is counted: above any tie at its bottom.
+  static double cap(const JointSample& sample, Index j) {
+    const auto wet = static_cast<double>(std::max<Index>(sample.variables[j]->above_least(), 16));
+    return std::min(0.25, wet / static_cast<double>(sample.n()));
   }
 
   /// The event on the ray, `steps` beyond the corner.

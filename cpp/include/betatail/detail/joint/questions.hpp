@@ -1,8 +1,8 @@
 // The two questions that ranks alone can answer, checked and run on a record.
 #pragma once
 
+#include <betatail/detail/joint/chance.hpp>
 #include <betatail/detail/joint/doubts.hpp>
-#include <betatail/detail/joint/ray.hpp>
 
 #include <algorithm>
 #include <limits>
@@ -111,7 +111,7 @@ inline Answers chi_at(const JointRecord& record, const std::vector<double>& leve
       const JointSample sample = record.complete_in({i, j});
       doubts[part].check_rows(record, {i, j}, sample);
       if (!sample.can_answer()) continue;
-      Ray ray(sample, Event::all(Array<double>(2, 0.01)));
+      Ray ray = even_ray(sample);
       for (Index level = 0; level < size; ++level) {
         const double p = levels[static_cast<std::size_t>(level)];
         const Event event = Event::all(Array<double>(2, p));

@@ -5,20 +5,27 @@
 #include <betatail/detail/resampler/block_length.hpp>
 
 #include <algorithm>
+#include <array>
 #include <memory>
 #include <optional>
 #include <utility>
 
 namespace betatail::detail {
 
+struct RayFit;
+
 struct JointSample {
   /// The least that has a quarter to count in.
   static constexpr Index fewest_rows = 12;
+  static constexpr Index rays_a_side = 16;
+  using Rays = std::array<Cache<std::shared_ptr<const RayFit>>, 2 * rays_a_side + 1>;
 
   Array<std::shared_ptr<const Variable>> variables;
   /// The rows' places in the record; empty if they are all of it.
   Array<Row> rows;
   Index block_length = 1;
+  /// The even ray, and a pair's fan, once they have been fitted.
+  std::shared_ptr<const Rays> rays = std::make_shared<Rays>();
 
   [[nodiscard]] Index n() const { return variables[0]->n(); }
   [[nodiscard]] Index d() const { return variables.size(); }

@@ -42,8 +42,9 @@ class FittedCourse {
       worth[i] = 1 / (beliefs.overdispersion / std::max(rung.worth, 1e-6) + beliefs.misfit * beliefs.misfit);
       // The hits of a rung are among those of the last. Its misses are mostly new rows.
       const double kept = i == 0 ? 0 : std::min(1.0, smooth / ladder.rungs[i - 1].smooth_share());
-      const double link =
-          std::pow(kept, beliefs.thinning) * std::exp(-rung_step * (0.5 + beliefs.forgetting * smooth));
+      double link = kept * std::exp(-rung_step * (0.5 + beliefs.forgetting * smooth));
+      // One storm has rows on many rungs, whose errors then go together.
+      if (ladder.clustered) link = std::pow(link, 1 / ladder.dispersion);
       for (Index j = 0; j <= i; ++j) {
         covariance[i][j] = covariance[j][i] = prior_covariance(i, j);
         correlation[i][j] = j == i ? 1 : link * correlation[i - 1][j];
@@ -204,7 +205,7 @@ class Trend {
       const double amplitude = c == 2 ? std::pow(weakness / 0.45, beliefs_->weakness_power)
                                       : std::pow(others, beliefs_->order_power);
       courses_[c] = FittedCourse(prior, prior.courses[c], amplitude, ladder);
-      evidence_[c] = beliefs_->temper * courses_[c].log_evidence();
+      evidence_[c] = courses_[c].log_evidence();
       weights_[c] = evidence_[c] + beliefs_->borrow * hint[c] + std::log(beliefs_->courses[c].weight);
     }
     const double best = *std::max_element(weights_.begin(), weights_.end());
@@ -215,14 +216,18 @@ class Trend {
 
   [[nodiscard]] const PerCourse& evidence() const { return evidence_; }
 
-  /// The estimate, a whole number of steps beyond the corner. A low power keeps its ratio to the truth small,
-  /// and yet lets no one collapsing course take it to 0.
+  /// The estimate, a whole number of steps beyond the corner. A geometric mean keeps its ratio to the truth
+  /// small, and the floor lets no one collapsing course take it to 0.
   [[nodiscard]] double share(Index steps) const {
-    double mean = 0;
+    PerCourse shares{};
+    double floor = 0;
     for (std::size_t c = 0; c < course_count; ++c) {
-      mean += weights_[c] * std::pow(logistic(std::max(courses_[c].mean(steps), -300.0)), beliefs_->power);
+      shares[c] = logistic(std::max(courses_[c].mean(steps), -300.0));
+      floor += 0.01 * weights_[c] * shares[c];
     }
-    return std::min(1.0, std::pow(mean, 1 / beliefs_->power));
+    double mean = 0;
+    for (std::size_t c = 0; c < course_count; ++c) mean += weights_[c] * std::log1p(shares[c] / floor);
+    return std::min(1.0, floor * std::expm1(mean));
   }
 
   /// Beyond the tables, each course goes on in a straight line.
