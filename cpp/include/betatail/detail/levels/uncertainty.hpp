@@ -64,7 +64,18 @@ inline Eigen::VectorXd joint_move(const LevelEvent& event, const OwnChance& own,
                                  1e-3 * std::abs(std::log(moved[j] / base[j])) + 1e-9);
   }
   const Eigen::VectorXd pulls = times(correlation, effects);
-  return (pulls / std::sqrt(std::max(dot(effects, pulls), 1e-30))).cwiseMax(-1).cwiseMin(1);
+  Eigen::VectorXd move = (pulls / std::sqrt(std::max(dot(effects, pulls), 1e-30))).cwiseMax(-1).cwiseMin(1);
+  // Dependent variables make the chance of all of them that of the rarest, and that of any that of the
+  // commonest. Either may be the one that chance has put there, so on that side each goes nearly all its way.
+  if ((side > 0) != (event.at_least() > 1)) return move;
+  for (Index j = 0; j < d; ++j) {
+    double closest = 0;
+    for (Index other = 0; other < d; ++other) {
+      if (other != j && !event.is_given(other)) closest = std::max(closest, correlation(j, other));
+    }
+    if (!event.is_given(j) && move[j] > 0) move[j] += std::sqrt(closest) * (1 - move[j]);
+  }
+  return move;
 }
 
 inline Bounded chance_with_margins(const LevelEvent& event, const OwnChance& own, double z) {
