@@ -56,6 +56,7 @@ nav:
   - installing.md
   - Tutorials:
       - Stocks and oil: tutorial.md
+      - Rain and flood: return-periods.md
   - Recipes:
       - Common tasks: recipes.md
       - Warnings: warnings.md

@@ -1,4 +1,4 @@
-"""Run docs/tutorial.md, commands included, and fail if it prints other than what the page shows.
+"""Run the tutorials, commands included, and fail if they print other than what their pages show.
 
 Usage: python examples/tutorial.py [FOLDER FOR THE PICTURES]
 """
@@ -18,7 +18,7 @@ from typing import Any
 import matplotlib
 from PIL import Image
 
-PAGE = Path(__file__).resolve().parents[1] / "docs" / "tutorial.md"
+PAGES = [Path(__file__).resolve().parents[1] / "docs" / name for name in ("tutorial.md", "return-periods.md")]
 BLOCK = re.compile(r"^```(python|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
@@ -37,7 +37,7 @@ def run_python(code: str, namespace: dict[str, Any]) -> bool:
     if not code.startswith(">>>"):
         exec(code, namespace)
         return True
-    session = doctest.DocTestParser().get_doctest(code, namespace, PAGE.name, None, None)
+    session = doctest.DocTestParser().get_doctest(code, namespace, "the page", None, None)
     failed = doctest.DocTestRunner(optionflags=FLAGS).run(session, clear_globs=False).failed
     namespace.update(session.globs)
     return not failed
@@ -51,7 +51,8 @@ def main() -> int:
         os.chdir(scratch)
         agreed = [
             run_command(text) if language == "console" else run_python(text, namespace)
-            for language, text in BLOCK.findall(PAGE.read_text(encoding="utf-8"))
+            for page in PAGES
+            for language, text in BLOCK.findall(page.read_text(encoding="utf-8"))
         ]
         os.chdir(home)
         for path in Path(scratch).glob("*.png") if len(sys.argv) > 1 else ():
@@ -59,7 +60,7 @@ def main() -> int:
                 picture.thumbnail((900, 1100), Image.Resampling.LANCZOS)
                 small = picture.convert("RGB").quantize(256, Image.Quantize.FASTOCTREE)
                 small.save(Path(sys.argv[1], f"tutorial-{path.name}"), optimize=True)
-    print(f"{sum(agreed)} of {len(agreed)} blocks agree with the page")
+    print(f"{sum(agreed)} of {len(agreed)} blocks agree with the pages")
     return int(not all(agreed))
 
 

@@ -1,1 +1,1 @@
-"""The studies behind docs/return-periods.md."""
+"""The studies behind the figures on return levels and periods."""

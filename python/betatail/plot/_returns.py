@@ -38,7 +38,7 @@ def return_curves(
     columns : two names or positions, optional
         By default the first two variables.
     period, probability : array_like, optional
-        A curve for each, as in `JointTail.return_curve`. By default three powers of ten that suit the
+        A curve for each, as in `JointTail.return_curve`. By default up to three powers of ten that suit the
         record: years if it has rows a year, and else chances a row.
     at_least : {2, 1}, optional
         Both variables beyond a point of the curve, or either.
@@ -79,7 +79,8 @@ def return_curves(
                 raise
 
     ax = _drawing.axes(ax)
-    _scatter(ax, x[complete], y[complete], color=_drawing.LIGHT_GREY, markersize=2.5, label="rows")
+    size = 2.5 if complete.sum() > 20_000 else 4.5
+    _scatter(ax, x[complete], y[complete], color=_drawing.LIGHT_GREY, markersize=size, label="rows")
     for i, (value, curve) in enumerate(curves):
         colour, (low, high) = _COLOURS[i % 4], curve.confidence_interval
         # The inner edge of the band is the low one for an upper side only.
@@ -150,7 +151,9 @@ def _usual(joint: JointTail, rows: int) -> checks.FloatArray:
     """The last is the first power of ten beyond the record."""
     rarest = np.ceil(np.log10(rows / (joint.per_year or 1)))
     powers: checks.FloatArray = 10 ** (rarest + np.array([-2.0, -1, 0]))
-    return powers if joint.per_year else 1 / powers[powers > 1]
+    if not joint.per_year:
+        return 1 / powers[powers > 1]
+    return powers[1:] if rarest == 1 else powers  # a tenth of a year lies in the bulk of the data
 
 
 def _label(joint: JointTail, j: int) -> str:
