@@ -49,6 +49,7 @@ def run_page(page, namespace):
 def test_blocks_run(page, tmp_path, monkeypatch):
     import matplotlib.pyplot as plt
 
+    plt.close("all")
     plt.switch_backend("Agg")
     monkeypatch.setattr(plt, "show", lambda *args, **kwargs: None)
     monkeypatch.chdir(tmp_path)

@@ -1,4 +1,5 @@
 import math
+import re
 from pathlib import Path
 
 import numpy as np
@@ -121,3 +122,10 @@ def test_a_trend_is_not_met_with_the_advice_for_prices(run):
     assert "--differences" not in done.err
     assert "may not hold today" in " ".join(done.out.split())
     assert "like prices" not in done.out
+
+
+def test_beyond_the_end_of_a_tail_no_figure_is_a_bare_0(run):
+    done = run(*ASK, "--above", "wind=70", "--below", "rain=-3.5")
+    assert "end of a tail" in done.err
+    assert "too small to estimate" in done.out
+    assert not re.search(r"[ (]0(%| a row)", done.out)

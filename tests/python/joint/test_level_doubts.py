@@ -24,7 +24,7 @@ def test_beyond_a_fitted_end_the_chance_is_0_with_a_word_and_is_not_ruled_out(do
     assert (chance.estimate, kinds) == (0, ["end"])
     assert chance.confidence_interval.high > 0
     period, kinds = doubted(joint.return_period, [1.2, 0.5])
-    assert (period.estimate, kinds) == (np.inf, ["end"])
+    assert (period.estimate, kinds) == (np.inf, ["end", "short"])
     assert 30 < period.confidence_interval.low < np.inf
     with pytest.raises(ValueError, match="beyond the end of its fitted tail"):
         joint.probability([1.2, 0.5], given=0)

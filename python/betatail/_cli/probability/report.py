@@ -15,8 +15,8 @@ def report(record: Record) -> str:
     facts = [("Event", _event(record)), ("Chance", _chance(record)), ("How often", _how_often(record))]
     if record["no_period"] is None:
         facts += [
-            ("In 1 year", _with_interval(record["in_one_year"], _percent)),
-            ("In 50", _with_interval(record["in_fifty_years"], _percent)),
+            ("In 1 year", _within(record["in_one_year"])),
+            ("In 50", _within(record["in_fifty_years"])),
         ]
     facts.append(("Record", _seen(record)))
     if len(record["columns"]) > 1:
@@ -72,6 +72,8 @@ def _figure(value: float) -> str:
 def _percent(chance: float) -> str:
     if chance >= 0.9995:
         return "over 99.9%"
+    if chance < 1e-6:
+        return "under 0.0001%"
     return f"{_figure(100 * chance) if chance > 0.1 else _figure(float(f'{100 * chance:.2g}'))}%"
 
 
@@ -83,6 +85,12 @@ def _with_interval(values: Record, shown: Callable[[float], str], unit: str = ""
     estimate, low, high = (shown(values[key]) for key in ("estimate", "low", "high"))
     limits = f"{low} or more" if math.isinf(values["high"]) else f"{low} to {high}"
     return f"{estimate}{unit}" + f" ({limits})" * (low != high)
+
+
+def _within(chance: Record) -> str:
+    if chance["estimate"] < 1e-6 <= chance["high"]:
+        return f"up to {_percent(chance['high'])}"
+    return _with_interval(chance, _percent)
 
 
 def _chance(record: Record) -> str:
@@ -115,8 +123,10 @@ def _seen(record: Record) -> str:
 
 def _if_independent(record: Record) -> str:
     alone, together = record["independent_probability"], record["probability"]["estimate"]
+    if alone == 0:
+        return "too small to estimate for independent variables"
     text = f"independent variables would give {_figure(alone)} a row"
-    if not (alone > 0 and together > 0) or 0.9 < together / alone < 1.1:
+    if together == 0 or 0.9 < together / alone < 1.1:
         return text
     ratio = _figure(float(f"{max(together / alone, alone / together):.2g}"))
     return f"{text}; the event is {ratio} times {'likelier' if together > alone else 'rarer'} than that"

@@ -167,9 +167,10 @@ class LevelQuestions {
         doubts.of_rounding(event, j, at.level(j));
       }
       if (size() == 1 && !period && stated == Stated::values) doubts.of_rarity(event, at.p()[0]);
-      if (period) doubts.of_period(event, found[i].range.estimate);
+      const Bounded& range = found[i].range;
+      if (period) doubts.of_period(event, std::isfinite(range.estimate) ? range.estimate : range.low);
       if (stated == Stated::periods) doubts.of_period(event, levels.row(i).maxCoeff());
-      doubts.of_bounds(found[i].range, period);
+      doubts.of_bounds(range, period);
       answers.chances.push_back(flat(found[i]));
     }
     for (Doubt& doubt : doubts_of_ranks(events, stated)) doubts.add(std::move(doubt));
