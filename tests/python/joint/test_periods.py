@@ -141,3 +141,10 @@ def test_threads_change_no_bit(joint):
     levels = np.linspace([3, 4], [9, 7], 6)
     one, three = (numbers(bt.JointTail(STORMY, workers=w).return_period(levels)) for w in (1, 3))
     assert np.array_equal(one, three)
+
+
+def test_noise_in_the_size_of_storms_does_not_make_a_rarer_event_recur_sooner(shared):
+    frame = pd.read_csv(shared / "data" / "buoys.csv.gz", index_col=0, parse_dates=True)
+    joint = bt.JointTail(frame[["height_b", "height_c"]].dropna())
+    commoner, rarer = joint.return_period([[5, 3.91], [5, 4.93]]).estimate
+    assert rarer > 0.98 * commoner

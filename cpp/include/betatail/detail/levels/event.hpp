@@ -115,7 +115,8 @@ class LevelEvent {
       own[j] = p[j] > alone->merging_chance() ? p[j] : alone->rate(p[j]);
     }
     const double least = at_least_ == 1 ? *std::max_element(own.begin(), own.end()) : 0;
-    return std::min(std::max(episodes.rate(chance), least), most_for_at_least(own, at_least_));
+    return std::min(std::max(between_even_rates(episodes.rate(chance), p), least),
+                    most_for_at_least(own, at_least_));
   }
 
   struct Count {
@@ -178,12 +179,26 @@ class LevelEvent {
   }
 
  private:
+  /// Each direction of p has its own noise in the size of episodes. The even events at the rarest and at the
+  /// commonest of the levels enclose this one.
+  [[nodiscard]] double between_even_rates(double rate, const Array<double>& p) const {
+    const auto [rarest, commonest] = std::minmax_element(p.begin(), p.end());
+    if (*rarest == *commonest || record_->episode_gap() == 0) return rate;
+    const auto even = cached(*even_episodes_, [&] { return *episodes(Array<double>(size(), 1.0), 0); });
+    const auto even_rate = [&](double level, double if_merged) {
+      const double found = chance(Array<double>(size(), level), 0).estimate;
+      return found <= even->merging_chance() ? even->rate(found) : if_merged;
+    };
+    return std::max(even_rate(*rarest, 0), std::min(rate, even_rate(*commonest, 1)));
+  }
+
   const Record* record_;
   std::vector<Index> columns_;
   std::shared_ptr<const Subrecord> rows_;
   Index at_least_;
   Index given_;
   JointChance joint_;
+  std::shared_ptr<Cache<EpisodeRate>> even_episodes_ = std::make_shared<Cache<EpisodeRate>>();
 };
 
 }  // namespace betatail::detail
