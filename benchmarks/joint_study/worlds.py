@@ -1,4 +1,4 @@
-"""The laws and time series of the study. Those of `laws.py` and `UNEVEN` shaped the method; `FRESH` did not."""
+"""The laws and time series of the study. Those in `FRESH` did not shape the method."""
 
 from __future__ import annotations
 
