@@ -6,13 +6,15 @@ import argparse
 import warnings
 from pathlib import Path
 
-from timings import large, peers, reading, scaling
+from timings import command, large, peers, reading, scaling
 
 import betatail as bt
 
 
 def main() -> None:
     parts = {
+        "command": command.beside_kendall,
+        "many-variables": command.many_variables,
         "peers": peers.run,
         "reading": reading.files,
         "start-up": reading.start_up,

@@ -42,6 +42,11 @@ def threads() -> None:
         compare(label, task(2), task(1), rounds=25)
 
     both("999 replicates, n = 100,000, d = 4, k = 1,000", sample(100_000, 4), 1000, 999)
+    default = bt.EmpiricalTail(sample(10_000, 4))
+    two, one = (
+        Task(lambda workers=workers: default.bootstrap("chi", rng=0, workers=workers)) for workers in (2, 1)
+    )
+    compare("the default bootstrap of chi, n = 10,000, d = 4", two, one, rounds=9)
     # What the cores can give at best: the same work as two calls that share nothing.
     tail, x = bt.EmpiricalTail(sample(100_000, 4), 1000, workers=1), three_points(4)
 

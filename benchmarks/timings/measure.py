@@ -23,6 +23,11 @@ class Task(NamedTuple):
     units: int = 1  # the points or replicates in one run
 
 
+def process(*words: str) -> Task:
+    """A new Python, with these arguments."""
+    return Task(lambda: subprocess.run([sys.executable, *words], check=True, capture_output=True))
+
+
 def sample(n: int, d: int) -> NDArray[np.float64]:
     """The paper's logistic model, row-major."""
     return np.ascontiguousarray(bt.Logistic(0.7, d).sample(n, rng=1))

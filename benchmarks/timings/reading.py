@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import subprocess
-import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -12,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 import betatail as bt
-from timings.measure import Task, cost, extra_memory, heading, sample
+from timings.measure import Task, cost, extra_memory, heading, process, sample
 
 
 def table(rows: int) -> pd.DataFrame:
@@ -53,9 +51,6 @@ def files() -> None:
 
 
 def start_up() -> None:
-    def process(*words: str) -> Task:
-        return Task(lambda: subprocess.run([sys.executable, *words], check=True, capture_output=True))
-
     heading("a new process", "betatail", "import numpy", "ratio (range)")
     cost("import betatail", process("-c", "import betatail"), process("-c", "import numpy"), rounds=15)
     cost("betatail --help", process("-m", "betatail", "--help"), process("-c", "import numpy"), rounds=15)

@@ -31,18 +31,18 @@ def show(
         "input": source,
         "version": betatail.__version__,
     }
-    console.show(json.dumps(plain(record), allow_nan=False) if arguments.json else report(record))
+    console.show(as_json(record) if arguments.json else report(record))
 
 
-def plain(value: Any) -> Any:
-    """`value` in the types of strict JSON, where a number that is not finite is null."""
-    if isinstance(value, np.ndarray) and value.dtype.kind == "f":
-        finite = np.isfinite(value)
-        return (value if finite.all() else np.where(finite, value.astype(object), np.array(None))).tolist()
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
+def as_json(value: Any) -> str:
+    """Strict JSON, where a number that is not finite is null. Row by row, as a matrix may be huge."""
     if isinstance(value, dict):
-        return {key: plain(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return [plain(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+        return (
+            "{" + ", ".join(f"{json.dumps(str(key))}: {as_json(item)}" for key, item in value.items()) + "}"
+        )
+    if isinstance(value, np.ndarray) and value.ndim == 1 and value.dtype.kind in "fiu":
+        return json.dumps(np.where(np.isfinite(value), value.astype(object), np.array(None)).tolist())
+    if isinstance(value, list | tuple) or np.ndim(value):
+        return "[" + ", ".join(map(as_json, value)) + "]"
+    value = value.item() if isinstance(value, np.ndarray | np.generic) else value
+    return json.dumps(None if isinstance(value, float) and not math.isfinite(value) else value)

@@ -49,6 +49,15 @@ def test_no_option_means_the_librarys_defaults(run):
     assert result["chi"]["low"] == tail.bootstrap("chi", rng=0).confidence_interval.low.tolist()
 
 
+def test_only_the_default_on_a_large_table_takes_fewer_resamples(run, monkeypatch):
+    monkeypatch.setattr("betatail._cli.estimate.work._AFFORDABLE", 50_000)
+    options = [(), ("--k", 40), ("--resamples", 200)]
+    fewer, with_k, stated = (run("estimate", "data.csv", *words, "--json") for words in options)
+    assert (49 < fewer["n_resamples"] < 999, with_k["n_resamples"], stated["n_resamples"]) == (True, 999, 200)
+    expected = bt.EmpiricalTail(FRAME).bootstrap("chi", n_resamples=fewer["n_resamples"], rng=0)
+    assert fewer["chi"]["standard_error"] == expected.standard_error.tolist()
+
+
 def test_the_report_says_that_an_automatic_k_cannot_be_typed_back(run):
     text = " ".join(run("estimate", "data.csv", "--resamples", 20).out.split())
     assert re.search(r"k = (\d+) \(automatic; extrapolated .* --k \1 does not", text)

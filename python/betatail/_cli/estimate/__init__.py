@@ -26,9 +26,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add(
         "--resamples",
         type=values.whole_number(20, 10**7),
-        default=999,
         metavar="N",
-        help="at least 20 (default: 999)",
+        help="for the limit; at least 20 (default: 999, or down to 49 for very large tables with no --k)",
     )
     add("--resampler", choices=("beta", "multiplier"), help="(default: beta; multiplier with --block-length)")
     add(

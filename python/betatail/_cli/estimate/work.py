@@ -17,6 +17,8 @@ from betatail._cli.record import Record, show
 from betatail._cli.tail import has_whole_rows, make_tail, tail_record
 from betatail._files.errors import InputError, require_extra
 
+_AFFORDABLE = 70_000_000  # units of work, which take one core some ten seconds
+
 
 def run(arguments: Namespace, notes: Notes) -> None:
     if arguments.output is not None:
@@ -26,14 +28,14 @@ def run(arguments: Namespace, notes: Notes) -> None:
         require_extra("plot", "--plot", "matplotlib")
     data, whole = read_with_whole(arguments, notes)
     about_input = len(notes.texts)
-    settings: dict[str, Any] = {
-        "confidence_level": arguments.level,
-        "n_resamples": arguments.resamples,
-        "resampler": arguments.resampler,
-        "block_length": arguments.block_length,
-    }
     with notes.collecting():
         tail = make_tail(arguments, data)
+        settings: dict[str, Any] = {
+            "confidence_level": arguments.level,
+            "n_resamples": arguments.resamples or (999 if arguments.k else _affordable_resamples(tail)),
+            "resampler": arguments.resampler,
+            "block_length": arguments.block_length,
+        }
         if isinstance(arguments.block_length, int) and arguments.block_length > tail.n // 2:
             raise InputError(
                 f"--block-length must be from 1 to n / 2 = {tail.n // 2}, got {arguments.block_length}"
@@ -89,6 +91,15 @@ def run(arguments: Namespace, notes: Notes) -> None:
         )  # A full disk need not cost the numbers too.
         raise
     show(arguments, result, input_record(data), notes, report)
+
+
+def _affordable_resamples(tail: bt.EmpiricalTail) -> int:
+    """By a count of the work, so that the result does not depend on the machine.
+
+    The interval takes only their mean and deviation, so 49 still give its width to a tenth.
+    """
+    work = tail.k * tail.d * (1 + tail.d / 66)  # drawing the columns, and counting the pairs
+    return min(999, max(49, int(_AFFORDABLE / work)))
 
 
 def _of_bootstrap(result: bt.BootstrapResult | None) -> Record:

@@ -220,8 +220,8 @@ class ExtrapolationFormula : public Formula {
     });
   }
 
-  /// How many rows of chi are counted together.
-  [[nodiscard]] Index block() const { return query().d() < 6 ? 1 : PairBlock::width; }
+  /// How many rows of chi are counted together. The table of a long sample would outgrow the cache.
+  [[nodiscard]] Index block() const { return query().d() < (n_ > 50'000 ? 24 : 6) ? 1 : PairBlock::width; }
 
   /// The block of rows from `first`, without `unsmoothing`.
   void pairs_from(Kernel& kernel, Index first, Shape shape, double* out) const {

@@ -131,7 +131,25 @@ class Counter {
     const Index rarest = std::min_element(depths_.begin(), depths_.end()) - depths_.begin();
     const Array<Row>& rows = places_[rarest]->top->rows;
     double total = 0;
-    interruptible_for(places_[rarest]->reach(depths_[rarest]), [&](Index position) {
+    Index first = 0;
+    if (depths_.size() == 2 && places_[rarest]->reach(depths_[rarest]) > 0) {
+      // Before its last tie, the rarer variable is beyond for sure. What is left needs no unforeseeable
+      // branch.
+      first = places_[rarest]->by_row[rows[places_[rarest]->reach(depths_[rarest]) - 1]].begin;
+      const Tie* other = places_[1 - rarest]->by_row.data();
+      const double depth = depths_[1 - rarest];
+      const auto whole = static_cast<Row>(depth);
+      Index sure = 0;
+      interruptible_for(first, [&](Index position) {
+        const Tie span = other[rows[position]];
+        sure += static_cast<Index>(span.end <= whole);
+        if (static_cast<Row>(whole - span.begin) < span.end - span.begin)
+          total += Places::weight(span, depth);
+      });
+      total += static_cast<double>(sure);
+    }
+    interruptible_for(places_[rarest]->reach(depths_[rarest]) - first, [&](Index offset) {
+      const Index position = first + offset;
       Factors factors;
       for (Index j = 0; j < depths_.size(); ++j) {
         const Tie span = places_[j]->by_row[rows[position]];

@@ -144,11 +144,11 @@ inline Index whole_k(const Estimator& estimator) {
 
 /// Where several screenings make one verdict, each takes a `level_share` of the chance of a false alarm.
 inline Screening screen(const Ranking& ranking, const Estimator& estimator, double level_share = 1) {
-  const ChangeScreen changes(ranking);  // first, since it mostly ranks deepest
   const Index d = ranking.d();
+  Array<double> inflation(d, 1.0);
+  const ChangeScreen changes(ranking);  // before the others, since it mostly ranks deepest
   Screening out;
   out.sorted_by = sorting_column(ranking);
-  Array<double> inflation(d, 1.0);
   if (out.sorted_by < 0) {
     const Array<Clustering> series = clusterings(ranking, clustering_depth(estimator));
     for (Index j = 0; j <= d; ++j) {
