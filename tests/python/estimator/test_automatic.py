@@ -24,6 +24,8 @@ STUDENT_STDF = 2 * stats.t.cdf(np.sqrt(5 / 3), 5)
 
 def posterior_limit(values, t, variance, power, spread):
     """From the full normal law of the steps, for each rung at which the tail may begin."""
+    if len(t) == 1:
+        return values[0]
     steps, bias = -np.diff(values), t**power
     weights, limits = [], []
     for start in range(len(t)):
@@ -64,9 +66,17 @@ def literal(data, k, x, smoothing="beta", *, joint=False, root=False, plain=Fals
     scale = x.min() if joint else s - 1
     variance = 0.285 * (2 if joint else s * (3 - 2 * s / x.sum())) / (scale * n * t)
     law = (0.5, 1) if root else (0.8, 0.17)
-    limit = min(
-        shares.max(), scale * posterior_limit((shares if plain else rates) / scale, nominal, variance, *law)
+    values, rungs = (
+        (shares if plain else rates) / scale,
+        len(t) + (0 if joint else min(0, np.log2(2 * scale))),
     )
+    rungs = max(rungs, 1)
+    counts = [int(np.floor(rungs)), int(np.ceil(rungs))]
+    limits = [
+        min(shares[:m].max(), scale * posterior_limit(values[:m], nominal[:m], variance[:m], *law))
+        for m in counts
+    ]
+    limit = limits[0] + rungs % 1 * (limits[1] - limits[0])
     return largest * (limit if joint else x.sum() - limit)
 
 
@@ -85,7 +95,7 @@ def test_k_follows_the_size(n, k, plain_k):
 
 @pytest.mark.parametrize("smoothing", SMOOTHINGS)
 @pytest.mark.parametrize("k", [None, 33.3])
-@pytest.mark.parametrize("x", [(1, 1, 1), (0.3, 2, 0.7), (0.01, 0, 0.02)])
+@pytest.mark.parametrize("x", [(1, 1, 1), (0.3, 2, 0.7), (0.01, 0, 0.02), (1, 0.2, 0)])
 def test_stdf_is_the_literal_formula(smoothing, k, x):
     data = student(600, np.random.default_rng(1), d=3)
     tail = bt.EmpiricalTail(data, k, smoothing=smoothing, correction="extrapolate")
@@ -202,6 +212,14 @@ def test_standard_error_matches_the_spread(resampler):
         for i, tail in enumerate(tails[:40])
     ]
     assert 0.85 < np.mean(errors) / np.std([tail.stdf([1, 1]) for tail in tails]) < 1.2
+
+
+def test_standard_error_matches_the_spread_far_from_the_diagonal():
+    truth, x = bt.ExtremalT([[1, 0.6], [0.6, 1]], 2), [[1, 1 / 16], [1 / 8, 1]]
+    tails = [bt.EmpiricalTail(truth.sample(5000, rng=seed)) for seed in range(300)]
+    errors = [tail.bootstrap("stdf", x, n_resamples=40, rng=0).standard_error for tail in tails[:50]]
+    ratios = np.mean(errors, axis=0) / np.std([tail.stdf(x) for tail in tails], axis=0)
+    assert np.all((ratios > 0.85) & (ratios < 1.3))
 
 
 def test_interval_covers_where_the_bias_exceeds_the_noise():

@@ -12,6 +12,7 @@
 #include <betatail/detail/ranks/ranking.hpp>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <memory>
 #include <numeric>
@@ -215,9 +216,24 @@ class ExtrapolationFormula : public Formula {
     const double least = *std::min_element(at.x.begin(), at.x.end());
     const double scale = std::max(1e-100, joint ? least : stdf - 1);
     const double variance = noise_ * (joint ? 2 : stdf * (3 - 2 * stdf / sum)) / (scale * n_ * top);
-    return limit(Descent(end, top_, variance, law_), first, end, scale, [&](Index i) {
-      return joint ? all_at(kernel, unit, rung(top, i), at) : any_at(kernel, unit, rung(top, i), at);
-    });
+
+    // 3. A small coordinate runs out of rows sooner, and its last rungs would add noise alone. They fade out,
+    // which keeps the estimate continuous.
+    const double spent = joint ? 0 : -std::log2(std::min(2 * scale, 1.0));
+    const double rungs = std::max(static_cast<double>(first + 1), static_cast<double>(end) - spent);
+    const auto fewer = static_cast<Index>(rungs);
+    const double part = rungs - static_cast<double>(fewer);
+    std::array<Overlap, Descent::most_rungs> found{};
+    for (Index i = first; i < fewer + (part > 0 ? 1 : 0); ++i) {
+      found.at(static_cast<std::size_t>(i)) =
+          joint ? all_at(kernel, unit, rung(top, i), at) : any_at(kernel, unit, rung(top, i), at);
+    }
+    const auto limit_of = [&](Index count) {
+      return limit(Descent(count, top_, variance, law_), first, count, scale,
+                   [&](Index i) { return found.at(static_cast<std::size_t>(i)); });
+    };
+    const double low = limit_of(fewer);
+    return part > 0 ? low + part * (limit_of(fewer + 1) - low) : low;
   }
 
   /// How many rows of chi are counted together. The table of a long sample would outgrow the cache.
