@@ -6,6 +6,9 @@ from pathlib import Path
 
 import pytest
 
+# Doctest would import each conftest.py again, and find their names to clash.
+collect_ignore_glob = ["*conftest.py"]
+
 
 @pytest.fixture(scope="session")
 def shared():
