@@ -20,6 +20,7 @@ _CAVEATS = {
     "fades": "Dependence fades in the far tail, so {} may overstate it. ",
     "grows": "Dependence grows in the far tail, so {} may understate it. ",
     "tied": "Ties hide which rows are the most extreme in some columns. ",
+    "clustered": "Extremes come in runs, so {} may be less sure than their intervals say. ",
 }
 
 

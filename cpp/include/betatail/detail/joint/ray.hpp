@@ -92,7 +92,7 @@ class Ray {
     const double counted = std::min(1.0, count.event / plenty);
     double value = counted < 1 ? trend_value() : 0;
     // Even a count of 0 may lack a whole cluster.
-    const double leeway = 2 * std::sqrt(count.event + std::min(fit_->ladder.dispersion, 9.0)) * (1 - counted);
+    const double leeway = std::sqrt(count.event + 4 * std::min(fit_->ladder.dispersion, 4.0)) * (1 - counted);
     if (const double rows = conditional ? count.condition : n; rows > 0) {
       value = std::clamp(value, (count.event - leeway) / rows, (count.event + leeway) / rows);
     }
