@@ -69,7 +69,7 @@ nav:
       - cpp-and-c.md
       - from-r.md
   - Methods:
-      - automatic.md
+      - levels.md
       - methods.md
       - architecture.md
   - Measurements:
