@@ -29,16 +29,13 @@ class FittedCourse {
         size_(ladder.rungs.size()) {
     const Beliefs& beliefs = prior.beliefs;
     Vector logit{};
-    Vector saturated{};
     Vector worth{};
     Matrix covariance;   // NOLINT(*-member-init): only the part in use is written
     Matrix correlation;  // NOLINT(*-member-init)
     for (Index i = 0; i < size_; ++i) {
       const Rung& rung = ladder.rungs[i];
-      const double share = rung.share();
       const double smooth = rung.smooth_share();
       logit[i] = std::log(smooth / (1 - smooth));
-      saturated[i] = share > 0 && share < 1 ? share * std::log(share) + (1 - share) * std::log1p(-share) : 0;
       worth[i] = 1 / (beliefs.overdispersion / std::max(rung.worth, 1e-6) + beliefs.misfit * beliefs.misfit);
       // The hits of a rung are among those of the last. Its misses are mostly new rows.
       const double kept = i == 0 ? 0 : std::min(1.0, smooth / ladder.rungs[i - 1].smooth_share());
@@ -56,8 +53,10 @@ class FittedCourse {
         const double share = ladder.rungs[i].share();
         const double odds = std::exp(logit[i]);
         const double fitted = odds / (1 + odds);
-        const double deviance = 2 * (saturated[i] - share * logit[i] + std::log1p(odds));
         const double gap = share - fitted;
+        // From the gap, since a difference of two close likelihoods would lose half its digits.
+        const double deviance = 2 * ((gap > -fitted ? share * std::log1p(gap / fitted) : 0) +
+                                     (gap < 1 - fitted ? (1 - share) * std::log1p(-gap / (1 - fitted)) : 0));
         const bool close = deviance < 1e-8 * fitted * (1 - fitted) + 1e-13;
         const double shift = close ? gap / (fitted * (1 - fitted)) : deviance / gap;
         deviation[i] = close ? 1 / std::sqrt(worth[i] * fitted * (1 - fitted))
