@@ -65,6 +65,16 @@ def test_blocks_run(page, tmp_path, monkeypatch):
         plt.close("all")
 
 
+def test_the_readmes_commands_run_and_print_what_it_shows(monkeypatch, capsys):
+    monkeypatch.chdir(ROOT)
+    text = (ROOT / "README.md").read_text("utf-8")
+    lines = re.findall(r"^(?:\$ )?\./run betatail (.*)", text, re.MULTILINE)
+    for line in lines:  # Pictures have tests of their own.
+        assert main(shlex.split(re.sub(r"--plot \S+", "", line), comments=True)) == 0
+    shown = re.search(r"^\$ .*?\n(.*?)^```", text, re.MULTILINE | re.DOTALL)[1].splitlines()
+    assert set(shown) <= set(capsys.readouterr().out.splitlines())
+
+
 def test_a_faulty_block_fails_at_its_line(tmp_path):
     page = tmp_path / "page.md"
     page.write_text("```python\nx = 0\n```\n\n- Text\n\n  ```python\n  1 / x\n  ```\n")

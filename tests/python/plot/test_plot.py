@@ -31,13 +31,6 @@ DRAW = {
 }
 
 
-@pytest.fixture(autouse=True)
-def no_display():
-    pyplot.switch_backend("agg")
-    yield
-    pyplot.close("all")
-
-
 @pytest.fixture
 def ax():
     return Figure(layout="constrained").add_subplot()
