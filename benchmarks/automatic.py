@@ -1,6 +1,6 @@
 """Error, coverage and width of the default estimate and interval, on models with a known answer.
 
-Usage: python benchmarks/automatic.py [--samples N] [--resamples B] [--parts design held-out hard large time]
+Usage: python benchmarks/automatic.py [--samples N] [--resamples B] [--parts design further hard large time]
 """
 
 from __future__ import annotations
@@ -95,8 +95,8 @@ def design_cases() -> list[Case]:
     ]
 
 
-def held_out_cases() -> list[Case]:
-    """Models and points that played no part in choosing the method."""
+def further_cases() -> list[Case]:
+    """Other models and points. These too shaped the method: joint_events.py has laws that did not."""
     square = [[0, 0], [0, 1], [1, 0], [1, 1]]
     return [
         asymmetric_logistic(0.4, (0.5, 0.9)),
@@ -172,7 +172,7 @@ def report_time() -> None:
 
 
 def main() -> None:
-    parts = ["design", "held-out", "hard", "large", "time"]
+    parts = ["design", "further", "hard", "large", "time"]
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--samples", type=int, default=500, help="samples for each model and size")
     parser.add_argument("--resamples", type=int, default=99, help="bootstrap replicates for each sample")
@@ -183,7 +183,7 @@ def main() -> None:
     warnings.simplefilter("ignore", bt.BetatailWarning)
 
     print(f"{options.samples} samples, {options.resamples} replicates each, seed {options.seed}")
-    for part, title, cases in ("design", "Design", design_cases), ("held-out", "Held-out", held_out_cases):
+    for part, title, cases in ("design", "Design", design_cases), ("further", "Further", further_cases):
         if part in options.parts:
             for n in SIZES:
                 report(f"{title} models", cases(), n, options)

@@ -133,6 +133,18 @@ def test_the_estimate_tells_fading_from_lasting():
         assert 1 / 1.5 < ratio < 1.5  # the two truths differ by a factor of 8
 
 
+def test_some_of_several_learns_from_the_pairs_that_dependence_lasts():
+    rng, p = np.random.default_rng(0), 1e-4
+    none, none_of_four = ((1 - p) ** (d**0.6) for d in (5, 4))
+    truth = 1 - none - 5 * (none_of_four - none)
+    samples = [bt.Logistic(0.6, d=5).sample(1000, rng=rng) for _ in range(21)]
+    answers = [bt.JointTail(data).probability(p=p, at_least=2).estimate for data in samples]
+    assert 0.77 < np.median(answers) / truth < 1.3
+    assert bt.JointTail(samples[0][:, ::-1]).probability(p=p, at_least=2).estimate == pytest.approx(
+        answers[0]
+    )
+
+
 def test_intervals_allow_for_clusters_unasked():
     p = (0.05, 0.05)
     draw, truth = (lambda rng: max_autoregressive(0.85, 3000, rng)), logistic_truth(0.6, p)

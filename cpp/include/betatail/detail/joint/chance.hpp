@@ -35,6 +35,33 @@ inline Chance chance_of_all(const JointSample& sample, const Event& event, doubl
   return found;
 }
 
+/// The mean evidence of the pairs: of all, or among many variables of neighbours. The share of "some of
+/// these" grows with the number of ways to meet it, which hides for a long time that each way fades.
+inline PerCourse hint_of_pairs(const JointSample& sample) {
+  if (const auto known = sample.of_pairs->get()) {
+    PerCourse kept{};
+    std::copy(known->begin(), known->end(), kept.begin());
+    return kept;
+  }
+  const Index d = sample.d();
+  PerCourse mean{};
+  double pairs = 0;
+  for (Index i = 0; i < d; ++i) {
+    for (Index j = i + 1; j < (d <= 32 ? d : std::min(d, i + 2)); ++j) {
+      checkpoint();
+      JointSample pair;
+      pair.variables.push_back(sample.variables[i]);
+      pair.variables.push_back(sample.variables[j]);
+      pair.block_length = sample.block_length;
+      const PerCourse evidence = even_ray(pair).hint(0);
+      ++pairs;
+      for (std::size_t c = 0; c < course_count; ++c) mean[c] += (evidence[c] - mean[c]) / pairs;
+    }
+  }
+  sample.of_pairs->put({mean.begin(), mean.end()});
+  return mean;
+}
+
 /// The ways to ask the same thing give the same answer.
 inline Chance chance_of(const JointSample& sample, const Event& event, double z) {
   const auto n = static_cast<double>(sample.n());
@@ -44,7 +71,9 @@ inline Chance chance_of(const JointSample& sample, const Event& event, double z)
   if (conditions > 1) return Ray(sample, event).at(event, z);
 
   const Event plain = event.is_all() || event.d() == 2 ? Event::all(event.p) : event;
-  const Chance chance = plain.is_all() ? chance_of_all(sample, plain, z) : Ray(sample, plain).at(plain, z);
+  const Chance chance =
+      plain.is_all() ? chance_of_all(sample, plain, z)
+                     : Ray(sample, plain, plain.is_any() ? PerCourse{} : hint_of_pairs(sample)).at(plain, z);
   if (conditions == 1) {
     const double p = event.rarest_condition();
     return {chance.estimate / p, chance.low / p, chance.high / p, chance.observed, rows_beyond(p)};

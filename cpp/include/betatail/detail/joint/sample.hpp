@@ -9,6 +9,7 @@
 #include <memory>
 #include <optional>
 #include <utility>
+#include <vector>
 
 namespace betatail::detail {
 
@@ -24,8 +25,9 @@ struct JointSample {
   /// The rows' places in the record; empty if they are all of it.
   Array<Row> rows;
   Index block_length = 1;
-  /// The even ray, and a pair's fan, once they have been fitted.
+  /// Kept once they are known: the even ray with a pair's fan, and what the pairs say of the courses.
   std::shared_ptr<const Rays> rays = std::make_shared<Rays>();
+  std::shared_ptr<const Cache<std::vector<double>>> of_pairs = std::make_shared<Cache<std::vector<double>>>();
 
   [[nodiscard]] Index n() const { return variables[0]->n(); }
   [[nodiscard]] Index d() const { return variables.size(); }
