@@ -1,6 +1,7 @@
 // Leaving the GIL and taking it back, in a way that survives the interpreter's exit.
 #pragma once
 
+#include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 
 #include <chrono>
@@ -26,6 +27,25 @@ void surviving_exit(const Step& step) {
   void (*volatile run)(const Step&) = [](const Step& taken) { taken(); };
   run(step);
   sleeper.returned = true;
+}
+
+template <auto entry, class Result, class... Arguments>
+void guard_numpy_entry(Result (*function)(Arguments...)) {
+  static const auto plain = function;
+  py::detail::npy_api::get().*entry = [](Arguments... arguments) {
+    Result result{};
+    surviving_exit([&] { result = plain(arguments...); });
+    return result;
+  };
+}
+
+/// NumPy leaves the GIL while it copies, also beneath pybind11's conversions. This module has its own table
+/// of the functions through which they reach NumPy.
+inline void guard_numpy_copies() {
+  using Table = py::detail::npy_api;
+  guard_numpy_entry<&Table::PyArray_FromAny_>(Table::get().PyArray_FromAny_);
+  guard_numpy_entry<&Table::PyArray_CopyInto_>(Table::get().PyArray_CopyInto_);
+  guard_numpy_entry<&Table::PyArray_NewCopy_>(Table::get().PyArray_NewCopy_);
 }
 
 /// The way to call Python code from beneath the core.

@@ -1,6 +1,7 @@
 #include "bindings.hpp"
 
 PYBIND11_MODULE(_core, module) {
+  betatail::python::guard_numpy_copies();
   module.doc() = "The compiled core of betatail. Private: import betatail instead.";
   module.attr("version") = betatail::version;
   module.def("uses_avx2", &betatail::detail::uses_avx2);

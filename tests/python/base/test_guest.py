@@ -22,6 +22,7 @@ jobs = [
     lambda: tail.bootstrap("chi", n_resamples=10**6, workers=2),
     lambda: tail.bootstrap(nap, n_resamples=10**6),
     lambda: tail.chi(),
+    lambda: tail.stdf(np.zeros((3000, 3))),  # NumPy leaves the GIL while the points are copied
     lambda: joint.probability(p=1e-4),
     lambda: bt.betainc(np.arange(1, 1000), 3, 0.5),
 ]
