@@ -101,7 +101,7 @@ def logistic_truth(theta, p):
 
 
 def gaussian_truth(rho, p):
-    return stats.multivariate_normal(cov=[[1, rho], [rho, 1]], abseps=1e-12).cdf(stats.norm.ppf(p))
+    return stats.multivariate_normal.cdf(stats.norm.ppf(p), cov=[[1, rho], [rho, 1]], abseps=1e-12)
 
 
 def max_autoregressive(memory, n, rng):

@@ -30,7 +30,7 @@ def summarise(data, k=30, title="", bootstrap=None, **options):
 
 
 def test_chi_vs_level_draws_the_counts_the_answers_and_the_end_of_the_pairs_own_rows():
-    frame = pd.DataFrame(DATA, columns=AWKWARD)
+    frame = pd.DataFrame(DATA, columns=AWKWARD, copy=True)
     frame.iloc[:100, 2] = frame.iloc[200:, 1] = np.nan
     joint = bt.JointTail(frame, confidence_level=0.8)
     ax = plot.chi_vs_level(joint, pair=[AWKWARD[2], 0], ax=Figure().add_subplot())

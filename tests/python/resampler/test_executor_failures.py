@@ -1,5 +1,6 @@
 """Failures, lost workers and Ctrl-C under an executor."""
 
+import gc
 import os
 import signal
 import sys
@@ -95,9 +96,11 @@ class PressesCtrlC(Slow):
 @contextmanager
 def ctrl_c_raises():
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)  # background jobs ignore it
+    gc.disable()  # Python drops an interrupt that lands in a finaliser
     try:
         yield
     finally:
+        gc.enable()
         signal.signal(signal.SIGINT, previous)
 
 
