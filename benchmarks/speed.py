@@ -15,6 +15,7 @@ def main() -> None:
     parts = {
         "command": command.beside_kendall,
         "many-variables": command.many_variables,
+        "joint": command.joint_answers,
         "peers": peers.run,
         "reading": reading.files,
         "start-up": reading.start_up,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -12,7 +13,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from timings.measure import cost, duration, heading, process, sample
+import betatail as bt
+from timings.measure import Task, cost, duration, heading, process, sample, seconds
 
 KENDALL = "import sys, pandas; print(pandas.read_csv(sys.argv[1]).corr(method='kendall').to_json())"
 
@@ -50,3 +52,13 @@ def many_variables() -> None:
                 raise SystemExit(f"{' '.join(command)} failed")
             elapsed = duration(time.perf_counter() - start)
             print(f"| {label} | {elapsed} | {usage.ru_maxrss * 1024 / 1e9:.2f} GB |", flush=True)
+
+
+def joint_answers() -> None:
+    heading("JointTail, from the data to an interval", "time")
+    pair, wide = sample(10_000, 2), sample(2500, 100)
+    for label, task in (
+        ("a pair's chance, n = 10,000", Task(lambda: bt.JointTail(pair).probability(p=0.001))),
+        ("chi for 100 variables, n = 2,500", Task(lambda: bt.JointTail(wide).chi(0.001))),
+    ):
+        print(f"| {label} | {duration(statistics.median(seconds(task) for _ in range(5)))} |", flush=True)
