@@ -12,7 +12,7 @@ from betatail import _core
 from betatail._base import checks
 from betatail._base.checks import Rng
 from betatail._base.frozen import Frozen, public
-from betatail._base.terms import either, option
+from betatail._base.terms import either, name_columns, option
 from betatail._base.values import remedies
 from betatail._base.warning import warn_of, worded
 from betatail._estimator.empirical import core_workers
@@ -222,7 +222,7 @@ class JointTail(Frozen):
         """
         stated, event = read_levels(self._source, levels, p, marginal_period, at_least, given)
         found = self._compiled.probability(stated, event.levels, event.parts(), self._workers)
-        title = f"the chance a row that {event}; {STATED[stated]}"
+        title = f"the chance a row that {event}; {STATED[stated]}\n{self._of_sides(event.columns)}"
         in_years = [event.columns] * (stated == "periods")
         return self._estimate(title, found, event.shape, event.labels(), in_years)
 
@@ -252,7 +252,8 @@ class JointTail(Frozen):
         self._source.require_years()
         stated, event = read_levels(self._source, levels, p, marginal_period, at_least, None)
         found = self._compiled.return_period(stated, event.levels, event.parts(), self._workers)
-        title = f"the years between episodes in which {event}; {STATED[stated]}\n{self._of_episodes()}"
+        title = f"the years between episodes in which {event}; {STATED[stated]}"
+        title += f"\n{self._of_sides(event.columns)}; {self._of_episodes()}"
         return self._estimate(title, found, event.shape, event.labels(), [event.columns])
 
     def return_level(self, period: Any = None, *, p: Any = None) -> Estimate:
@@ -329,8 +330,14 @@ class JointTail(Frozen):
         names = np.fromiter((self._columns[j] for j in pair.columns), dtype=object)
         labels = [("point", np.repeat(np.arange(points), 2)), ("variable", np.tile(names, points))]
         how = f"once in {rarity:g} years" if stated == "periods" else f"with chance {rarity:g} a row"
-        title = f"the levels at which {pair} {how}\n{self._of_episodes()}"
+        title = f"the levels at which {pair} {how}\n{self._of_sides(pair.columns)}; {self._of_episodes()}"
         return self._estimate(title, found, (points, 2), labels, [pair.columns] * (stated == "periods"))
+
+    def _of_sides(self, columns: list[int]) -> str:
+        lower = [self._columns[j] for j in columns if self._settings["sides"][j] == "lower"]
+        if len(lower) in (0, len(columns)):
+            return f"beyond is {'below' if lower else 'above'}"
+        return f"beyond is below for {name_columns(lower)}, and otherwise above"
 
     def _of_episodes(self) -> str:
         gap, year = self.episode_gap, f"a year is {self.per_year:,.5g} rows; " if self.per_year else ""

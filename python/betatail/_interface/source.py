@@ -85,7 +85,7 @@ class Source:
         if self.per_year is None:
             raise ValueError(
                 f"a period needs the number of rows a year, and {self.state['undated']}; "
-                f"give {option('per_year')}"
+                f"give {option('per_year')}, and if the rows are separate events, {option('episode_gap', 0)}"
             )
 
     def check_calendar(self, questions: Iterable[Sequence[int]]) -> None:

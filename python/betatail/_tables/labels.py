@@ -55,7 +55,7 @@ def positions_of(columns: Iterable[Any], names: Names, d: int, argument: str = "
             )
             nearest = difflib.get_close_matches(str(column), texts, n=1)
             raise ValueError(
-                f"{argument} has {checks.show(column)}, which names {len(found)} of the variables "
+                f"{argument} has {checks.show(column)}, which names {len(found) or 'none'} of the variables "
                 f"{checks.show(tuple(names or range(d)))}; "
                 + (
                     f"did you mean {nearest[0]!r}?"

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 _ONE_LINE_NAME = 13
 _MOST_WARNINGS = 4
 # Up to the first stop or consequence that is not within a name.
-_LEAD = re.compile(r"(?:'[^']*'|(?!, so )[^:;.]|[:;.](?=\S))*")
+_LEAD = re.compile(r"(?:'[^']*'|(?!, so |, and the )[^:;.]|[:;.](?=\S))*")
 
 
 class AtLevel(NamedTuple):
@@ -97,6 +97,7 @@ def summary_figure(
     for name in rows[-1]:
         _drawing.legend(panels[name], columns=1)
         panels[name].tick_params(labelsize=8)
+    panels["k"].set_xlabel("k, the number of extremes")
     level = f"1 row in {1 / at_level.p:,.0f}"
     room = 10 if max(map(len, _drawing.labels(tail.columns))) <= _ONE_LINE_NAME else 7
     if tail.d > 2:
@@ -130,7 +131,7 @@ def note_warnings(figure: Figure, warnings: Sequence[str]) -> None:
 
 
 def _leads(warnings: Sequence[str], width: int) -> str:
-    leads = [_drawing.shorten(_LEAD.findall(warning)[0], 100) + "." for warning in warnings[:_MOST_WARNINGS]]
+    leads = [_drawing.shorten(_LEAD.findall(warning)[0], 160) + "." for warning in warnings[:_MOST_WARNINGS]]
     if len(warnings) > len(leads):
         leads.append(f"And {len(warnings) - len(leads):,} more.")
     return textwrap.fill(f"Warning{'s' * (len(warnings) > 1)}: {' '.join(leads)}", width)

@@ -72,9 +72,11 @@ def test_the_sentence_the_table_and_the_file_agree_with_the_count(run):
 
 
 def test_opposite_variables_are_not_said_to_go_together(run):
+    assert "avoid" not in run(*ESTIMATE).out
     np.savetxt("data.csv", np.outer(np.random.default_rng(0).normal(size=2000), [1, -1]))
     text = " ".join(run("estimate", "data.csv", "--resamples", 20).out.split())
     assert re.search(r"about <0\.1% of the time \(0% to .* no more often than by chance", text)
+    assert re.search("avoid each other.* --lower", text)
 
 
 def test_too_few_rows_for_any_level_leave_nulls_and_a_word(run):

@@ -129,3 +129,11 @@ def test_beyond_the_end_of_a_tail_no_figure_is_a_bare_0(run):
     assert "end of a tail" in done.err
     assert "too small to estimate" in done.out
     assert not re.search(r"[ (]0(%| a row)", done.out)
+
+
+@pytest.mark.parametrize(
+    ("level", "advice"), [("harbor=1", "--above/--below: there is no column"), ("flat=1", "give it no level")]
+)
+def test_advice_about_a_column_names_what_was_typed(run, tmp_path, level, advice):
+    pd.DataFrame({"harbour": np.random.default_rng(0).random(99), "flat": 2.5}).to_csv(tmp_path / "a.csv")
+    assert advice in run("probability", tmp_path / "a.csv", "--above", "harbour=0.9", level, status=1).err

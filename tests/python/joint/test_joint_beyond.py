@@ -86,6 +86,18 @@ def test_the_two_ends_of_dependence():
     assert np.all(2000 * p * mirrored < 1.5)  # in rows, of which the record has none
 
 
+def test_columns_that_always_agree_stay_together_far_beyond_a_short_record():
+    far = bt.JointTail(awkward("identical", 400)).chi(1e-4)
+    assert (far.estimate[0, 1] > 0.95, far.confidence_interval.high[0, 1]) == (True, 1)
+    assert bt.JointTail(awkward("mirrored", 400)).chi(1e-4).confidence_interval.low[0, 1] == 0
+
+
+def test_a_printed_answer_says_which_way_is_beyond():
+    joint = bt.JointTail(awkward("fading"), side=["upper", "lower", "upper"])
+    assert "beyond is below for column 1, and otherwise above" in str(joint.probability(p=0.01))
+    assert "beyond is above" in str(joint.probability(p={0: 0.01, 2: 0.01}))
+
+
 def test_the_interval_widens_as_the_level_leaves_the_data_and_with_the_confidence():
     data = gaussian(0.7, 5000, np.random.default_rng(0))
     low, high = (

@@ -44,7 +44,7 @@ def test_integers_are_names_unless_they_count_the_rows():
         (np.array([0, 3]), ValueError, "from 0 to 2"),
         (["rain"], ValueError, "at least 2"),
         (["rain", -3], ValueError, "variable 0 twice"),
-        (["rain", "snow"], ValueError, "'snow', which names 0"),
+        (["rain", "snow"], ValueError, "'snow', which names none"),
     ],
 )
 def test_bad_columns_are_refused(columns, error, message):
@@ -53,5 +53,5 @@ def test_bad_columns_are_refused(columns, error, message):
 
 
 def test_names_need_a_named_model():
-    with pytest.raises(ValueError, match="'rain', which names 0"):
+    with pytest.raises(ValueError, match="'rain', which names none"):
         bt.Logistic(0.5, 3).select(["rain", "wind"])

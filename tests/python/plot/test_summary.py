@@ -51,7 +51,7 @@ def test_chi_vs_level_draws_the_counts_the_answers_and_the_end_of_the_pairs_own_
         (bt.EmpiricalTail(DATA, 30), None, TypeError, "joint must be a JointTail"),
         (bt.JointTail(DATA[:, :1]), None, ValueError, "at least 2 variables"),
         (bt.JointTail(DATA), [0, 1, 2], ValueError, "pair must be two"),
-        (bt.JointTail(DATA[:5]), None, ValueError, "only 5 of the 5 rows"),
+        (bt.JointTail(DATA[:5]), None, ValueError, "only 5 rows"),
     ],
 )
 def test_chi_vs_level_refuses_before_a_figure_opens(joint, pair, error, message):

@@ -23,19 +23,19 @@ def report(record: Record) -> str:
     pairs, known = ranked_pairs(record["chi_at_levels"], record["chi"]["estimate"])
     shown = [(i, j) for i, j in pairs[: page.SOME_ROWS if len(pairs) > page.ALL_ROWS else None].tolist()]
     which = f"\nThe {len(shown)} strongest of {len(pairs):,} pairs (--json and --output have all):"
-    dropped = record["input"]["rows_dropped"] > record["input"]["ragged_rows"]
+    dropped = record["input"]["rows_dropped"] - record["input"]["ragged_rows"]
+    gaps = [("Gaps", f"the {dropped:,} rows are dropped for the limit only; --pairwise keeps them there too")]
     return page.join(
-        page.facts(input_facts(record)),
+        page.facts(input_facts(record) + gaps * bool(dropped)),
         page.fill(_in_words(record, pairs[:known])),
         "Chi at stated levels: how often one of a pair is beyond its level when the other is\n"
         + page.fill(
             f"Each pair from all its own rows, with {100 * record['confidence_level']:g}% intervals that "
             "allow for extremes that come in runs."
-            + " Rows with a gap in another column are dropped for the limit only."
-            * dropped
         )
         + which * (len(shown) < len(pairs))
         + f"\n{page.indent(_at_levels(record, shown))}",
+        page.fill(_about_the_table(record, pairs[:known], shown)),
         *_of_the_limit(record, shown),
         page.pointer(record, of_limit="the figures for the limit"),
     )
@@ -75,6 +75,21 @@ def _in_words(record: Record, pairs: np.ndarray) -> str:
     return text + doubt * bool(weak)
 
 
+def _about_the_table(record: Record, pairs: np.ndarray, shown: list[Pair]) -> str:
+    names, levels = record["columns"], record["chi_at_levels"]
+    notes = []
+    if any((levels["observed"][:, i, j].round(1) % 1).any() for i, j in shown):
+        notes.append("A count has a fraction where tied values share the rows at the level.")
+    highs = levels["high"][0][pairs[:, 0], pairs[:, 1]]
+    if len(pairs) and highs.min() < levels["p"][0] / 2:
+        i, j = pairs[highs.argmin()]
+        notes.append(
+            f"The extremes of {names[i]} and {names[j]} avoid each other. To ask about high values of one "
+            "with low values of the other, name only that other in --lower."
+        )
+    return " ".join(notes)
+
+
 def _seen(levels: Record, level: int, i: int, j: int) -> str:
     observed = f"{levels['observed'][level, i, j]:,.1f}".removesuffix(".0")  # ties give fractions
     return f"{observed} of {levels['n'][level, i, j]:,.0f}"
@@ -110,7 +125,10 @@ def _of_the_limit(record: Record, pairs: list[Pair]) -> list[str]:
         if record["correction"] == "extrapolate"
         else "that the dependence stays as it is among the k most extreme values"
     )
-    facts = [("Assumes", f"{assumption}, which no sample can prove"), tail_fact(record)]
+    assumption += (
+        ", which no sample can prove; the stated levels let it go on changing, so the two can differ"
+    )
+    facts = [("Assumes", assumption), tail_fact(record)]
     table = format_table(
         ("pair", "", "chi", "low", "high", *["rows"] * (shared is not None)),
         [

@@ -56,7 +56,7 @@ def run(arguments: Namespace, notes: Notes) -> None:
             output.write_pairs(arguments.output, result, {"chi": result["chi"]["estimate"], **models})
         if arguments.plot is not None:
             with notes.collecting(), console.busy("drawing the picture"):
-                _draw(arguments, tail, fits, sites)
+                _draw(arguments, tail, fits, sites, list(notes.texts))
     except errors.InputError:
         show(arguments, result, input_record(data), notes, report)  # a full disk need not cost the numbers
         raise
@@ -91,10 +91,15 @@ def _fit(
 
 
 def _draw(
-    arguments: Namespace, tail: bt.EmpiricalTail, fits: dict[str, bt.FitResult], sites: Locations | None
+    arguments: Namespace,
+    tail: bt.EmpiricalTail,
+    fits: dict[str, bt.FitResult],
+    sites: Locations | None,
+    warnings: list[str],
 ) -> None:
     from betatail.plot._fits import fits_figure
     from betatail.plot._saving import save
+    from betatail.plot._summary import note_warnings
 
     figure = fits_figure(
         tail,
@@ -104,6 +109,7 @@ def _draw(
         rng=arguments.seed,
         block_length=arguments.block_length,
     )
+    note_warnings(figure, warnings)
     with destination.writing("--plot", arguments.plot) as file:
         save(figure, file, arguments.plot[-3:].lower())
 

@@ -8,12 +8,14 @@ from argparse import Namespace
 from typing import Any
 
 import betatail as bt
+from betatail._base.terms import spelt_by
 from betatail._cli import console, destination
 from betatail._cli.notes import Notes
 from betatail._cli.probability import report
 from betatail._cli.reading.sources import file_label
 from betatail._cli.reading.work import input_record, read, sides
 from betatail._cli.record import Record, show
+from betatail._cli.spelling import as_flag
 from betatail._files.dataset import Dataset
 from betatail._files.errors import InputError, listing, quote, require_extra
 from betatail._files.variables.selection import split_names, suggest
@@ -26,7 +28,8 @@ def run(arguments: Namespace, notes: Notes) -> None:
     if arguments.plot is not None:
         destination.check("--plot", arguments.plot, arguments.files)
         require_extra("plot", "--plot", "matplotlib")
-    data = read(arguments, notes, keep_gaps=True, fewest=1)
+    with spelt_by(_as_levels if arguments.above or arguments.below else as_flag):
+        data = read(arguments, notes, keep_gaps=True, fewest=1)
     notes.drop("wander")  # JointTail says it again, with a remedy that suits a question about levels
     levels, side = _levels_and_sides(arguments, data)
     names = list(side)
@@ -69,6 +72,13 @@ def run(arguments: Namespace, notes: Notes) -> None:
         show(arguments, result, input_record(data), notes, report.report)
         raise
     show(arguments, result, input_record(data), notes, report.report)
+
+
+def _as_levels(name: str, value: object, column: str | None) -> str:
+    """The levels choose the columns, so the reader's advice about columns is advice about them."""
+    if name == "exclude" and value is not None:
+        return "it no level"
+    return "--above/--below" if name == "columns" else as_flag(name, value, column)
 
 
 def _meaning(flag: str, word: str, data: Dataset) -> list[str]:

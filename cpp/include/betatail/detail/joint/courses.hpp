@@ -36,6 +36,7 @@ struct Beliefs {
   Course approach{0, 0.42, 1.4, 0.13, 3.8};
   double level_spread = 3;  // of the logit at the first rung
   double weakness_power = 0.39;
+  double all_but_complete = 0.15;  // the weakness of a first share of about 0.8
   double order_power = 0.31;
   double forgetting = 1.4;  // of the noise from rung to rung, for each unit of s and of the share
   double overdispersion = 1.7;

@@ -69,7 +69,13 @@ class Ray {
   /// Of the share, by the trend alone.
   [[nodiscard]] Range limits_at(double lead, double z) const {
     const Forecast forecast = fit_->trend.forecast(std::max(0.0, fit_->ladder.steps_to(lead)));
-    return {forecast.quantile(-z), forecast.quantile(z)};
+    // A logit never reaches 0 or 1, but counts that show nothing else cannot rule those out.
+    const auto always = [&](double share) {
+      const Array<Rung>& rungs = fit_->ladder.rungs;
+      return std::all_of(rungs.begin(), rungs.end(),
+                         [&](const Rung& rung) { return std::abs(rung.share() - share) < 1e-9; });
+    };
+    return {always(0) ? 0 : forecast.quantile(-z), always(1) ? 1 : forecast.quantile(z)};
   }
 
   /// Unconditional, unless there are two conditions or more. The limits are z standard errors out.

@@ -1,6 +1,7 @@
 // A table with its gaps, from which each question takes the rows that are complete in its own variables.
 #pragma once
 
+#include <betatail/detail/base/wording.hpp>
 #include <betatail/detail/joint/sample.hpp>
 
 #include <algorithm>
@@ -81,6 +82,8 @@ class JointRecord {
       if (asked == columns) return sample;
     }
     auto made = std::make_shared<const JointSample>(complete_in(columns));
+    require(n_ >= JointSample::fewest_rows, "the data have only ", counted(n_, "row"),
+            ", and it takes at least ", JointSample::fewest_rows, "; use a longer record");
     require(made->n() >= JointSample::fewest_rows, "only ", made->n(), " of the ", n_,
             " rows are complete in ", labels(columns), ", and it takes at least ", JointSample::fewest_rows,
             "; ask about fewer or other variables");

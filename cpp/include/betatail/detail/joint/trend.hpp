@@ -207,6 +207,9 @@ class Trend {
       evidence_[c] = courses_[c].log_evidence();
       weights_[c] = evidence_[c] + beliefs_->borrow * hint[c] + std::log(beliefs_->courses[c].weight);
     }
+    // Near complete dependence, a short record cannot refute a collapse that has not begun. It has to show
+    // one.
+    weights_.back() += 2 * std::log(std::min(1.0, weakness / beliefs_->all_but_complete));
     const double best = *std::max_element(weights_.begin(), weights_.end());
     double total = 0;
     for (double& weight : weights_) total += weight = std::exp(weight - best);

@@ -109,7 +109,8 @@ class LevelDoubts {
       add({"short",
            {},
            {{"years", recorded}, {"period", years}},
-           text("too few years: a period of ", digits(years, years < 1e3 ? 3 : 6), " years rests on only ",
+           text("too few years: a period of ",
+                years < 1e6 ? digits(years, years < 1e3 ? 3 : 6) : "over a million", " years rests on only ",
                 digits(recorded, 3),
                 " years of data, and the interval cannot allow for what such a record never met"),
            "take it as a rough guide"});

@@ -89,11 +89,11 @@ inline void drop_missing_rows(const Data& data, NanPolicy policy, Array<Array<Ke
   if (columns_hit > 10) places += text(", and more in ", columns_hit - 10, " other columns");
   const Index kept = std::count(dropped.begin(), dropped.end(), 0);
   require(kept > 0, "data has missing values in every row (", places,
-          "), so nan_policy=\"omit\" leaves nothing; drop the emptiest columns, or give a tail "
+          "), so nan_policy=\"omit\" leaves nothing; drop the emptiest columns, or give EmpiricalTail "
           "nan_policy=\"pairwise\"");
   require(policy == NanPolicy::omit, "data has missing values: ", places,
           "; pass nan_policy=\"omit\" to drop the ", n - kept, " of ", n,
-          " rows that have one, or give a tail \"pairwise\"");
+          " rows that have one, or give EmpiricalTail nan_policy=\"pairwise\"");
   for (Array<Key>& column : keys) {
     checkpoint();
     Index next = 0;

@@ -86,6 +86,9 @@ class Review {
       if (!doubt.columns.empty()) continue;
       doubt.columns = one.pair;
       doubt.finding += " (in the rows that {columns} share)";
+      // Another pair may need blocks of this length.
+      if (doubt.kind == "blocks")
+        doubt.remedy = "leave out the variable with the most gaps, or use a longer series";
     }
     return doubts;
   }

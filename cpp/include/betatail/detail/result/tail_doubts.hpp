@@ -143,7 +143,8 @@ class TailDoubts {
                    {{"rows", number(n_)}, {"block_length", number(length)}},
                    text("too few blocks: ", n_, " rows make only ", n_ / length, " blocks of ", length,
                         ", too few for the ", uncertainty(), " to be trusted"),
-                   "use shorter ones, or {block_length=auto}"};
+                   50 * found_->memory < number(n_) ? "use shorter ones, or {block_length=auto}"
+                                                    : "use a longer series"};
     }
     if (found_->clustered.empty()) return std::nullopt;
     return clustered(length);
