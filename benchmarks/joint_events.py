@@ -2,7 +2,7 @@
 
 Usage: python benchmarks/joint_events.py [--samples N] [--parts NAME ...] [--files TABLE ...]
 
-"laws", "uneven" and "limit" shaped the methods. The parts named "fresh" were run only once those were fixed.
+Nothing in the methods was chosen or changed on account of the parts named "fresh". The others shaped them.
 """
 
 from __future__ import annotations
