@@ -91,7 +91,8 @@ class Scales {
     const std::scoped_lock lock(mutex_);
     const auto known = scripts_.find({n, level, size});
     if (known == scripts_.end()) {
-      if ((budget_ -= 16) > 0) scripts_[{n, level, size}];
+      budget_ -= 16;
+      if (budget_ > 0) scripts_[{n, level, size}];
       return nullptr;
     }
     if (known->second) return known->second.get();

@@ -140,7 +140,8 @@ class Sweep {
   double advance(Index j, Index step, double scale) {
     Lane& lane = lanes_[j];
     const auto [passes, count] = passes_of(lane, step, scale);
-    if ((work_ += 1 + count) > 65536) {
+    work_ += 1 + count;
+    if (work_ > 65536) {
       work_ = 0;
       checkpoint();
     }
