@@ -6,7 +6,9 @@ numbers. At anything unforeseen the answer is None, and the careful reader takes
 
 from __future__ import annotations
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -25,9 +27,18 @@ from betatail._files.table import Column, Table
 from betatail._files.variables.decimal_mark import marks_needed
 
 SMALLEST = 500_000  # Bytes. Below that there is little to gain.
+_LEAST_PART = 4_000_000  # Bytes that repay a thread.
 _HEAD, _TAIL, _SPREAD = 100_000, 20_000, 300  # Bytes, bytes and lines.
 # No separators, signs of currency or leading zeros, and too few digits for an identifier.
 _PLAIN = r"[+-]?(?:(?:0|[1-9]\d{0,14})(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?"
+
+
+class _Part(NamedTuple):
+    """Whole lines, for one thread."""
+
+    text: pa.Buffer
+    first_row: int
+    end_row: int
 
 
 def read_clean(text: bytes, options: ReadOptions) -> tuple[Table, str] | None:
@@ -40,7 +51,8 @@ def read_clean(text: bytes, options: ReadOptions) -> tuple[Table, str] | None:
         start = text.index(b"\n", start) + 1
     while text[end - 1 : end] == b"\n":
         end -= 1
-    rows = line_feeds(memoryview(text)[start:end]) + 1
+    parts = _parts(text, start, end)
+    rows = parts[-1].end_row
     check_size(rows=rows, cells=rows * len(sample.columns))
     require_memory("reading the file", len(text) + 18 * rows * len(sample.columns))
 
@@ -48,14 +60,25 @@ def read_clean(text: bytes, options: ReadOptions) -> tuple[Table, str] | None:
     # Only the careful reader can weigh up a cell such as 1.234 where nothing has shown the mark.
     if len(marks) > 1 or marks == [delimiter] or (not marks and text.find(b".", start) >= 0):
         return None
-    body = pa.py_buffer(text).slice(start, end - start)
     try:
-        columns = _parse(body, rows, sample, delimiter, marks[0] if marks else None, options)
+        columns = _parse(parts, sample, delimiter, marks[0] if marks else None, options)
     except pa.ArrowException:
         return None
     if columns is None or _needs_care(columns, sample):
         return None
     return replace(sample, columns=columns, lines=np.arange(rows) + sample.lines[0]), delimiter
+
+
+def _parts(text: bytes, start: int, end: int) -> list[_Part]:
+    # A quoted cell may hold a line break, and must not be cut there.
+    count = 1 if text.find(b'"', start, end) >= 0 else min(pa.cpu_count(), 8)
+    size, parts, row = max(_LEAST_PART, (end - start) // count), [], 0
+    while start < end:
+        cut = text.find(b"\n", start + size, end) + 1 or end
+        rows = line_feeds(memoryview(text)[start:cut]) + (cut == end)
+        parts.append(_Part(pa.py_buffer(text).slice(start, cut - start), row, row + rows))
+        start, row = cut, row + rows
+    return parts
 
 
 def _layout(text: bytes, options: ReadOptions) -> tuple[Table, str] | None:
@@ -80,12 +103,13 @@ def _layout(text: bytes, options: ReadOptions) -> tuple[Table, str] | None:
 
 
 def _parse(
-    body: pa.Buffer, rows: int, sample: Table, delimiter: str, mark: str | None, options: ReadOptions
+    parts: list[_Part], sample: Table, delimiter: str, mark: str | None, options: ReadOptions
 ) -> list[Column] | None:
     def is_plain(cells: Cells) -> bool:
         numbers = cells.kind == Kind.NUMBER
         return bool(cells.kind.max() == Kind.NUMBER and matches(cells.text, _PLAIN)[numbers].all())
 
+    rows = parts[-1].end_row
     names = [str(column.position) for column in sample.columns]
     plain = [name for name, column in zip(names, sample.columns, strict=True) if is_plain(column.cells)]
     numbers = dict(zip(plain, np.empty((len(plain), rows)), strict=True))
@@ -96,9 +120,7 @@ def _parse(
         for word in c.cells.text.filter(pa.array(c.cells.kind == Kind.MISSING)).to_pylist()
     }
     missing = {*seen, *MISSING_WORDS, *map(str.upper, MISSING_WORDS), *[""] * (delimiter != " ")}
-    done = 0
-    for batch in arrow_csv.open_csv(
-        pa.BufferReader(body),
+    reading = (
         arrow_csv.ReadOptions(column_names=names, use_threads=False),
         arrow_csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
         arrow_csv.ConvertOptions(
@@ -106,14 +128,27 @@ def _parse(
             null_values=sorted(missing),
             decimal_point=mark or ".",
         ),
-    ):
-        for name in numbers:
-            numbers[name][done : done + len(batch)] = batch[name].to_numpy(zero_copy_only=False)
-        for name in texts:
-            texts[name].append(trim(batch[name]))
-        done += len(batch)
-    if done != rows or not numbers:  # A line break in a cell.
-        return None
+    )
+
+    def parse_part(part: _Part) -> dict[str, list[pa.Array]] | None:
+        found: dict[str, list[pa.Array]] = {name: [] for name in texts}
+        done = part.first_row
+        for batch in arrow_csv.open_csv(pa.BufferReader(part.text), *reading):
+            if done + len(batch) > part.end_row:
+                return None
+            for name in numbers:
+                numbers[name][done : done + len(batch)] = batch[name].to_numpy(zero_copy_only=False)
+            for name in found:
+                found[name].append(trim(batch[name]))
+            done += len(batch)
+        return found if done == part.end_row else None  # Else a line break in a cell.
+
+    with ThreadPoolExecutor(len(parts)) as pool:  # Arrow's own threads do not speed up a stream.
+        for found in pool.map(parse_part, parts):
+            if found is None or not numbers:
+                return None
+            for name in texts:
+                texts[name] += found.pop(name)
     blank = pa.repeat(pa.scalar("", pa.large_string()), rows)
     return [
         replace(

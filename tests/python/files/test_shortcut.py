@@ -32,7 +32,14 @@ def both(read, monkeypatch):
 
     def both(content, **options):
         careful, taken = outcome(content, options), []
-        for name, value in {"SMALLEST": 0, "_HEAD": 2000, "_TAIL": 1000, "_SPREAD": 7}.items():
+        monkeypatch.setattr(shortcut.pa, "cpu_count", lambda: 5)
+        for name, value in {
+            "SMALLEST": 0,
+            "_LEAST_PART": 1,
+            "_HEAD": 2000,
+            "_TAIL": 1000,
+            "_SPREAD": 7,
+        }.items():
             monkeypatch.setattr(shortcut, name, value)
         monkeypatch.setattr(
             opening, "read_clean", lambda *a: taken.append(shortcut.read_clean(*a)) or taken[0]

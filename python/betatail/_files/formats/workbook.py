@@ -90,7 +90,8 @@ def _far_cell(xml: bytes) -> str:
 def _plain_rows(data: bytes, name: str) -> Iterable[list[Any]] | None:
     try:
         sheet = CalamineWorkbook.from_filelike(io.BytesIO(data)).get_sheet_by_name(name)
-        return sheet.to_python(skip_empty_area=False)
+        rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
+        return rows
     except (KeyboardInterrupt, MemoryError):
         raise
     except BaseException:  # Rust's panics are no Exception. openpyxl may do better, or says what is wrong.
