@@ -1,4 +1,6 @@
 // The steps of a bootstrap, one by one, so that Python can hand the replicates to an executor.
+#include <betatail/detail/result/overview.hpp>
+
 #include "bindings.hpp"
 
 namespace betatail::python {
@@ -140,6 +142,18 @@ py::tuple summarise(const Eigen::VectorXd& estimate, const detail::Replicates& r
                         summary.band_high);
 }
 
+py::tuple overview(const detail::Empirical& empirical, const py::dict& settings, int workers,
+                   const py::object& progress) {
+  const BootstrapOptions options = bootstrap_options_from(settings);
+  const detail::Overview found =
+      run_released(workers, [&](const Execution&) { return detail::overview(empirical, options); }, progress);
+  const auto as_tuple = [](const detail::Overview::Values& values) -> py::object {
+    return py::make_tuple(values.estimate, values.standard_error, values.low, values.high);
+  };
+  return py::make_tuple(as_tuple(found.chi), found.extremal ? as_tuple(*found.extremal) : py::none(),
+                        found.block_length);
+}
+
 }  // namespace
 
 void register_bootstrap(py::module_& module) {
@@ -158,6 +172,7 @@ void register_bootstrap(py::module_& module) {
   module.def("expect_callable", &expect_callable);
   module.def("run_callable", &run_callable);
   module.def("summarise", &summarise);
+  module.def("overview", &overview);
   module.def("covariance", [](const detail::Replicates& replicates, int workers) {
     return run_released(workers, [&](const Execution&) { return detail::covariance_of(replicates); });
   });

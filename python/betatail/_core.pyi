@@ -88,6 +88,9 @@ def summarise(
     workers: int,
     /,
 ) -> tuple[_Floats, _Floats, _Floats, _Floats, _Floats]: ...
+def overview(
+    empirical: Empirical, settings: _Settings, workers: int, progress: Callable[[int], None], /
+) -> tuple[tuple[_Floats, ...], tuple[_Floats, ...] | None, int]: ...
 def covariance(replicates: _Floats, workers: int, /) -> _Floats: ...
 
 class Doubt:

@@ -96,4 +96,23 @@ BOOST_AUTO_TEST_CASE(bad_functions) {
   BOOST_CHECK(same(tail.bootstrap(nested, resampling(2)).estimate, tail.chi().reshaped()));
 }
 
+BOOST_AUTO_TEST_CASE(running_sums_do_not_depend_on_the_batches) {
+  MatrixXd replicates = common_shock(4, 100);
+  replicates.row(1) = 1e-200 * replicates.row(0);  // whose squares underflow
+  replicates.row(2).setConstant(0.1);
+  for (Index b = 0; b < 100; ++b) replicates(3, b) = 1e9 + real(b);  // whose spread keeps growing
+  const detail::Moments whole = detail::moments_of(replicates);
+  const auto centred = (replicates.row(0).array() - replicates.row(0).mean()).eval();
+  BOOST_CHECK_CLOSE_FRACTION(whole.deviation[0], std::sqrt(centred.square().sum() / 99), 1e-14);
+  BOOST_CHECK_CLOSE_FRACTION(whole.deviation[1], 1e-200 * whole.deviation[0], 1e-14);
+  BOOST_CHECK_EQUAL(whole.deviation[2], 0);
+  BOOST_CHECK_CLOSE_FRACTION(whole.deviation[3], std::sqrt(100.0 * 101 / 12), 1e-14);
+  for (const Index batch : {1, 4, 50}) {
+    detail::RunningMoments running(4);
+    for (Index first = 0; first < 100; first += batch) running.add(replicates.middleCols(first, batch));
+    BOOST_CHECK(running.moments().mean == whole.mean);
+    BOOST_CHECK(running.moments().deviation == whole.deviation);
+  }
+}
+
 BOOST_AUTO_TEST_SUITE_END()

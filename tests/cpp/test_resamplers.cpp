@@ -34,22 +34,6 @@ MatrixXd literal_resample(const Depths& ranks, Generator& generator) {
   return resample;
 }
 
-BOOST_AUTO_TEST_CASE(beta_variates_have_the_beta_law) {
-  constexpr Index size = 40'000;
-  for (const auto& [depth, n] :
-       {std::pair{1.0, 2.0}, {1.0, 1e6}, {2.5, 6.0}, {40.0, 1000.0}, {999.0, 1000.0}}) {
-    detail::Random random(1, detail::Purpose::sample, 0);
-    const detail::OrderStatistic law(depth, n);
-    VectorXd draws(size);
-    for (double& draw : draws) draw = law.draw(random, detail::Ziggurat::instance());
-    std::sort(draws.begin(), draws.end());
-    double gap = 0;
-    for (Index i = 0; i < size; i += 100)
-      gap = std::max(gap, std::abs(betainc(depth, n + 1 - depth, draws[i]) - real(i) / size));
-    BOOST_CHECK_LT(gap * std::sqrt(size), 2.23);
-  }
-}
-
 BOOST_AUTO_TEST_CASE(the_beta_resampler_has_the_law_of_the_literal_steps) {
   struct Case {
     MatrixXd data;

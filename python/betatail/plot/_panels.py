@@ -13,6 +13,7 @@ from betatail._estimator.empirical import ranks_of, sides_of
 from betatail._interface.tail import EmpiricalTail
 from betatail._models import BrownResnick, Model
 from betatail._result.bootstrap_result import BootstrapResult
+from betatail._result.overview import Result
 from betatail.plot._drawing import (
     BAND,
     BLUE,
@@ -35,7 +36,7 @@ _MOST_NUMBERED = 12
 _MOST_MARKERS = 10_000
 
 
-def percent(result: BootstrapResult) -> str:
+def percent(result: Result) -> str:
     return f"{100 * result.confidence_level:g}%"
 
 

@@ -16,7 +16,7 @@ from betatail._base.warning import silenced
 from betatail._estimator.empirical import is_pairwise, k_is_automatic
 from betatail._interface.joint import JointTail
 from betatail._interface.tail import EmpiricalTail
-from betatail._result.bootstrap_result import BootstrapResult
+from betatail._result.overview import Result
 from betatail.plot import _drawing, _levels, _panels
 
 if TYPE_CHECKING:
@@ -43,8 +43,8 @@ class AtLevel(NamedTuple):
 def summary_figure(
     at_level: AtLevel,
     tail: EmpiricalTail,
-    chi_result: BootstrapResult,
-    extremal_result: BootstrapResult | None,
+    chi_result: Result,
+    extremal_result: Result | None,
     title: str = "",
     *,
     rows_dropped: int = 0,
@@ -140,12 +140,12 @@ def _leads(warnings: Sequence[str], width: int) -> str:
 def _heading(
     at_level: AtLevel,
     tail: EmpiricalTail,
-    chi: BootstrapResult,
-    extremal: BootstrapResult | None,
+    chi: Result,
+    extremal: Result | None,
     title: str,
     dropped: int,
 ) -> str:
-    def interval(result: BootstrapResult, *index: int) -> str:
+    def interval(result: Result, *index: int) -> str:
         estimate, low, high = (np.asarray(v)[index] for v in (result.estimate, *result.confidence_interval))
         return f"{estimate:.2f} ({_panels.percent(result)} interval {low:.2f} to {high:.2f})"
 

@@ -49,6 +49,22 @@ def test_no_option_means_the_librarys_defaults(run):
     assert result["chi"]["low"] == tail.bootstrap("chi", rng=0).confidence_interval.low.tolist()
 
 
+@pytest.mark.filterwarnings("ignore::betatail.BetatailWarning")
+@pytest.mark.parametrize("resampler", ["beta", "multiplier"])
+def test_running_sums_give_the_librarys_intervals(run, resampler):
+    # So many values that the replicates come in two batches.
+    frame = pd.DataFrame(bt.Logistic(0.6, 70).sample(80, rng=1).round(3)).add_prefix("v")
+    frame.to_csv("wide.csv", index=False)
+    result = run("estimate", "wide.csv", "--resampler", resampler, "--json")
+    tail = bt.EmpiricalTail(frame)
+    for statistic in ("chi", "extremal_coefficient"):
+        expected = tail.bootstrap(statistic, resampler=resampler, rng=0)
+        np.testing.assert_array_equal(
+            [result[statistic][key] for key in ("low", "high", "standard_error")],
+            [*expected.confidence_interval, expected.standard_error],
+        )
+
+
 def test_only_the_default_on_a_large_table_takes_fewer_resamples(run, monkeypatch):
     monkeypatch.setattr("betatail._cli.estimate.work._AFFORDABLE", 50_000)
     options = [(), ("--k", 40), ("--resamples", 200)]

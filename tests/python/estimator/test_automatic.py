@@ -1,6 +1,7 @@
 """The library's choice of k, the extrapolation, and the allowance in its interval."""
 
 import pickle
+import warnings
 
 import numpy as np
 import pytest
@@ -258,6 +259,28 @@ def test_chi_of_many_variables_is_that_of_each_pair(smoothing, d):
     np.testing.assert_allclose(
         np.array(whole.confidence_interval)[:, 3, -1], np.array(pair.confidence_interval)[:, 0, 1], atol=0.06
     )
+
+
+@pytest.mark.parametrize("smoothing", SMOOTHINGS)
+@pytest.mark.parametrize(("d", "ties"), [(2, "spread"), (5, "max"), (5, "average"), (18, "spread")])
+def test_chi_of_a_long_sample_is_that_of_each_pair(smoothing, d, ties):
+    data = student(60_000, np.random.default_rng(9), d)
+    data[:, 1] = data[:, 1].round(1)
+    data[:, -1] = np.clip(data[:, -1], 1, 6)
+    tail = bt.EmpiricalTail(data, smoothing=smoothing, ties=ties)
+    first, second = np.triu_indices(d, 1)
+    points = np.eye(d)[first] + np.eye(d)[second]
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", bt.BetatailWarning)
+        np.testing.assert_allclose(
+            tail.chi()[first, second], np.maximum(2 - tail.stdf(points), 0), atol=1e-13
+        )
+        for resampler in ("beta", "multiplier"):
+            chi, stdf = (
+                tail.bootstrap(*asked, n_resamples=2, resampler=resampler, rng=0).bootstrap_distribution
+                for asked in (["chi"], ["stdf", points])
+            )
+            np.testing.assert_allclose(chi[first, second], np.maximum(2 - stdf, 0), atol=1e-12)
 
 
 @pytest.mark.parametrize("rho", [-1, -0.95, -0.5])

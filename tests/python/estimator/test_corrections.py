@@ -192,6 +192,14 @@ def test_all_five_methods_under_bootstrap(name, resampler):
 
 
 @quiet
+def test_beirlant_replicates_have_the_same_bits_together_and_alone():
+    tail = bt.EmpiricalTail(bt.Logistic(0.6, 3).sample(200, rng=1).round(), 20, correction="beirlant")
+    x = [[1, 1, 0], [0, 0.3, 1], [1, 1, 1], [0, 1, 0], [1, 1e-20, 0]]
+    alone, together = (tail.bootstrap("stdf", x, n_resamples=count, rng=0) for count in (15, 100))
+    np.testing.assert_array_equal(together.bootstrap_distribution[:, :15], alone.bootstrap_distribution)
+
+
+@quiet
 def test_fougeres_removes_most_of_the_bias():
     # The logistic model's copula, at a k so large that the plain estimate is far off.
     model = bt.Logistic(0.7)

@@ -16,8 +16,9 @@ from betatail._cli.reading.work import input_record, read_with_whole
 from betatail._cli.record import Record, show
 from betatail._cli.tail import has_whole_rows, make_tail, tail_record
 from betatail._files.errors import InputError, require_extra
+from betatail._result.overview import Result, overview
 
-_AFFORDABLE = 70_000_000  # units of work, which take one core some ten seconds
+_AFFORDABLE = 330_000_000  # units of work, which take one core some twenty seconds
 
 
 def run(arguments: Namespace, notes: Notes) -> None:
@@ -40,9 +41,9 @@ def run(arguments: Namespace, notes: Notes) -> None:
             raise InputError(
                 f"--block-length must be from 1 to n / 2 = {tail.n // 2}, got {arguments.block_length}"
             )
-        chi = tail.bootstrap("chi", rng=arguments.seed, **settings)
-        extremal = None
-        if has_whole_rows(tail):
+        extremal: Result | None
+        chi, extremal = overview(tail, rng=arguments.seed, **settings)
+        if extremal is None and has_whole_rows(tail):
             extremal = tail.bootstrap("extremal_coefficient", rng=arguments.seed, **settings)
     with notes.collecting(new_kinds_only=True):
         joint = make_joint(arguments, whole)
@@ -98,11 +99,11 @@ def _affordable_resamples(tail: bt.EmpiricalTail) -> int:
 
     The interval takes only their mean and deviation, so 49 still give its width to a tenth.
     """
-    work = tail.k * tail.d * (1 + tail.d / 66)  # drawing the columns, and counting the pairs
+    work = tail.k * tail.d * (1 + tail.d / 130)  # drawing the columns, and counting the pairs
     return min(999, max(49, int(_AFFORDABLE / work)))
 
 
-def _of_bootstrap(result: bt.BootstrapResult | None) -> Record:
+def _of_bootstrap(result: Result | None) -> Record:
     if result is None:
         return dict.fromkeys(("estimate", "low", "high", "standard_error"))
     low, high = result.confidence_interval

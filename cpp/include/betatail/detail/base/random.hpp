@@ -1,6 +1,8 @@
 // Random bits and normal variates that are the same under every standard library.
 #pragma once
 
+#include <betatail/detail/base/four.hpp>
+
 #include <array>
 #include <cmath>
 #include <cstddef>
@@ -25,27 +27,44 @@ inline std::uint64_t stream_seed(std::uint64_t seed, Purpose purpose, std::ptrdi
   return hash(hash(seed, static_cast<std::uint64_t>(purpose)), static_cast<std::uint64_t>(stream));
 }
 
-/// xoshiro256++ (Blackman and Vigna 2021).
+/// xoshiro256++ (Blackman and Vigna 2021), on one word or on four streams side by side.
+template <class Word>
+struct Xoshiro {
+  Word a, b, c, d;
+
+  Word bits() {
+    const Word result = rotate(a + d, 23) + a;
+    const Word shifted = b << 17U;
+    c = c ^ a;
+    d = d ^ b;
+    b = b ^ c;
+    a = a ^ d;
+    c = c ^ shifted;
+    d = rotate(d, 45);
+    return result;
+  }
+
+  static Word rotate(const Word& x, unsigned by) { return (x << by) | (x >> (64U - by)); }
+};
+
+using FourStreams = Xoshiro<Words>;
+
 class Random {
  public:
   Random(std::uint64_t seed, Purpose purpose, std::ptrdiff_t stream) {
     const std::uint64_t start = stream_seed(seed, purpose, stream);
-    a_ = hash(start, 0);
-    b_ = hash(start, 1);
-    c_ = hash(start, 2);
-    d_ = hash(start, 3);
+    state_ = {hash(start, 0), hash(start, 1), hash(start, 2), hash(start, 3)};
   }
 
-  std::uint64_t bits() {
-    const std::uint64_t result = rotate(a_ + d_, 23) + a_;
-    const std::uint64_t shifted = b_ << 17U;
-    c_ ^= a_;
-    d_ ^= b_;
-    b_ ^= c_;
-    a_ ^= d_;
-    c_ ^= shifted;
-    d_ = rotate(d_, 45);
-    return result;
+  std::uint64_t bits() { return state_.bits(); }
+
+  /// Seeded from this one.
+  FourStreams four_streams() {
+    const std::uint64_t start = bits();
+    const auto word = [start](std::uint64_t i) {
+      return Words(hash(start, i), hash(start, i + 4), hash(start, i + 8), hash(start, i + 12));
+    };
+    return {word(0), word(1), word(2), word(3)};
   }
 
   /// Uniform on (0, 1).
@@ -63,9 +82,7 @@ class Random {
   }
 
  private:
-  static std::uint64_t rotate(std::uint64_t x, unsigned by) { return (x << by) | (x >> (64U - by)); }
-
-  std::uint64_t a_, b_, c_, d_;
+  Xoshiro<std::uint64_t> state_{};
 };
 
 /// The standard normal law by the ziggurat method (Marsaglia and Tsang 2000), with 256 layers of equal area.
@@ -88,6 +105,16 @@ class Ziggurat {
   /// Whether the candidate is under the density at any height in its layer, as 98.5% are.
   [[nodiscard]] bool is_inside(std::uint64_t bits, double z) const {
     return std::abs(z) < width_[(bits & 255U) + 1];
+  }
+
+  /// Four candidates, from words that have been stored, and the bounds of `is_inside`.
+  [[nodiscard]] Doubles candidates(const std::uint64_t* bits, Doubles& bounds) const {
+    const double* a = &width_[bits[0] & 255U];
+    const double* b = &width_[bits[1] & 255U];
+    const double* c = &width_[bits[2] & 255U];
+    const double* d = &width_[bits[3] & 255U];
+    bounds = {a[1], b[1], c[1], d[1]};
+    return (to_doubles(Words::load(bits) >> 20U) - 0x1p43) * 0x1p-43 * Doubles(*a, *b, *c, *d);
   }
 
   /// The normal variate that starts from `bits`.

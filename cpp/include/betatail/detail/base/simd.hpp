@@ -19,7 +19,8 @@ inline bool uses_avx2() {
 
 template <class Loop>
 __attribute__((target("avx2"), flatten)) auto run_avx2(const Loop& loop) {
-  return loop();
+  const Loop own = loop;  // no store can reach a copy, so what it captures stays in registers
+  return own();
 }
 
 template <class Loop>

@@ -5,30 +5,32 @@
 #include <betatail/detail/base/call.hpp>
 
 #include <algorithm>
+#include <type_traits>
 
 namespace betatail::detail {
 
 /// The sum of term(i) over [0, size). Four chains hide the latency, and blocks keep rounding from growing
 /// with n.
 template <class Term>
-double block_sum(Index size, Term term) {
+auto block_sum(Index size, Term term) {
+  using Sum = std::common_type_t<double, decltype(term(size))>;
   constexpr Index block = 1024;
-  double total = 0;
+  Sum total = 0;
   for (Index i = 0; i < size;) {
     if (i > 0 && i % (block * block) == 0) checkpoint();
     const Index end = std::min(size, i + block);
-    double a = 0;
-    double b = 0;
-    double c = 0;
-    double d = 0;
+    Sum a = 0;
+    Sum b = 0;
+    Sum c = 0;
+    Sum d = 0;
     for (; i + 4 <= end; i += 4) {
-      a += term(i);
-      b += term(i + 1);
-      c += term(i + 2);
-      d += term(i + 3);
+      a = a + term(i);
+      b = b + term(i + 1);
+      c = c + term(i + 2);
+      d = d + term(i + 3);
     }
-    for (; i < end; ++i) a += term(i);
-    total += (a + b) + (c + d);
+    for (; i < end; ++i) a = a + term(i);
+    total = total + ((a + b) + (c + d));
   }
   return total;
 }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <betatail/detail/estimator/second_order.hpp>
+#include <betatail/detail/kernel/four_sweeps.hpp>
 #include <betatail/detail/kernel/sweep.hpp>
 
 #include <algorithm>
@@ -26,9 +27,31 @@ class BeirlantFormula : public SecondOrderFormula {
     return 30 + (smoothed() ? 100 * std::sqrt(estimator().k) : 0);
   }
 
+  [[nodiscard]] bool gains_by_batches() const override {
+    return smoothed() && query().quantity == Quantity::stdf;
+  }
+
+  void evaluate_each(Kernel& kernel, const RankedTail* tails, Index count, Index item,
+                     double* out) const override {
+    const double* x = query().point(gains_by_batches() ? item : 0);  // chi has one point for all items
+    const Range range = range_of(query().quantity, x, query().d());
+    for (; count >= 4 && gains_by_batches() && range.low < range.high; count -= 4) {
+      const auto far = FourSweeps::counts(tails, x, estimator().k, far_scales_);
+      if (!far) break;
+      for (Index b = 0; b < 4; ++b, out += query().size())
+        *out = corrected_from(*tails++, x, far->col(b)).stdf;
+      checkpoint();
+    }
+    Formula::evaluate_each(kernel, tails, count, item, out);
+  }
+
  protected:
   Corrected corrected(Kernel& kernel, const double* x) const override {
-    const RankedTail& tail = kernel.tail();
+    return corrected_from(kernel.tail(), x, Sweep::counts(kernel.tail(), x, estimator().k, far_scales_));
+  }
+
+ private:
+  Corrected corrected_from(const RankedTail& tail, const double* x, const Eigen::ArrayXd& far_counts) const {
     // 1. rho, from unsmoothed kernel means at four multiples of x.
     const auto far_mean = [&](const Scales& by) { return far_.kernel_mean(curve(tail, x, far_, by)); };
     const auto& [by_one, by_a, by_r, by_both] = rho_scales_;
@@ -39,7 +62,7 @@ class BeirlantFormula : public SecondOrderFormula {
                                         difference(far_mean(by_both) / a, r == a ? at_a : far_mean(by_r)));
 
     // 2. The bias of the kernel mean at k, from the slope of L_{k_rho,t} on t^-rho.
-    const Eigen::ArrayXd far_curve = curve(tail, x, far_, far_scales_);
+    const Eigen::ArrayXd far_curve = far_counts / (far_.k * far_.t);
     const auto bias_at = [&](double rho) {
       const Eigen::ArrayXd regressor = power(far_.t, -rho);
       const Eigen::ArrayXd centred = regressor - mean_of(regressor);
@@ -56,7 +79,6 @@ class BeirlantFormula : public SecondOrderFormula {
     return {(mean - bias) / mean_of(near_.kernel), !estimated || underflowed};
   }
 
- private:
   /// t_j = j / (m + 1) for j = 1, ..., m, the whole part of k, and the kernel (tau + 1) t^tau on it.
   struct Grid {
     double k;

@@ -8,6 +8,7 @@
 
 #include <betatail/detail/estimator/descent.hpp>
 #include <betatail/detail/estimator/formula.hpp>
+#include <betatail/detail/kernel/pair_bits.hpp>
 #include <betatail/detail/kernel/pair_block.hpp>
 #include <betatail/detail/ranks/ranking.hpp>
 
@@ -236,8 +237,11 @@ class ExtrapolationFormula : public Formula {
     return part > 0 ? low + part * (limit_of(fewer + 1) - low) : low;
   }
 
-  /// How many rows of chi are counted together. The table of a long sample would outgrow the cache.
-  [[nodiscard]] Index block() const { return query().d() < (n_ > 50'000 ? 24 : 6) ? 1 : PairBlock::width; }
+  /// With so many extremes the windows are narrow, and the table of a `PairBlock` would outgrow the cache.
+  [[nodiscard]] bool by_bits() const { return estimator().k > 4000; }
+
+  /// How many rows of chi are counted together.
+  [[nodiscard]] Index block() const { return query().d() < 6 && !by_bits() ? 1 : PairBlock::width; }
 
   /// The block of rows from `first`, without `unsmoothing`.
   void pairs_from(Kernel& kernel, Index first, Shape shape, double* out) const {
@@ -249,11 +253,13 @@ class ExtrapolationFormula : public Formula {
     for (Index i = 0; i < rungs_; ++i) {
       t[i] = snapped(rung(top_, i), shape);
       rows[i] = most_rows(t[i], shape);
-      if (width == 1) {
-        kernel.pairs({shape, rows[i], 0}, first, &counts[i * d]);
-      } else {
-        PairBlock::count(kernel, {shape, rows[i], 0}, first, &counts[i * d * width]);
-      }
+    }
+    if (by_bits()) {
+      PairBits::count(kernel, shape, rows, first, counts.data());
+    } else if (width > 1) {
+      PairBlock::count(kernel, shape, rows, first, counts.data());
+    } else {
+      for (Index i = 0; i < rungs_; ++i) kernel.pairs({shape, rows[i], 0}, first, &counts[i * d]);
     }
     for (Index j = first + 1; j < d; ++j) {
       if (j % 256 == 0) checkpoint();

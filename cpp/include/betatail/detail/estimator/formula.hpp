@@ -26,6 +26,18 @@ class Formula {
   /// Returns how many of them rest on a fallback.
   virtual Index evaluate(Kernel& kernel, Index item, double* out) const = 0;
 
+  /// The same on several tails, which must then be beta replicates. Their answers lie one after another.
+  virtual void evaluate_each(Kernel& kernel, const RankedTail* tails, Index count, Index item,
+                             double* out) const {
+    for (Index b = 0; b < count; ++b) {
+      kernel.turn_to(tails[b]);
+      evaluate(kernel, item, out + b * query().size());
+    }
+  }
+
+  /// Whether that is quicker than one by one: the tables of many points outgrow the cache.
+  [[nodiscard]] virtual bool gains_by_batches() const { return query().items() >= 32; }
+
   /// Roughly, the passes that one item makes over the ranked tail.
   [[nodiscard]] virtual double passes() const { return 1; }
 

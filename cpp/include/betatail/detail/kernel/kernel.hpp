@@ -98,6 +98,7 @@ class Kernel {
   }
 
  private:
+  friend class PairBits;
   friend class PairBlock;
 
   struct Margin {

@@ -6,7 +6,7 @@
 
 #include <algorithm>
 #include <array>
-#include <utility>
+#include <memory>
 
 namespace betatail::detail {
 
@@ -14,48 +14,81 @@ class PairBlock {
  public:
   static constexpr Index width = 16;
 
-  /// For each column i of the block from `first`, and each j after `first`, sets out[j * width + i - first].
-  static void count(Kernel& kernel, const Threshold& unit, Index first, double* out) {
+  /// For each column i of the block from `first`, each j after `first` and each of the `levels`, which fall,
+  /// sets out[(level * d + j) * width + i - first].
+  static void count(Kernel& kernel, Shape shape, const Array<double>& levels, Index first, double* out) {
     const RankedTail& tail = kernel.tail();
     const Index d = tail.columns.size();
     const Index size = std::min(width, d - first);
-    const double level = unit.level * tail.share;
-    double* table = kernel.zeros(tail.rows * width);
-    Lanes shortfalls{};
-    for (Index i = 0; i < size; ++i) {
-      const Kernel::Margin own = kernel.margin_at(first + i, unit);
-      own.sum([lane = table + i](Row row, double weight) { return lane[row * width] = weight; });
-      shortfalls[static_cast<std::size_t>(i)] = level - own.weights->mass;
+    double* table = aligned(kernel.zeros((tail.rows + 1) * width));
+    std::array<Written, width> written{};
+    // From the lowest level up, so that the ones of a level are there for the next.
+    for (Index rung = levels.size(); rung-- > 0;) {
+      const Threshold unit{shape, levels[rung], 0};
+      const double level = unit.level * tail.share;
+      Lanes shortfalls{};
+      for (Index i = 0; i < size; ++i) {
+        const Kernel::Margin own = kernel.margin_at(first + i, unit);
+        write(own, table + i, written.data()[i]);
+        shortfalls[static_cast<std::size_t>(i)] = level - own.weights->mass;
+      }
+      for (Index j = first + 1; j < d; ++j) {
+        const Kernel::Margin other = kernel.margin_at(j, unit);
+        vectorised([=, &other, &shortfalls, shortfall = level - other.weights->mass, share = tail.share,
+                    counts = out + (rung * d + j) * width] {
+          const Lanes both = walk(other, table);
+          for (std::size_t i = 0; i < both.size(); ++i)
+            counts[i] = (shortfalls[i] + shortfall + both[i]) / share;
+        });
+        if (other.size > 4096 || j % 256 == 0) checkpoint();
+      }
     }
-    for (Index j = first + 1; j < d; ++j) {
-      const Kernel::Margin other = kernel.margin_at(j, unit);
-      const Lanes both = vectorised([&] { return walk(other, table); });
-      const double shortfall = level - other.weights->mass;
-      for (std::size_t i = 0; i < both.size(); ++i)
-        (out + j * width)[i] = (shortfalls[i] + shortfall + both[i]) / tail.share;
-      if (other.size > 4096 || j % 256 == 0) checkpoint();
+    if (written[0].size * 8 > tail.rows) {
+      std::fill_n(table, tail.rows * width, 0.0);
+      return;
     }
     for (Index i = 0; i < size; ++i) {
-      const Kernel::Margin own = kernel.margin_at(first + i, unit);
-      for (Index p = 0; p < own.size; ++p) table[own.rows[p] * width + i] = 0;
+      const Row* rows = tail.columns[first + i].rows.data();
+      for (Index p = 0; p < written.data()[i].size; ++p) table[rows[p] * width + i] = 0;
     }
   }
 
  private:
   using Lanes = std::array<double, width>;
 
-  /// Written out, so that the sums stay in registers.
-  template <std::size_t... Lane>
-  static void add_lanes(Lanes& sums, double weight, const double* row,
-                        std::index_sequence<Lane...> /*lanes*/) {
-    ((std::get<Lane>(sums) += weight * row[Lane]), ...);
+  /// The positions of a column whose weights are in the table.
+  struct Written {
+    Index ones = 0;
+    Index size = 0;
+  };
+
+  /// Each row of the table then takes two cache lines, not three. It needs a row to spare.
+  static double* aligned(double* table) {
+    void* start = table;
+    std::size_t room = 2 * sizeof(Lanes);
+    return static_cast<double*>(std::align(sizeof(Lanes), sizeof(Lanes), start, room));
+  }
+
+  static void write(const Kernel::Margin& margin, double* lane, Written& written) {
+    for (Index p = written.ones; p < margin.ones(); ++p) lane[margin.rows[p] * width] = 1;
+    margin.sum_partial([lane](Row row, double weight) { return lane[row * width] = weight; });
+    for (Index p = margin.size; p < written.size; ++p) lane[margin.rows[p] * width] = 0;
+    written = {margin.ones(), margin.size};
   }
 
   static Lanes walk(const Kernel::Margin& margin, const double* table) {
-    Lanes sums{};
+    Doubles a;
+    Doubles b;
+    Doubles c;
+    Doubles d;
     const auto add = [&](Index begin, Index end, auto weight_of) {
       for (Index p = begin; p < end; ++p) {
-        add_lanes(sums, weight_of(p), table + margin.rows[p] * width, std::make_index_sequence<width>());
+        const double* row = table + margin.rows[p] * width;
+        const Doubles weight = weight_of(p);
+        a = a + weight * Doubles::load(row);
+        b = b + weight * Doubles::load(row + 4);
+        c = c + weight * Doubles::load(row + 8);
+        d = d + weight * Doubles::load(row + 12);
       }
     };
     const Index ones = margin.ones();
@@ -63,6 +96,11 @@ class PairBlock {
     add(0, ones, [](Index /*p*/) { return 1.0; });
     add(ones, window, [ones, values = margin.weights->values.data()](Index p) { return values[p - ones]; });
     add(window, margin.size, [value = margin.weights->run_value](Index /*p*/) { return value; });
+    Lanes sums{};
+    a.store(sums.data());
+    b.store(sums.data() + 4);
+    c.store(sums.data() + 8);
+    d.store(sums.data() + 12);
     return sums;
   }
 };

@@ -9,6 +9,7 @@
 #include <betatail/detail/resampler/source_depth.hpp>
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <cstring>
 #include <utility>
@@ -17,26 +18,24 @@ namespace betatail::detail {
 
 class BetaResampler {
  public:
-  /// A row of the replicate, below the number of its beta law: one word, so that the next copy is one more.
-  using Copy = std::uint64_t;
-
   /// One thread's arrays, reused from one replicate to the next.
   struct Draw {
     RankedTail tail;
     Array<Row> first_copy;  // by source row: the copies of r are first_copy[r] to first_copy[r + 1]
-    Array<Copy> copies;
+    // The copies that may reach the top of the current column: their rows, beta laws and variates.
+    Array<Row> rows;
+    Array<Row> laws;
     Array<double> values;
-    Array<Row> value_rows;
     BucketSort sort;
 
     /// For each row of the replicate, the row of the source that it is a copy of.
     [[nodiscard]] Array<Row> origins() const {
-      Array<Row> rows(tail.rows);
+      Array<Row> sources(tail.rows);
       interruptible_for(first_copy.size() - 1, [&](Index source) {
         for (Row copy = first_copy[source]; copy < first_copy[source + 1]; ++copy)
-          rows[copy] = static_cast<Row>(source);
+          sources[copy] = static_cast<Row>(source);
       });
-      return rows;
+      return sources;
     }
   };
 
@@ -68,12 +67,13 @@ class BetaResampler {
       const Index reached = source_depth(depths_[j], source.n, depths_.size());
       limits_.push_back(source.rule == TieDepth::spread ? std::min(listed, reached) : listed);
       deepest = std::max(deepest, limits_[j]);
-      horizons_.push_back(source.rule == TieDepth::spread ? Horizon(depths_[j], limits_[j], source.n)
-                                                          : Horizon());
-      // Listing a tie draws its depths, so it cannot be put off without changing the stream.
-      const Index remote = horizons_[j].remote(limits_[j], source.rows);
-      const Tie* tie = source.columns[j].tie_from(remote);
-      remote_.push_back(tie != source.columns[j].ties_end() && tie->begin < limits_[j] ? limits_[j] : remote);
+      horizons_.push_back(source.rule == TieDepth::spread
+                              ? Horizon(depths_[j], limits_[j], source.rows, source.n)
+                              : Horizon());
+      const Index remote = horizons_[j].remote();
+      remote_.push_back(remote < limits_[j]
+                            ? std::min<Index>(source.columns[j].span(remote - 1).end, limits_[j])
+                            : limits_[j]);
     }
     require_memory(200 * static_cast<double>(deepest), "resampling ", deepest, " rows");
     laws_.reserve(static_cast<std::size_t>(deepest * laws_per_depth_));  // a resize could not be interrupted
@@ -86,80 +86,119 @@ class BetaResampler {
   void draw(Random random, Draw& draw) const {
     // 1. Of the n rows drawn, a binomial number come from the tail. Number them by their source.
     const Index count = copies_.draw(random);
+    FourStreams streams = random.four_streams();
     draw.first_copy.assign(source_->rows + 1, 0);
-    pick_rows(count, static_cast<Row>(source_->rows), random, draw.first_copy.data());
+    pick_rows(count, static_cast<Row>(source_->rows), streams, random, draw.first_copy.data());
 
     draw.tail.n = source_->n;
     draw.tail.rows = count;
     draw.tail.columns.resize(depths_.size());
-    draw.copies.resize(count + unrolled);
-    draw.values.resize(count);
-    draw.value_rows.resize(count);
+    draw.rows.resize(count + unrolled);
+    draw.laws.resize(count + unrolled);
+    draw.values.resize(count + unrolled);
     for (Index j = 0; j < depths_.size(); ++j) {
       if (count > 65536) checkpoint();
       // 2. A beta variate for each copy that may reach the top of this column, and 3. their ranks.
-      const Drawn drawn = draw_values(j, random, draw);
-      draw.sort.smallest(draw.values.data(), draw.value_rows.data(), drawn.size, drawn.largest,
+      const Drawn drawn = draw_values(j, streams, random, draw);
+      draw.sort.smallest(draw.values.data(), draw.rows.data(), drawn.size, drawn.largest,
                          std::min(drawn.size, depths_[j]), draw.tail.columns[j].rows);
     }
   }
 
  private:
   static constexpr Row unrolled = 4;
-  static constexpr Index stretch = Index{1} << 16;  // variates between checkpoints
 
-  static Copy make_copy(Row law, Row row) { return (Copy{law} << 32U) | row; }
-  static Row law_of(Copy copy) { return static_cast<Row>(copy >> 32U); }
-  static Row row_of(Copy copy) { return static_cast<Row>(copy); }
-
-  // The hot loops are not inlined, so that the generator and all else that they use fit in registers.
-  [[gnu::noinline]] static void pick_rows(Index count, Row rows, Random& shared, Row* first_copy) {
-    Random random = shared;
-    interruptible_for(count, [&](Index /*i*/) { ++first_copy[Index{random.below(rows)} + 1]; });
-    shared = random;
+  /// As `Random::below`, with eight picks from each step of the streams.
+  [[gnu::noinline]] static void pick_rows(Index count, Row rows, FourStreams& streams, Random& random,
+                                          Row* first_copy) {
+    constexpr Index stretch = 256;
+    constexpr std::uint64_t low = 0xffffffffU;
+    const Row unfair = (0U - rows) % std::max(rows, Row{1});
+    std::array<std::uint64_t, stretch> words;  // NOLINT(*-member-init): written before it is read
+    interruptible_for((count + stretch - 1) / stretch, [&, bits = words.data()](Index part) {
+      const Index size = std::min(stretch, count - part * stretch);
+      vectorised([=, &streams] {
+        FourStreams own = streams;
+        for (Index i = 0; 2 * i < size; i += 4) own.bits().store(bits + i);
+        streams = own;
+      });
+      const auto pick = [&, counts = first_copy + 1](std::uint64_t half) {
+        const std::uint64_t product = half * rows;
+        ++counts[static_cast<Row>(product) >= unfair ? product >> 32U : random.below(rows)];
+      };
+      for (Index i = 0; i < size / 2; ++i) {
+        pick(bits[i] & low);
+        pick(bits[i] >> 32U);
+      }
+      if (size % 2 == 1) pick(bits[size / 2] & low);
+      if (part % 256 == 255) checkpoint();
+    });
     Row total = 0;
 #pragma GCC unroll 4
     for (Index row = 1; row <= rows; ++row) first_copy[row] = total += first_copy[row];
   }
 
-  /// Pairs each copy of the rows at these positions of column j with its beta law, and returns the list's
-  /// end.
-  Copy* list_copies(Index j, Index position, Index limit, Copy* out, Random& random, const Draw& draw) const {
-    const RankedColumn& column = source_->columns[j];
+  [[gnu::noinline]] static void list_rest(Row first, Row count, Row* rows, Row* laws) {
+    for (Row c = unrolled; c < count; ++c) {
+      rows[c] = first + c;
+      laws[c] = laws[0];
+    }
+  }
+
+  /// Lists the copies of the rows at positions [begin, end), from `size` on, and returns the new size. Each
+  /// position's law is `stride` after the last.
+  [[gnu::noinline]] static Index list_run(const Row* source, Index begin, Index end, Row law, Row stride,
+                                          Index size, Draw& draw) {
+    using Run = std::array<Row, unrolled>;
     const Row* first_copy = draw.first_copy.data();
-    const auto append = [&, rows = column.rows.data()](Index at, Row law) {
-      const Row* bounds = first_copy + rows[at];
-      const Row first = bounds[0];
-      const Row count = bounds[1] - first;
-      // The count is near Poisson(1): writing a few too many is cheaper than a mispredicted loop.
-      const Copy copy = make_copy(law, first);
-      for (Copy c = 0; c < unrolled; ++c) out[c] = copy + c;
-      for (Row c = unrolled; c < count; ++c) out[c] = copy + c;
-      out += count;
-    };
-    const auto append_untied = [&](Index end) {
-      interruptible_for(end - position, [&](Index i) {
-        append(position + i, static_cast<Row>(position + i) * laws_per_depth_);
+    Row* rows = draw.rows.data();
+    Row* laws = draw.laws.data();
+    return vectorised([=] {
+      Index at = size;
+      Run same{law, law, law, law};
+      interruptible_for(end - begin, [&](Index i) {
+        const Row* bounds = first_copy + source[begin + i];
+        const Row first = bounds[0];
+        const Row count = bounds[1] - first;
+        // The count is near Poisson(1): writing a few too many is cheaper than a mispredicted loop.
+        Run copies;  // NOLINT(*-member-init)
+        for (Row c = 0; c < unrolled; ++c) copies[c] = first + c;
+        std::memcpy(rows + at, copies.data(), sizeof copies);
+        std::memcpy(laws + at, same.data(), sizeof same);
+        if (count > unrolled) list_rest(first, count, rows + at, laws + at);
+        for (Row& each : same) each += stride;
+        at += count;
       });
+      return at;
+    });
+  }
+
+  /// The same for any positions of column j that do not begin inside a tie.
+  Index list_copies(Index j, Index position, Index limit, Index size, Random& random, Draw& draw) const {
+    const RankedColumn& column = source_->columns[j];
+    const auto list_untied = [&](Index end) {
+      if (position >= end) return;
+      size = list_run(column.rows.data(), position, end, static_cast<Row>(position) * laws_per_depth_,
+                      laws_per_depth_, size, draw);
     };
     for (const Tie* next = column.tie_from(position); next != column.ties_end() && next->begin < limit;
          ++next) {
       const Tie tie = *next;
-      append_untied(tie.begin);
+      list_untied(tie.begin);
       position = tie.end;
-      Copy* const tied = out;
+      const Index tied = size;
       const auto law = static_cast<Row>((depth_of(tie, source_->rule_of(column)) - 1) * laws_per_depth_);
-      interruptible_for(tie.end - tie.begin, [&](Index i) { append(tie.begin + i, law); });
+      size = list_run(column.rows.data(), tie.begin, tie.end, law, 0, size, draw);
       if (source_->rule != TieDepth::spread) continue;
-      const Index count = out - tied;
-      out = tied;
-      interruptible_for(count, [&](Index i) {
-        *out = make_copy(tie.begin + random.below(tie.end - tie.begin), row_of(tied[i]));
-        out += law_of(*out) < limits_[j] ? 1 : 0;
+      interruptible_for(std::exchange(size, tied) - tied, [&](Index i) {
+        draw.rows[size] = draw.rows[tied + i];
+        draw.laws[size] = tie.begin + random.below(tie.end - tie.begin);
+        size += draw.laws[size] < limits_[j] ? 1 : 0;
       });
     }
-    append_untied(limit);
-    return out;
+    list_untied(limit);
+    std::fill_n(draw.laws.data() + size, unrolled, 0);  // `draw_many` reads ahead
+    return size;
   }
 
   struct Drawn {
@@ -183,68 +222,35 @@ class BetaResampler {
     });
   }
 
-  /// The variates of the leading copies that are nearer than `near`. Returns how many there are.
-  [[gnu::noinline]] static Index draw_run(const OrderStatistic* laws, const Copy* copies, Index size,
-                                          Row near, Random& shared, double* values, Row* rows) {
-    const Ziggurat& normal = Ziggurat::instance();
-    Random random = shared;
-    Index i = 0;
-    for (; i < size && law_of(copies[i]) < near; ++i)
-      values[i] = laws[law_of(copies[i])].draw(random, normal);
-    shared = random;
-    std::transform(copies, copies + i, rows, row_of);
-    return i;
-  }
-
   /// The variates of all copies, or of enough of them that the others are known to be larger.
-  [[gnu::noinline]] Drawn draw_values(Index j, Random& random, Draw& draw) const {
+  Drawn draw_values(Index j, FourStreams& streams, Random& random, Draw& draw) const {
     const Horizon& horizon = horizons_[j];
-    const Ziggurat& normal = Ziggurat::instance();
     double* values = draw.values.data();
-    Row* rows = draw.value_rows.data();
-    Copy* const copies = draw.copies.data();
-    Copy* beyond = copies;  // the end of those that have no value, which move to the front
-    Index drawn = 0;
-
-    const Copy* end = list_copies(j, 0, remote_[j], copies, random, draw);
-    double patience = -std::log(random.uniform());
-    const auto draw_from = [&, near = horizon.near()](const Copy* copy) {
-      while (copy < end) {
-        if (end - copy > stretch) checkpoint();
-        const Index run = draw_run(laws_.data(), copy, std::min(end - copy, stretch), near, random,
-                                   values + drawn, rows + drawn);
-        drawn += run;
-        double left = patience;
-        Copy* kept = beyond;
-        for (copy += run; copy < end && law_of(*copy) >= near; *kept++ = *copy++) {
-          if (left -= horizon.hazard(law_of(*copy)); left < 0) break;
-        }
-        patience = left;
-        beyond = kept;
-        if (patience >= 0) continue;
-        values[drawn] = horizon.draw_below(law_of(*copy), random, normal);
-        rows[drawn++] = row_of(*copy++);
-        patience = -std::log(random.uniform());
-      }
+    const auto draw_between = [&](Index begin, Index end) {
+      OrderStatistic::draw_many(laws_.data(), draw.laws.data() + begin, end - begin, streams, random,
+                                values + begin);
+      return survey(values, end, horizon.value());
     };
-    draw_from(copies);
-    Drawn found = survey(values, drawn, horizon.value());
-    // Hazards fall with the depth, so even all the copies there are could not use up this much patience.
-    if (remote_[j] < limits_[j] &&
-        (found.below < depths_[j] ||
-         patience <= static_cast<double>(draw.tail.rows) * horizon.hazard(static_cast<Row>(remote_[j])))) {
-      end = list_copies(j, remote_[j], limits_[j], beyond, random, draw);
-      draw_from(beyond);
-      found = survey(values, drawn, horizon.value());
-    }
-    if (found.below >= depths_[j]) return found;
-    interruptible_for(beyond - copies, [&](Index i) {
-      double value = 0;
-      while (value < horizon.value()) value = laws_[law_of(copies[i])].draw(random, normal);
-      values[drawn] = value;
-      rows[drawn++] = row_of(copies[i]);
+    const Drawn near = draw_between(0, list_copies(j, 0, remote_[j], 0, random, draw));
+    if (remote_[j] == limits_[j]) return near;
+    const auto list_remote = [&] { return list_copies(j, remote_[j], limits_[j], near.size, random, draw); };
+    if (near.below < depths_[j]) return draw_between(near.size, list_remote());
+
+    // Hazards fall with the depth, so mostly not even all the other rows could use up the patience.
+    const double uniform = random.uniform();
+    if (1 - uniform > static_cast<double>(draw.tail.rows - near.size) * horizon.hazard(remote_[j]))
+      return near;
+    double patience = -std::log(uniform);
+    Index size = near.size;
+    interruptible_for(list_remote() - near.size, [&](Index i) {
+      const Row law = draw.laws[near.size + i];
+      patience -= horizon.hazard(law);
+      if (patience >= 0) return;
+      values[size] = horizon.draw_below(law, random, Ziggurat::instance());
+      draw.rows[size++] = draw.rows[near.size + i];
+      patience = -std::log(random.uniform());
     });
-    return survey(values, drawn, horizon.value());
+    return survey(values, size, horizon.value());
   }
 
   const RankedTail* source_;

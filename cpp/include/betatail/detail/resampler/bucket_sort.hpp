@@ -9,7 +9,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
-#include <limits>
+#include <numeric>
 #include <utility>
 
 namespace betatail::detail {
@@ -20,67 +20,89 @@ class BucketSort {
   /// Fills `top` with the `rows` of the `wanted` smallest of `size` values in [0, largest], in order.
   [[gnu::noinline]] void smallest(const double* values, const Row* rows, Index size, double largest,
                                   Index wanted, Array<Row>& top) {
-    if (wanted == 0) {
-      top.clear();
-      return;
+    if (wanted > 0) {
+      const Row crowd = count(values, size, largest);
+      // A long tie at a single depth crowds one bucket.
+      if (crowd > margin || !order(rows, size, std::min(size, wanted + crowd), crowd, top))
+        by_radix(values, rows, size, wanted, top);
     }
-    // 1. A counting sort, which leaves about one value in a bucket.
-    const double scale = static_cast<double>(std::min(size, max_rows) - 1) / largest;
-    buckets_.resize(size);
-    starts_.assign(size, 0);
-    std::int32_t* bucket = buckets_.data();
-    Row* next = starts_.data();
-    vectorised([=] {
-      for (Index i = 0; i < size; ++i) bucket[i] = static_cast<std::int32_t>(values[i] * scale);
-    });
-    interruptible_for(size, [=](Index i) { ++next[bucket[i]]; });
-    const Row crowd = vectorised([=] {
-      Row most = 0;
-      for (Index b = 0; b < size; ++b) most = std::max(most, next[b]);
-      return most;
-    });
-    if (crowd > margin) {  // by a long tie at a single depth
-      by_radix(values, rows, size, wanted, top);
-      return;
-    }
-    Row total = 0;
-#pragma GCC unroll 4
-    for (Index b = 0; b < size; ++b) total += std::exchange(next[b], total);
-
-    sorted_.resize(size + 2 * margin + block);
-    rows_.resize(size + block);
-    double* sorted = std::fill_n(sorted_.data(), margin, -1.0);
-    std::fill_n(sorted + size, margin + block, std::numeric_limits<double>::infinity());
-    std::fill_n(rows_.data() + size, block, 0);
-    interruptible_for(size, [=, moved = rows_.data()](Index i) {
-      const Row place = next[bucket[i]]++;
-      sorted[place] = values[i];
-      moved[place] = rows[i];
-    });
-
-    // 2. The order within buckets. Counting the neighbours that are out of order needs no branch.
-    const Index needed = std::min(size, wanted + crowd);
-    top.resize(size + block);
-    vectorised([=, moved = rows_.data(), out = top.data()] {
-      interruptible_for((needed + block - 1) / block, [&](Index part) {
-        const double* own = sorted + part * block;
-        std::array<double, block> shift{};
-        for (Index apart = 1; apart < crowd; ++apart) {
-#pragma GCC unroll 2
-          for (Index i = 0; i < block; ++i)
-            shift.data()[i] += (own[i + apart] < own[i] ? 1.0 : 0.0) - (own[i] < own[i - apart] ? 1.0 : 0.0);
-        }
-        const Index begin = part * block;
-        for (Index i = 0; i < block; ++i)
-          out[begin + i + static_cast<Index>(shift.data()[i])] = moved[begin + i];
-      });
-    });
     top.resize(wanted);
   }
 
  private:
+  using Code = std::uint32_t;
   static constexpr Index margin = 32;
-  static constexpr Index block = 8;
+  static constexpr Index lanes = 16;
+  static constexpr unsigned fraction_bits = 24;  // the other 8 tell apart any starts within a few margins
+
+  /// Gives each value one of `size` buckets, and a slot there. Returns the most values in a bucket.
+  Row count(const double* values, Index size, double largest) {
+    buckets_.resize(size);
+    fractions_.resize(size);
+    slots_.resize(size);
+    starts_.assign(size, 0);
+    return vectorised([=, scale = static_cast<double>(std::min(size, max_rows) - 1) / largest,
+                       bucket = buckets_.data(), fraction = fractions_.data(), slot = slots_.data(),
+                       counts = starts_.data()] {
+      for (Index i = 0; i < size; ++i) {
+        const double place = values[i] * scale;
+        const auto whole = static_cast<std::int32_t>(place);
+        bucket[i] = static_cast<Row>(whole);
+        fraction[i] = static_cast<Code>(static_cast<std::int32_t>((place - whole) * (1U << fraction_bits)));
+      }
+      interruptible_for(size, [=](Index i) { slot[i] = counts[bucket[i]]++; });
+      Row most = 0;
+      for (Index b = 0; b < size; ++b) most = std::max(most, counts[b]);
+      return most;
+    });
+  }
+
+  /// Puts the first `needed` places in order. False if two values were too close for their codes.
+  bool order(const Row* rows, Index size, Index needed, Row crowd, Array<Row>& top) {
+    // 1. By bucket. A code is the start of the bucket and the fraction, and is compared modulo 2^32.
+    Row* start = starts_.data();
+    Row total = 0;
+#pragma GCC unroll 4
+    for (Index b = 0; b < size; ++b) total += std::exchange(start[b], total);
+    codes_.resize(size + 2 * margin + lanes);
+    rows_.resize(size + lanes);
+    Code* codes = std::fill_n(codes_.data(), margin, ~Code{0});
+    std::iota(codes + size, codes + size + margin + lanes, total << fraction_bits);
+    std::fill_n(rows_.data() + size, lanes, 0);
+    interruptible_for(size, [=, bucket = buckets_.data(), fraction = fractions_.data(), slot = slots_.data(),
+                             moved = rows_.data()](Index i) {
+      const Row first = start[bucket[i]];
+      const Row place = first + slot[i];
+      const Row row = rows[i];
+      codes[place] = (first << fraction_bits) + fraction[i];
+      moved[place] = row;
+    });
+
+    // 2. Within buckets. Counting the neighbours that are out of order needs no branch.
+    top.resize(size + lanes);
+    return vectorised([=, moved = rows_.data(), out = top.data()] {
+      std::array<Code, lanes> closest;  // NOLINT(*-member-init)
+      closest.fill(1);
+      interruptible_for((needed + lanes - 1) / lanes, [&](Index part) {
+        const Index begin = part * lanes;
+        const Code* own = codes + begin;
+        std::array<Code, lanes> places;  // NOLINT(*-member-init)
+        Code* place = places.data();
+        Code* gap = closest.data();
+        for (Index i = 0; i < lanes; ++i) place[i] = static_cast<Code>(begin + i);
+        for (Index apart = 1; apart < crowd; ++apart) {
+#pragma GCC unroll 1
+          for (Index i = 0; i < lanes; ++i) {
+            const Code behind = own[i] - own[i - apart];
+            place[i] += ((own[i + apart] - own[i]) >> 31U) - (behind >> 31U);
+            gap[i] = std::min(gap[i], behind);
+          }
+        }
+        for (Index i = 0; i < lanes; ++i) out[place[i]] = moved[begin + i];
+      });
+      return *std::min_element(closest.begin(), closest.end()) > 0;
+    });
+  }
 
   static void by_radix(const double* values, const Row* rows, Index size, Index wanted, Array<Row>& top) {
     Array<Keyed<Key>> entries(size);
@@ -90,9 +112,11 @@ class BucketSort {
     interruptible_for(wanted, [&](Index p) { top[p] = entries[p].row; });
   }
 
-  Array<std::int32_t> buckets_;
+  Array<Row> buckets_;
+  Array<Code> fractions_;
+  Array<Row> slots_;
   Array<Row> starts_;
-  Array<double> sorted_;
+  Array<Code> codes_;
   Array<Row> rows_;
 };
 

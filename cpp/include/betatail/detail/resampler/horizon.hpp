@@ -1,4 +1,4 @@
-// A value that a replicate's top nearly always stays below. Most copies of deeper rows land beyond it, and
+// A value that a replicate's top nearly always stays below. Copies of much deeper rows land beyond it, and
 // then need no beta variate. This changes the cost of a replicate and not its law.
 #pragma once
 
@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 namespace betatail::detail {
 
@@ -17,29 +18,23 @@ class Horizon {
   /// One that every variate is below.
   Horizon() = default;
 
-  /// About 19 in 20 replicates have `depth` values below it. No source lies beyond position `limit`.
-  Horizon(Index depth, Index limit, Index n) {
-    const auto near = depth + 1 + static_cast<Index>(1.6 * std::sqrt(static_cast<double>(depth)));
-    if (near >= limit) return;
-    near_ = static_cast<Row>(near);
-    value_ = static_cast<double>(near) / static_cast<double>(n);
-    binomial_weights(n, static_cast<double>(near), survival_);
-    for (Index p = near; p < limit; ++p) hazards_.push_back(-std::log1p(-survival_.at(p)));
+  /// About 19 in 20 replicates have `depth` values below it. The source has `rows` rows, and this column
+  /// lists them up to position `limit`.
+  Horizon(Index depth, Index limit, Index rows, Index n) {
+    const auto mean = depth + 1 + static_cast<Index>(1.6 * std::sqrt(static_cast<double>(depth)));
+    if (mean >= limit) return;
+    value_ = static_cast<double>(mean) / static_cast<double>(n);
+    binomial_weights(n, static_cast<double>(mean), survival_);
+    remote_ = std::max(mean, survival_.above(0.1 / static_cast<double>(rows)));
+    for (Index p = remote_; p < limit; ++p) hazards_.push_back(-std::log1p(-survival_.at(p)));
   }
 
   [[nodiscard]] double value() const { return value_; }
-  /// Positions from here on are more likely to land beyond than below.
-  [[nodiscard]] Row near() const { return near_; }
-  /// -log P[V >= value()]. Copies land beyond until their hazards add up to an exponential variate.
-  [[nodiscard]] double hazard(Row position) const { return hazards_[position - near_]; }
-
-  /// The position from which `copies` of them would land below in under one replicate in 20, or `limit`.
-  [[nodiscard]] Index remote(Index limit, Index copies) const {
-    const auto end = std::partition_point(hazards_.begin(), hazards_.end(), [&](double hazard) {
-      return hazard * static_cast<double>(copies) > 0.05;
-    });
-    return end == hazards_.end() ? limit : near_ + (end - hazards_.begin());
-  }
+  /// Even if all rows lay at this position, one would land below in under a tenth of the replicates.
+  [[nodiscard]] Index remote() const { return remote_; }
+  /// -log P[V >= value()], at a remote position. Copies land beyond until their hazards add up to an
+  /// exponential variate.
+  [[nodiscard]] double hazard(Index position) const { return hazards_[position - remote_]; }
 
   /// V given that it is below: T given T >= s, by inversion, and then the s-th of T uniforms.
   double draw_below(Row position, Random& random, const Ziggurat& normal) const {
@@ -49,7 +44,7 @@ class Horizon {
   }
 
  private:
-  Row near_ = ~Row{0};
+  Index remote_ = std::numeric_limits<Index>::max();
   double value_ = 2;
   Weights survival_;
   Array<double> hazards_;

@@ -9,6 +9,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <optional>
 #include <utility>
 
 namespace betatail::detail {
@@ -37,8 +38,14 @@ struct Job {
     return {estimator, std::move(query), scheme, std::move(source)};
   }
 
+  /// A second statistic of the same beta replicates. It must need no deeper columns.
+  struct Rider {
+    const Query* query;
+    double* out;
+  };
+
   /// Writes replicates first, ..., first + count - 1, one after another, each of `query.size()` values.
-  void run(Index first, Index count, double* out) const {
+  void run(Index first, Index count, double* out, std::optional<Rider> rider = std::nullopt) const {
     const bool beta = scheme.resampler == Resampler::beta;  // multipliers perturb the sample's own estimate
     const auto formula = make_formula(beta ? estimator.of_replicate() : estimator, query);
     const Array<Index> depths = formula->depths();
@@ -62,15 +69,21 @@ struct Job {
     };
     if (beta) {
       const BetaResampler resampler(source, depths);
-      each_batch(batch_size(count), [&] {
+      const auto second = rider ? make_formula(estimator.of_replicate(), *rider->query) : nullptr;
+      each_batch(batch_size(*formula, count), [&] {
         return [&, kernel = Kernel(true), draw = BetaResampler::Draw(), tails = Array<RankedTail>()](
                    Index b, Index size, double* values) mutable {
           tails.resize(size);
-          for (RankedTail& tail : tails) {
-            resampler.draw(scheme.random(b++), draw);
-            std::swap(tail, draw.tail);
+          for (Index i = 0; i < size; ++i) {
+            resampler.draw(scheme.random(b + i), draw);
+            std::swap(tails[i], draw.tail);
           }
           evaluate_all(*formula, item_cost, kernel, tails.data(), size, values);
+          for (Index i = 0; rider && i < size; ++i) {
+            double* own = rider->out + (b - first + i) * rider->query->size();
+            evaluate_all(*second, item_cost, kernel, &tails[i], 1, own);
+            second->finish(own);
+          }
         };
       });
     } else {
@@ -85,9 +98,8 @@ struct Job {
   }
 
  private:
-  /// The tables of many points outgrow the cache, so each is fetched once for several replicates.
-  [[nodiscard]] Index batch_size(Index count) const {
-    const bool repays = query.quantity != Quantity::chi && query.items() >= 32 &&
+  [[nodiscard]] Index batch_size(const Formula& formula, Index count) const {
+    const bool repays = query.quantity != Quantity::chi && formula.gains_by_batches() &&
                         source.rows * source.columns.size() < (1 << 18);
     return repays ? std::min<Index>(8, 1 + count / 16) : 1;
   }
@@ -99,10 +111,7 @@ struct Job {
     const Query& asked = formula.query();
     const auto between_checks = static_cast<Index>(1 + 1e6 / item_cost / static_cast<double>(count));
     for (Index item = 0, since = 0; item < asked.items(); ++item) {
-      for (Index b = 0; b < count; ++b) {
-        kernel.turn_to(tails[b]);
-        formula.evaluate(kernel, item, values + b * asked.size() + item * asked.width());
-      }
+      formula.evaluate_each(kernel, tails, count, item, values + item * asked.width());
       if (++since == between_checks) {
         since = 0;
         checkpoint();

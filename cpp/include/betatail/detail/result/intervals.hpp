@@ -4,6 +4,7 @@
 #include <betatail/detail/base/parallel.hpp>
 #include <betatail/detail/base/storage.hpp>
 #include <betatail/detail/base/sum.hpp>
+#include <betatail/detail/result/moments.hpp>
 
 #include <Eigen/Core>
 #include <algorithm>
@@ -11,9 +12,6 @@
 #include <limits>
 
 namespace betatail::detail {
-
-/// One column for each replicate.
-using Replicates = Eigen::Ref<const Eigen::MatrixXd>;
 
 /// What the bias-aware method knows of each entry besides its replicates.
 struct Expectations {
@@ -64,39 +62,6 @@ inline double quantile(Array<double>& values, double probability) {
   return *at + (place - static_cast<double>(below)) * (*std::min_element(at + 1, values.end()) - *at);
 }
 
-struct Moments {
-  Eigen::VectorXd mean;
-  Eigen::VectorXd deviation;  // ddof 1
-};
-
-inline Moments moments_of(const Replicates& replicates) {
-  constexpr Index block = 512;
-  const Index count = replicates.cols();
-  Moments moments{Eigen::VectorXd(replicates.rows()), Eigen::VectorXd(replicates.rows())};
-  const auto cost = static_cast<double>(2 * std::min(block, replicates.rows()) * count);
-  parallel_each((replicates.rows() + block - 1) / block, cost, [&](Index part) {
-    const Index begin = part * block;
-    const Index size = std::min(block, replicates.rows() - begin);
-    const auto replicate = [&](Index b) { return replicates.col(b).segment(begin, size).array(); };
-    // About the first replicate, so that an entry which never varies has a deviation of exactly 0.
-    Eigen::ArrayXd sum = Eigen::ArrayXd::Zero(size);
-    Eigen::ArrayXd unit = Eigen::ArrayXd::Constant(size, std::numeric_limits<double>::min());
-    interruptible_for(count, [&](Index b) {
-      sum += replicate(b) - replicate(0);
-      unit = unit.max((replicate(b) - replicate(0)).abs());
-    });
-    const Eigen::ArrayXd mean = replicate(0) + sum / static_cast<double>(count);
-    // In units of the spread, or the squares of a density far from the data would underflow.
-    sum.setZero();
-    interruptible_for(count, [&](Index b) { sum += ((replicate(b) - mean) / unit).square(); });
-    moments.mean.segment(begin, size) = mean;
-    // Eigen's square root is not exactly rounded under AVX-512.
-    for (Index i = 0; i < size; ++i)
-      moments.deviation[begin + i] = unit[i] * std::sqrt(sum[i] / static_cast<double>(count - 1));
-  });
-  return moments;
-}
-
 /// The quantile of max |replicate - mean| / deviation, over the entries that vary by more than rounding.
 inline double band_factor(const Replicates& replicates, const Moments& moments, double level) {
   if (replicates.rows() == 0) return 0;
@@ -111,26 +76,33 @@ inline double band_factor(const Replicates& replicates, const Moments& moments, 
   return quantile(largest, level);
 }
 
+/// The normal or bias-aware limit that lies `factor` deviations from the estimate, on the side of `sign`.
+inline Eigen::VectorXd normal_limit(const Eigen::VectorXd& estimate, const Moments& moments,
+                                    const Expectations& expected, const BootstrapOptions& options,
+                                    double factor, double sign) {
+  const bool bias_aware = options.method == IntervalMethod::bias_aware;
+  Eigen::VectorXd reach = factor * moments.deviation;
+  // The mean shift of multiplier replicates comes from rounding down, and says nothing of the estimate.
+  if (bias_aware && options.resampler == Resampler::beta) reach += (moments.mean - estimate).cwiseAbs();
+  Eigen::VectorXd value = estimate + sign * reach;
+  if (bias_aware) value += sign * (sign < 0 ? expected.below : expected.above);
+  if (bias_aware) value = value.cwiseMax(expected.low).cwiseMin(expected.high);
+  return estimate.array().isNaN().select(estimate, value);  // a pair with no value has no limits
+}
+
 inline Summary summarise(const Eigen::VectorXd& estimate, const Replicates& replicates,
                          const Expectations& expected, const BootstrapOptions& options) {
   const Moments moments = moments_of(replicates);
   const double level = options.confidence_level;
-  const bool bias_aware = options.method == IntervalMethod::bias_aware;
-  Eigen::VectorXd bias = Eigen::VectorXd::Zero(estimate.size());
-  // The mean shift of multiplier replicates comes from rounding down, and says nothing of the estimate.
-  if (bias_aware && options.resampler == Resampler::beta) bias += (moments.mean - estimate).cwiseAbs();
-
-  const auto limit = [&](double factor, double sign) -> Eigen::VectorXd {
-    Eigen::VectorXd value = estimate + sign * (factor * moments.deviation + bias);
-    if (bias_aware) value += sign * (sign < 0 ? expected.below : expected.above);
-    if (bias_aware) value = value.cwiseMax(expected.low).cwiseMin(expected.high);
-    return estimate.array().isNaN().select(estimate, value);  // a pair with no value has no limits
+  const auto limit = [&](double factor, double sign) {
+    return normal_limit(estimate, moments, expected, options, factor, sign);
   };
   const double z = two_sided_normal_quantile(level);
   // What covers all the values covers each, so a factor below z is the noise of the replicates.
   const double c = std::max(band_factor(replicates, moments, level), z);
   Summary summary{moments.deviation, limit(z, -1), limit(z, 1), limit(c, -1), limit(c, 1)};
-  if (bias_aware || options.method == IntervalMethod::normal) return summary;
+  if (options.method == IntervalMethod::bias_aware || options.method == IntervalMethod::normal)
+    return summary;
 
   parallel_for(estimate.size(), 20 * static_cast<double>(replicates.cols()), [&] {
     return [&, values = Array<double>(replicates.cols())](Index i) mutable {
