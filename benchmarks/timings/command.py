@@ -30,12 +30,10 @@ def beside_kendall() -> None:
         "rows x variables", "betatail estimate --json", "pandas and Kendall's tau", "ours over theirs (range)"
     )
     with tempfile.TemporaryDirectory() as folder:
-        for n, d, rounds in (1000, 4, 9), (2500, 100, 5), (1_000_000, 10, 3):
+        for n, d, rounds in (1000, 4, 9), (2500, 100, 5), (1_000_000, 10, 5):
             file = written(folder, n, d)
             ours, theirs = ("-m", "betatail", "estimate", file, "--json"), process("-c", KENDALL, file)
             cost(f"{n:,} x {d}", process(*ours), theirs, rounds)
-            if n > 1000:
-                cost("the same, with --resamples 999", process(*ours, "--resamples", "999"), theirs, 2)
 
 
 def many_variables() -> None:

@@ -80,8 +80,11 @@ def cost(label: str, ours: Task, theirs: Task, rounds: int = ROUNDS) -> None:
 
 def _print_row(label: str, pairs: list[tuple[float, float]], ratios: list[float]) -> None:
     own, other = (duration(statistics.median(times)) for times in zip(*pairs, strict=True))
-    spread = f"{_rounded(min(ratios))} to {_rounded(max(ratios))}"
-    print(f"| {label} | {own} | {other} | {_rounded(statistics.median(ratios))} ({spread}) |", flush=True)
+    print(f"| {label} | {own} | {other} | {with_range(ratios)} |", flush=True)
+
+
+def with_range(ratios: list[float]) -> str:
+    return f"{_rounded(statistics.median(ratios))} ({_rounded(min(ratios))} to {_rounded(max(ratios))})"
 
 
 def resident_bytes(field: str) -> int:

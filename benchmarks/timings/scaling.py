@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import statistics
 from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
 
 import betatail as bt
-from timings.measure import Task, extra_memory, heading, sample, scattered, seconds
+from timings.measure import Task, extra_memory, heading, sample, scattered, seconds, with_range
 
 BASE = {"n": 1_000_000, "k": 1000, "d": 2, "points": 30, "replicates": 200}
 SIZES = {
@@ -43,7 +42,7 @@ def run(picture: Path) -> None:
         for call, colour in CALLS.items():
             rounds = np.array([[seconds(case[call]) for case in cases] for _ in range(3)])
             ax.loglog(sizes, np.median(rounds, axis=0), "o-", color=colour, label=call)
-            cells.append(f"{statistics.median(rounds[:, -1] / rounds[:, tenth]):.1f} x")
+            cells.append(with_range(list(rounds[:, -1] / rounds[:, tenth])))
         memory = [
             extra_memory(
                 f"from timings.scaling import *; t = tasks(**{ {**BASE, name: size} })",

@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING, Any
 from betatail._base import checks
 from betatail._base.text import printable
 from betatail._estimator.empirical import compiled, names_of, part_of, view
+from betatail._interface.insight import has_names
+from betatail._interface.joint import JointTail
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -36,6 +38,16 @@ def require_matplotlib() -> None:
         importlib.import_module("matplotlib")
     except ImportError as error:
         raise ImportError('plots need Matplotlib: pip install "betatail[plot]"') from error
+
+
+def check_joint(joint: object, ax: object) -> None:
+    check_axes(ax)
+    if not isinstance(joint, JointTail):
+        raise TypeError(f"joint must be a JointTail, got {checks.show(joint)}; use JointTail(data)")
+
+
+def variable_label(joint: JointTail, j: int) -> str:
+    return labels(joint.columns)[j] if has_names(joint) and joint.columns[j] != j else f"variable {j}"
 
 
 def check_axes(ax: object) -> None:

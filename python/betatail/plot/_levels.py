@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from betatail._base import checks
 from betatail._interface import insight
 from betatail._interface.joint import JointTail
 from betatail.plot import _drawing
@@ -42,9 +41,7 @@ def chi_vs_level(joint: JointTail, *, pair: Sequence[Hashable] | None = None, ax
     >>> from betatail import plot
     >>> ax = plot.chi_vs_level(bt.JointTail(bt.Logistic(0.5).sample(2000, rng=0)))
     """
-    _drawing.check_axes(ax)
-    if not isinstance(joint, JointTail):
-        raise TypeError(f"joint must be a JointTail, got {checks.show(joint)}; use JointTail(data)")
+    _drawing.check_joint(joint, ax)
     if joint.d < 2:
         raise ValueError("chi needs at least 2 variables, got 1")
     return against_level(ax, joint, [0, 1] if pair is None else insight.pair_of(joint, pair, "pair"))
@@ -80,8 +77,7 @@ def against_level(ax: Axes | None, joint: JointTail, pair: list[int]) -> Axes:
         lambda value, _: f"{value:,.0f}" if value < 1e6 else f"$10^{{{math.log10(value):.0f}}}$"
     )
     ax.xaxis.set_minor_formatter(ticker.NullFormatter())
-    names = _drawing.labels(joint.columns)
-    first, second = (names[j] if insight.has_names(joint) else f"variable {j}" for j in pair)
+    first, second = (_drawing.variable_label(joint, j) for j in pair)
     joined = "\n" if len(first + second) > 28 else " "
     _drawing.label_axes(ax, "level: each is beyond it in 1 row of …", f"χ of {first}{joined}and {second}")
     _drawing.legend(ax, columns=3)

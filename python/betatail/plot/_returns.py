@@ -56,7 +56,7 @@ def return_curves(
     >>> joint = bt.JointTail(np.log(bt.Logistic(0.5).sample(5000, rng=0)), per_year=365)
     >>> ax = plot.return_curves(joint, period=[1, 10])
     """
-    _check(joint, ax)
+    _drawing.check_joint(joint, ax)
     if period is not None and probability is not None:
         raise TypeError("give period or probability, not both")
     columns = joint.columns[:2] if columns is None else columns
@@ -92,7 +92,7 @@ def return_curves(
     for limit, data, k in ((ax.set_xlim, x, 0), (ax.set_ylim, y, 1)):
         shown = np.concatenate([data[complete], *(curve.estimate[:, k] for _, curve in curves)])
         limit(*_span(_towards_extremes(shown, np.median(data[complete]), insight.is_upper(joint, pair[k]))))
-    _drawing.label_axes(ax, *(_label(joint, j) for j in pair))
+    _drawing.label_axes(ax, *(_drawing.variable_label(joint, j) for j in pair))
     _drawing.legend(ax)
     return ax
 
@@ -121,7 +121,7 @@ def return_levels(joint: JointTail, column: Hashable | None = None, *, ax: Axes 
     >>> joint = bt.JointTail(np.log(bt.Logistic(0.5).sample(5000, rng=0)), per_year=365)
     >>> ax = plot.return_levels(joint, 1)
     """
-    _check(joint, ax)
+    _drawing.check_joint(joint, ax)
     j = 0 if column is None else position_of(column, joint.columns, joint.d, "column")
     peaks, waits = insight.observed_levels(joint, j)
     grid = np.geomspace(waits[-1], 10 * waits[0], 60)
@@ -136,15 +136,9 @@ def return_levels(joint: JointTail, column: Hashable | None = None, *, ax: Axes 
     ax.tick_params(axis="x", which="minor", labelbottom=False)
     ax.set_ylim(*_span(np.concatenate([peaks, fitted])))
     axis = "one row in" if joint.per_year is None else "return period (years)"
-    _drawing.label_axes(ax, axis, _label(joint, j))
+    _drawing.label_axes(ax, axis, _drawing.variable_label(joint, j))
     _drawing.legend(ax)
     return ax
-
-
-def _check(joint: object, ax: object) -> None:
-    _drawing.check_axes(ax)
-    if not isinstance(joint, JointTail):
-        raise TypeError(f"joint must be a JointTail, got {checks.show(joint)}")
 
 
 def _usual(joint: JointTail, rows: int) -> checks.FloatArray:
@@ -154,11 +148,6 @@ def _usual(joint: JointTail, rows: int) -> checks.FloatArray:
     if not joint.per_year:
         return 1 / powers[powers > 1]
     return powers[1:] if rarest == 1 else powers  # a tenth of a year lies in the bulk of the data
-
-
-def _label(joint: JointTail, j: int) -> str:
-    name = _drawing.labels(joint.columns)[j]
-    return f"variable {name}" if joint.columns[j] == j else name
 
 
 def _towards_extremes(values: checks.FloatArray, middle: float, upper: bool) -> checks.FloatArray:

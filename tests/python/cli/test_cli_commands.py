@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 from sample_table import ESTIMATE, FRAME, NAMES, QUICK
 
@@ -63,6 +64,15 @@ def test_running_sums_give_the_librarys_intervals(run, resampler):
             [result[statistic][key] for key in ("low", "high", "standard_error")],
             [*expected.confidence_interval, expected.standard_error],
         )
+
+
+def test_threads_limits_the_reader_too(run, monkeypatch):
+    from betatail._cli.reading import work
+
+    before, seen, read = pa.cpu_count(), [], work.read_dataset
+    monkeypatch.setattr(work, "read_dataset", lambda *a, **k: seen.append(pa.cpu_count()) or read(*a, **k))
+    run(*ESTIMATE, "--threads", before + 1)
+    assert (seen, pa.cpu_count()) == ([before + 1], before)
 
 
 def test_only_the_default_on_a_large_table_takes_fewer_resamples(run, monkeypatch):
