@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import json
 import re
 import sys
 from pathlib import Path
@@ -13,6 +14,7 @@ import pytest
 from sample_table import ESTIMATE, FRAME, NAMES, QUICK
 
 import betatail as bt
+from betatail._cli.record import as_json
 
 pytestmark = pytest.mark.usefixtures("folder")
 
@@ -73,6 +75,13 @@ def test_threads_limits_the_reader_too(run, monkeypatch):
     monkeypatch.setattr(work, "read_dataset", lambda *a, **k: seen.append(pa.cpu_count()) or read(*a, **k))
     run(*ESTIMATE, "--threads", before + 1)
     assert (seen, pa.cpu_count()) == ([before + 1], before)
+
+
+def test_a_large_matrix_keeps_its_bits_and_its_type_in_json():
+    matrix = np.random.default_rng(0).integers(0, 2**64, (300, 300), dtype=np.uint64).view(float).T
+    matrix[1, :9] = [0, -0.0, 1, -3, 1e-7, 1e10, 123456789012, np.inf, 1 / 3]
+    expected = [[x if np.isfinite(x) else None for x in row] for row in matrix.tolist()]
+    assert repr(json.loads(as_json(matrix), parse_constant=pytest.fail)) == repr(expected)
 
 
 def test_only_the_default_on_a_large_table_takes_fewer_resamples(run, monkeypatch):
