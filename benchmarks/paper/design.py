@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from typing import NamedTuple
 
 import numpy as np
@@ -45,5 +46,7 @@ def estimates(model: str, samples: int, points: Array, rng: np.random.Generator)
         for j, smoothing in enumerate(("none", "beta")):
             tail = bt.EmpiricalTail(data, KS[-1], smoothing=smoothing, offset=0.5, workers=1)
             # From the largest k down, so that the sample is ranked once.
-            values[i, j, ::-1] = [tail.with_k(k).stdf(points) for k in KS[::-1]]
+            with warnings.catch_warnings():  # the paper's errors are integrated right up to the origin
+                warnings.filterwarnings("ignore", "too few rows lie as far out", bt.BetatailWarning)
+                values[i, j, ::-1] = [tail.with_k(k).stdf(points) for k in KS[::-1]]
     return values
