@@ -49,6 +49,7 @@ def _estimator(n: int, d: int, k: int) -> None:
         f"bootstrap per replicate, {size}: baseline",
         Task(lambda: tail.bootstrap("stdf", three, rng=4), 999),
         Task(lambda: baseline.bootstrap(rank, three, k, count, rng), count),
+        rounds=15,
     )
 
 

@@ -5,6 +5,9 @@ bias corrections and model fitting. Start from `JointTail` for the chance of an 
 `EmpiricalTail` for the dependence in the limit.
 """
 
+# Before the core, which would turn Ctrl-C during this slow import into an ImportError.
+import numpy as _numpy  # noqa: F401
+
 from betatail import _core, plot
 from betatail._base.warning import BetatailWarning
 from betatail._estimator.correction import Correction

@@ -45,7 +45,7 @@ def run(arguments: Namespace, notes: Notes) -> None:
         chi, extremal = overview(tail, rng=arguments.seed, **settings)
         if extremal is None and has_whole_rows(tail):
             extremal = tail.bootstrap("extremal_coefficient", rng=arguments.seed, **settings)
-    with notes.collecting(new_kinds_only=True):
+    with notes.collecting(new_kinds_only=True), console.busy("estimating chi at levels, pair by pair"):
         joint = make_joint(arguments, whole)
         levels = levels_record(joint, whole)
     result = {

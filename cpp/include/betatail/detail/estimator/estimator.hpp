@@ -121,7 +121,8 @@ inline void check_k(const Estimator& estimator) {
                  "; each row of data is one observation");
   require_domain(estimator.k >= 1e-100, "k must be at least 1e-100, got ", estimator.k);
   require_domain(estimator.has_room_for_k_rho(), "this correction needs k_rho from 2 to n = ", estimator.n,
-                 ", got ", estimator.k_rho(), "; set k_rho, use more rows, or use no correction");
+                 ", got ", estimator.k_rho(), estimator.options.tuning.k_rho ? "" : " by default",
+                 "; set k_rho, use more rows, or use no correction");
 }
 
 }  // namespace betatail::detail
