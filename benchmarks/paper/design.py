@@ -45,8 +45,8 @@ def estimates(model: str, samples: int, points: Array, rng: np.random.Generator)
     for i, data in enumerate(MODELS[model].sample(samples * N, rng=rng).reshape(samples, N, -1)):
         for j, smoothing in enumerate(("none", "beta")):
             tail = bt.EmpiricalTail(data, KS[-1], smoothing=smoothing, offset=0.5, workers=1)
-            # From the largest k down, so that the sample is ranked once.
             with warnings.catch_warnings():  # the paper's errors are integrated right up to the origin
                 warnings.filterwarnings("ignore", "too few rows lie as far out", bt.BetatailWarning)
+                # From the largest k down, so that the sample is ranked once.
                 values[i, j, ::-1] = [tail.with_k(k).stdf(points) for k in KS[::-1]]
     return values

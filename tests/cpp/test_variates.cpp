@@ -46,9 +46,10 @@ BOOST_AUTO_TEST_CASE(the_smallest_come_in_order) {
   Generator generator(1);
   detail::BucketSort sort;
   const std::vector<std::function<double(double)>> shapes{
-      [](double u) { return u; }, [](double u) { return std::pow(u, 1.5); },  // full buckets
-      [](double u) { return u < 0.5 ? 0.3 + 1e-9 * u : u; },                  // one crowded bucket
-      [](double u) { return (std::floor(300 * u) + 1e-9 * u) / 300; }};       // too close for their codes
+      [](double u) { return u; },                                        // as in a replicate
+      [](double u) { return std::pow(u, 1.5); },                         // full buckets
+      [](double u) { return u < 0.5 ? 0.3 + 1e-9 * u : u; },             // one crowded bucket
+      [](double u) { return (std::floor(300 * u) + 1e-9 * u) / 300; }};  // too close for their codes
   for (const Index size : {1, 2, 15, 16, 17, 100, 300, 1000, 70'000}) {
     for (const auto& shape : shapes) {
       Array<double> values(size);

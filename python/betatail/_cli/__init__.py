@@ -39,14 +39,9 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(arguments: Namespace) -> None:
-    import pyarrow
-
-    notes, threads = Notes(), pyarrow.cpu_count()
-    pyarrow.set_cpu_count(getattr(arguments, "threads", None) or threads)  # the reader goes by this
+    notes = Notes()
     try:
         importlib.import_module(f"betatail._cli.{arguments.command}.work").run(arguments, notes)
-    finally:
-        pyarrow.set_cpu_count(threads)
-        # Last, so that they are on the screen when the command ends, however it ends.
+    finally:  # Last, so that they are on the screen when the command ends, however it ends.
         for text in notes.texts:
             console.tell(f"warning: {text}")

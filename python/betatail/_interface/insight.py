@@ -28,10 +28,6 @@ def chi_of_pair(joint: JointTail, pair: list[int], p: FloatArray) -> Estimate:
     return joint._estimate("chi", found, p.shape, [("p", p)], [])
 
 
-def has_names(joint: JointTail) -> bool:
-    return joint._source.names is not None
-
-
 def is_upper(joint: JointTail, j: int) -> bool:
     return bool(joint._settings["sides"][j] == "upper")
 

@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Any
 from betatail._base import checks
 from betatail._base.text import printable
 from betatail._estimator.empirical import compiled, names_of, part_of, view
-from betatail._interface.insight import has_names
 from betatail._interface.joint import JointTail
 
 if TYPE_CHECKING:
@@ -47,7 +46,7 @@ def check_joint(joint: object, ax: object) -> None:
 
 
 def variable_label(joint: JointTail, j: int) -> str:
-    return labels(joint.columns)[j] if has_names(joint) and joint.columns[j] != j else f"variable {j}"
+    return f"variable {j}" if joint.columns[j] == j else labels(joint.columns)[j]
 
 
 def check_axes(ax: object) -> None:

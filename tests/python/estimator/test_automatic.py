@@ -1,7 +1,6 @@
 """The library's choice of k, the extrapolation, and the allowance in its interval."""
 
 import pickle
-import warnings
 
 import numpy as np
 import pytest
@@ -270,17 +269,23 @@ def test_chi_of_a_long_sample_is_that_of_each_pair(smoothing, d, ties):
     tail = bt.EmpiricalTail(data, smoothing=smoothing, ties=ties)
     first, second = np.triu_indices(d, 1)
     points = np.eye(d)[first] + np.eye(d)[second]
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", bt.BetatailWarning)
-        np.testing.assert_allclose(
-            tail.chi()[first, second], np.maximum(2 - tail.stdf(points), 0), atol=1e-13
+    np.testing.assert_allclose(tail.chi()[first, second], np.maximum(2 - tail.stdf(points), 0), atol=1e-13)
+    for resampler in ("beta", "multiplier"):
+        chi, stdf = (
+            tail.bootstrap(*asked, n_resamples=2, resampler=resampler, rng=0).bootstrap_distribution
+            for asked in (["chi"], ["stdf", points])
         )
-        for resampler in ("beta", "multiplier"):
-            chi, stdf = (
-                tail.bootstrap(*asked, n_resamples=2, resampler=resampler, rng=0).bootstrap_distribution
-                for asked in (["chi"], ["stdf", points])
-            )
-            np.testing.assert_allclose(chi[first, second], np.maximum(2 - stdf, 0), atol=1e-12)
+        np.testing.assert_allclose(chi[first, second], np.maximum(2 - stdf, 0), atol=1e-12)
+
+
+def test_chi_of_variables_that_share_few_rows_is_that_of_each_pair():
+    # Each block then blanks only the entries that it wrote, before the next one counts.
+    data = np.random.default_rng(9).random((20_000, 40))
+    data[:, 20] += data[:, 1]
+    tail = bt.EmpiricalTail(data, 30, correction="extrapolate", workers=1)
+    first, second = np.triu_indices(40, 1)
+    alone = 2 - tail.stdf(np.eye(40)[first] + np.eye(40)[second])
+    np.testing.assert_allclose(tail.chi()[first, second], alone, atol=1e-13)
 
 
 @pytest.mark.parametrize("rho", [-1, -0.95, -0.5])

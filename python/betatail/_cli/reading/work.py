@@ -4,6 +4,10 @@ from __future__ import annotations
 
 import dataclasses
 from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import pyarrow as pa
 
 from betatail._cli import console
 from betatail._cli.notes import Notes
@@ -32,7 +36,8 @@ def read_with_whole(
 ) -> tuple[Dataset, Dataset]:
     """What `read` gives, and the same before any row was dropped for a gap."""
     sources = [source_of(name) for name in arguments.files]
-    with console.busy(f"reading {listing((source.label for source in sources), 3)}"):
+    task = f"reading {listing((source.label for source in sources), 3)}"
+    with console.busy(task), _arrow_threads(arguments.threads):
         data = whole = read_dataset(sources, options_of(arguments), fewest=fewest)
     try:
         data = usable(data, keep_gaps=keep_gaps or arguments.pairwise)
@@ -42,6 +47,17 @@ def read_with_whole(
         for note in data.notes:
             notes.add(*note)
     return data, whole
+
+
+@contextmanager
+def _arrow_threads(wanted: int | None) -> Iterator[None]:
+    """The reader goes by Arrow's count, which holds for the whole process."""
+    before = pa.cpu_count()
+    pa.set_cpu_count(wanted or before)
+    try:
+        yield
+    finally:
+        pa.set_cpu_count(before)
 
 
 def sides(arguments: Namespace, data: Dataset) -> str | dict[str, str]:

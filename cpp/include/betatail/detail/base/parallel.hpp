@@ -85,6 +85,8 @@ inline void run_team(int threads, const std::function<void()>& work) {
   }
   if (failure) std::rethrow_exception(failure);
 }
+#else
+inline int thread_count(Index /*chunks*/) { return 1; }
 #endif
 
 /// Each thread calls `make_worker()` once, and the worker that it gets with its share of [0, count).

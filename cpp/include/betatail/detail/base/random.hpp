@@ -49,6 +49,13 @@ struct Xoshiro {
 
 using FourStreams = Xoshiro<Words>;
 
+/// Writes `count` words, and up to three more.
+inline void fill_bits(FourStreams& streams, std::ptrdiff_t count, std::uint64_t* bits) {
+  FourStreams own = streams;  // a copy stays in registers
+  for (std::ptrdiff_t i = 0; i < count; i += 4) own.bits().store(bits + i);
+  streams = own;
+}
+
 class Random {
  public:
   Random(std::uint64_t seed, Purpose purpose, std::ptrdiff_t stream) {

@@ -33,9 +33,10 @@ class BeirlantFormula : public SecondOrderFormula {
 
   void evaluate_each(Kernel& kernel, const RankedTail* tails, Index count, Index item,
                      double* out) const override {
-    const double* x = query().point(gains_by_batches() ? item : 0);  // chi has one point for all items
-    const Range range = range_of(query().quantity, x, query().d());
-    for (; count >= 4 && gains_by_batches() && range.low < range.high; count -= 4) {
+    for (; count >= 4 && gains_by_batches(); count -= 4) {
+      const double* x = query().point(item);
+      const Range range = range_of(Quantity::stdf, x, query().d());
+      if (range.low == range.high) break;
       const auto far = FourSweeps::counts(tails, x, estimator().k, far_scales_);
       if (!far) break;
       for (Index b = 0; b < 4; ++b, out += query().size())

@@ -7,7 +7,6 @@
 #include <betatail/detail/kernel/fronts.hpp>
 
 #include <Eigen/Core>
-#include <array>
 #include <optional>
 
 namespace betatail::detail {

@@ -115,13 +115,11 @@ class BetaResampler {
     constexpr std::uint64_t low = 0xffffffffU;
     const Row unfair = (0U - rows) % std::max(rows, Row{1});
     std::array<std::uint64_t, stretch> words;  // NOLINT(*-member-init): written before it is read
-    interruptible_for((count + stretch - 1) / stretch, [&, bits = words.data()](Index part) {
-      const Index size = std::min(stretch, count - part * stretch);
-      vectorised([=, &streams] {
-        FourStreams own = streams;
-        for (Index i = 0; 2 * i < size; i += 4) own.bits().store(bits + i);
-        streams = own;
-      });
+    std::uint64_t* bits = words.data();
+    for (Index begin = 0; begin < count; begin += stretch) {
+      if (begin % (256 * stretch) == 255 * stretch) checkpoint();
+      const Index size = std::min(stretch, count - begin);
+      vectorised([=, &streams] { fill_bits(streams, (size + 1) / 2, bits); });
       const auto pick = [&, counts = first_copy + 1](std::uint64_t half) {
         const std::uint64_t product = half * rows;
         ++counts[static_cast<Row>(product) >= unfair ? product >> 32U : random.below(rows)];
@@ -131,8 +129,7 @@ class BetaResampler {
         pick(bits[i] >> 32U);
       }
       if (size % 2 == 1) pick(bits[size / 2] & low);
-      if (part % 256 == 255) checkpoint();
-    });
+    }
     Row total = 0;
 #pragma GCC unroll 4
     for (Index row = 1; row <= rows; ++row) first_copy[row] = total += first_copy[row];

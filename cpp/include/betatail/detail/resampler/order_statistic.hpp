@@ -66,9 +66,7 @@ class OrderStatistic {
       if (begin % (256 * stretch) == 255 * stretch) checkpoint();
       const Index count = std::min(stretch, size - begin);
       vectorised([=, &streams, &normal] {
-        FourStreams own = streams;  // a copy stays in registers
-        for (Index i = 0; i < count; i += 4) own.bits().store(bits + i);
-        streams = own;
+        fill_bits(streams, count, bits);
         for (Index i = 0; i < count; i += 4) try_four(laws, chosen + i, bits + i, normal).store(values + i);
       });
       const auto open = [](double value) { return value < 0; };

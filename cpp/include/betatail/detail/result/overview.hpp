@@ -6,7 +6,6 @@
 
 #include <algorithm>
 #include <optional>
-#include <thread>
 #include <variant>
 
 namespace betatail::detail {
@@ -32,9 +31,9 @@ inline Overview overview(const Empirical& empirical, const BootstrapOptions& opt
   const Eigen::VectorXd estimate = empirical.evaluate(chi);
   const bool shared = scheme.resampler == Resampler::beta && !empirical.has_gaps();
 
-  // Enough to fill the cores, and to repay what each run sets up.
+  // Enough to keep the threads busy, and to repay what each run sets up.
   const Index count = options.n_resamples;
-  const Index fewest = std::max<Index>(16, std::thread::hardware_concurrency());
+  const Index fewest = std::max<Index>(16, thread_count(count));
   const Index batch = std::min(count, std::max(fewest, (Index{1} << 22) / chi.size()));
   require_memory(8 * number(batch + 12) * number(chi.size()), "resampling chi for ", chi.d(), " variables");
   RunningMoments of_chi(chi.size());
