@@ -76,13 +76,14 @@ Index episode_gap(const JointTail& self) {
 double if_independent(const JointTail& self, const std::string& stated, const Points& levels,
                       const EventTuple& event) {
   return run_released(1, [&](const Execution&) {
-    return detail::JointAccess::about(self, event_of(event)).if_independent(stated_by(stated), levels);
+    const detail::EventModel model = detail::JointAccess::model(self, event_of(event));
+    return model.independent_chance(detail::event_at(model, stated_by(stated), levels, 0).p());
   });
 }
 
 py::array_t<double> peaks(const JointTail& self, Index column) {
   return to_numpy(run_released(1, [&](const Execution&) {
-    return detail::observed_peaks(detail::JointAccess::record(self), column);
+    return detail::observed_peaks(detail::JointAccess::model(self, {{column}, {}, {}}));
   }));
 }
 

@@ -1,7 +1,8 @@
 // Margins and episodes by themselves, against literal formulas and plain counts.
-#include <betatail/detail/margin/margin.hpp>
-#include <betatail/detail/time/drift.hpp>
-#include <betatail/detail/time/episode_rate.hpp>
+#include <betatail/detail/margins/margin.hpp>
+#include <betatail/detail/record/drift.hpp>
+#include <betatail/detail/record/episode_rate.hpp>
+#include <betatail/detail/record/series.hpp>
 #include <numeric>
 
 #include "support.hpp"
@@ -33,14 +34,25 @@ Array<double> max_autoregressive(Index n, double memory) {
   return values;
 }
 
+detail::Series series_of(const Array<double>& values) {
+  return {Eigen::Map<const VectorXd>(values.data(), values.size()), 0, Side::upper};
+}
+
+SortedValues sorted_of(const Array<double>& values) {
+  const detail::Series series = series_of(values);
+  return {series.present(), [&](detail::Key key) { return series.value(key); }};
+}
+
+Array<detail::Row> rows_by_size(const Array<double>& values) { return sorted_of(values).ranked->rows; }
+
 Margin margin_of(const Array<double>& values, std::optional<double> threshold = {}, Index block = 1) {
-  return {std::make_shared<const SortedValues>(values), threshold, block, "column 0"};
+  return {sorted_of(values), threshold, block, "column 0"};
 }
 
 Timeline unbroken(Index n) {
-  Timeline places(n);
-  std::iota(places.begin(), places.end(), 0);
-  return places;
+  Timeline steps(n);
+  std::iota(steps.begin(), steps.end(), 0);
+  return steps;
 }
 
 BOOST_AUTO_TEST_CASE(a_given_threshold_solves_the_likelihood_equations) {
@@ -118,15 +130,15 @@ BOOST_AUTO_TEST_CASE(columns_without_a_tail_are_refused_beyond_the_data) {
 }
 
 BOOST_AUTO_TEST_CASE(one_pass_counts_the_episodes_at_every_depth) {
-  const SortedValues sorted(max_autoregressive(300, 0.7));
-  Timeline places = unbroken(300);
-  for (Index i = 150; i < 300; ++i) places[i] += i / 10;
+  const Array<detail::Row> order = rows_by_size(max_autoregressive(300, 0.7));
+  Timeline steps = unbroken(300);
+  for (Index i = 150; i < 300; ++i) steps[i] += i / 10;
   for (const Index gap : {1, 4}) {
-    const Array<double> counts = detail::episodes_by_depth(sorted.rows, places, gap);
+    const Array<double> counts = detail::episodes_by_depth(order, steps, gap);
     for (Index m = 1; m <= 300; ++m) {
-      Timeline top;
-      for (const detail::Row row : sorted.top_rows(m)) top.push_back(places[row]);
-      BOOST_REQUIRE_EQUAL(counts[m - 1], real(detail::count_episodes(top, gap)));
+      Array<detail::Occurrence> top;
+      for (const detail::Row row : detail::in_time_order(order, m)) top.push_back({row, 1});
+      BOOST_REQUIRE_EQUAL(counts[m - 1], detail::count_episodes(top, steps, gap));
     }
   }
 }
@@ -136,13 +148,13 @@ BOOST_AUTO_TEST_CASE(rates_rise_and_have_the_extremal_index_even_with_scattered_
   for (const double kept : {1.0, 0.6}) {
     Generator generator(2);
     Array<double> values;
-    Timeline places;
+    Timeline steps;
     for (Index i = 0; i < whole.size(); ++i) {
       if (uniform(generator) > kept) continue;
       values.push_back(whole[i]);
-      places.push_back(i);
+      steps.push_back(i);
     }
-    const detail::EpisodeRate episodes(SortedValues(values).rows, places, 8);
+    const detail::EpisodeRate episodes(rows_by_size(values), steps, 8);
     BOOST_CHECK_CLOSE(episodes.rate(3e-3) / 3e-3, 0.25, 12);
     for (double p = 1e-9; 1.1 * p < episodes.merging_chance(); p *= 1.1) {
       BOOST_REQUIRE(episodes.rate(p) < episodes.rate(1.1 * p));
@@ -154,7 +166,7 @@ BOOST_AUTO_TEST_CASE(rates_rise_and_have_the_extremal_index_even_with_scattered_
 BOOST_AUTO_TEST_CASE(the_gap_spans_an_echo_but_not_a_season) {
   const auto gap_of = [](const Array<double>& values) {
     Timeline extremes;
-    for (const detail::Row row : SortedValues(values).top_rows(500)) extremes.push_back(row);
+    for (const detail::Row row : series_of(values).present().extremes(500)) extremes.push_back(row);
     return detail::episode_gap_of(extremes, values.size(), 1);
   };
   const Array<double> noise = pareto(20'000, 0);
@@ -172,7 +184,9 @@ BOOST_AUTO_TEST_CASE(the_gap_spans_an_echo_but_not_a_season) {
 
 BOOST_AUTO_TEST_CASE(a_trend_shows_in_the_times_of_the_episodes) {
   Array<double> values = pareto(5000, 0);
-  const auto trend = [&] { return detail::drift_of(SortedValues(values).top_rows(125), unbroken(5000), 1); };
+  const auto trend = [&] {
+    return detail::drift_of(series_of(values).present().extremes(125), unbroken(5000), 1);
+  };
   BOOST_CHECK(!trend().is_plain(1));
   for (Index i = 0; i < 5000; ++i) values[i] += real(i) / 2500;
   BOOST_CHECK(trend().is_plain(1) && trend().late > 2 * trend().early);

@@ -6,9 +6,11 @@
 
 #include <betatail/bootstrap_result.hpp>
 #include <betatail/data.hpp>
-#include <betatail/detail/levels/questions.hpp>
+#include <betatail/detail/answers/chi.hpp>
+#include <betatail/detail/answers/questions.hpp>
 #include <betatail/detail/tables/value_doubts.hpp>
 #include <betatail/execution.hpp>
+#include <betatail/joint_options.hpp>
 #include <betatail/stated.hpp>
 
 #include <Eigen/Core>
@@ -20,32 +22,6 @@
 #include <vector>
 
 namespace betatail {
-
-struct JointOptions {
-  /// One for each variable; if empty, all are upper. A column's own side, as from `with_sides`, comes first.
-  std::vector<Side> sides;
-  /// How many consecutive rows may hang together: 1 for independent rows, std::nullopt to have it chosen.
-  std::optional<Index> block_length;
-  double confidence_level = 0.95;
-  /// Rows a year. Whatever is in years needs it.
-  std::optional<double> per_year;
-  /// An episode ends after so many rows without the event; if empty, it is chosen. 0 makes each row one.
-  std::optional<Index> episode_gap;
-  /// Where the rows lie in time, in steps of one row and rising, if some were left out.
-  std::vector<Index> places;
-  /// Where each variable's Pareto tail begins. Those that are empty or not listed are chosen.
-  std::vector<std::optional<double>> thresholds;
-};
-
-/// Which variables have to be beyond their levels.
-struct JointEvent {
-  /// The variables involved, by position; if empty, all.
-  std::vector<Index> columns;
-  /// How many of those that are not given; if empty, all of them.
-  std::optional<Index> at_least;
-  /// Those of `columns` that are known to be beyond their levels.
-  std::vector<Index> given;
-};
 
 /// Every vector has one entry for each answer; chi is flattened row by row.
 struct Estimate {
@@ -69,40 +45,12 @@ namespace detail {
 
 struct JointAccess;
 
-inline std::vector<Side> sides_of(const Data& data, std::vector<Side> sides) {
+inline JointOptions with_sides_of(const Data& data, JointOptions options) {
+  std::vector<Side>& sides = options.sides;
   if (sides.empty()) sides.assign(data.columns().size(), Side::upper);
   for (std::size_t j = 0; j < std::min(sides.size(), data.columns().size()); ++j)
     sides[j] = data.columns()[j].side.value_or(sides[j]);
-  return sides;
-}
-
-inline std::shared_ptr<const Record> make_record(const Data& data, const JointOptions& options) {
-  const std::size_t d = data.columns().size();
-  require(options.thresholds.size() <= d, "thresholds must have at most one entry for each of the ", d,
-          " variables, got ", options.thresholds.size());
-  const std::vector<Side> sides = sides_of(data, options.sides);
-  Array<Measured> series;
-  for (std::size_t j = 0; j < d; ++j) {
-    series.push_back(measured(data, static_cast<Index>(j), sides[j],
-                              j < options.thresholds.size() ? options.thresholds[j] : std::nullopt));
-  }
-  Timeline places;
-  places.insert(places.end(), options.places.begin(), options.places.end());
-  return std::make_shared<const Record>(std::move(series), std::move(places), options.per_year,
-                                        options.episode_gap, options.block_length);
-}
-
-inline Estimate make_estimate(const Answers& answers) {
-  const auto field = [&](double Chance::* member) {
-    Eigen::VectorXd values(answers.chances.size());
-    for (Index i = 0; i < values.size(); ++i) values[i] = answers.chances[i].*member;
-    return values;
-  };
-  return {field(&Chance::estimate),
-          {field(&Chance::low), field(&Chance::high)},
-          field(&Chance::observed),
-          field(&Chance::n),
-          answers.doubts};
+  return options;
 }
 
 }  // namespace detail
@@ -117,14 +65,20 @@ class JointTail {
                            "confidence_level must be between 0 and 1, such as 0.95, got ",
                            options.confidence_level);
     z_ = detail::two_sided_normal_quantile(options.confidence_level);
-    record_ = detail::JointRecord(data, detail::sides_of(data, options.sides), options.block_length);
-    measured_ = detail::make_record(data, options);
+    detail::require(options.thresholds.size() <= data.columns().size(),
+                    "thresholds must have at most one entry for each of the ", data.columns().size(),
+                    " variables, got ", options.thresholds.size());
+    record_ = std::make_shared<const detail::Record>(data, detail::with_sides_of(data, options));
+    for (std::size_t j = 0; j < options.thresholds.size(); ++j) {
+      if (options.thresholds[j])
+        static_cast<void>(alone(static_cast<Index>(j)).margin(0));  // to refuse a bad one now
+    }
     about_values_ = detail::value_doubts(data);
   }
 
   /// All the rows, complete or not.
-  [[nodiscard]] Index n() const { return record_.n(); }
-  [[nodiscard]] Index d() const { return record_.d(); }
+  [[nodiscard]] Index n() const { return record_->n(); }
+  [[nodiscard]] Index d() const { return record_->d(); }
 
   /// For each pair, the chance that one is beyond its level of chance p a row, given that the other is.
   [[nodiscard]] Estimate chi(double p, const Execution& execution = {}) const {
@@ -134,29 +88,27 @@ class JointTail {
   /// The same at several levels, one matrix after another.
   [[nodiscard]] Estimate chi(const std::vector<double>& p, const Execution& execution = {}) const {
     const detail::Call call(execution);
-    return reviewed(detail::chi_at(record_, p, z_), {});
+    return reviewed(detail::chi_at(*record_, p, z_), {});
   }
 
   /// The chance a row of the event. Each row of `p` holds the own chances of the variables involved.
   [[nodiscard]] Estimate probability(const Points& p, const JointEvent& event = {},
                                      const Execution& execution = {}) const {
-    const detail::Call call(execution);
-    return reviewed(detail::probabilities(record_, involved(event), p, z_), event.columns);
+    return probability(Stated::chances, p, event, execution);
   }
 
   /// The same with the levels stated in any way. The interval then holds the uncertainty of the margins too.
   [[nodiscard]] Estimate probability(Stated stated, const Points& levels, const JointEvent& event = {},
                                      const Execution& execution = {}) const {
-    if (stated == Stated::chances) return probability(levels, event, execution);
     const detail::Call call(execution);
-    return reviewed(about(event).probabilities(stated, levels), event.columns);
+    return reviewed(detail::frequencies(model(event), stated, levels, false, z_), event.columns);
   }
 
   /// The mean years between episodes of the event, which `observed` counts.
   [[nodiscard]] Estimate return_period(Stated stated, const Points& levels, const JointEvent& event = {},
                                        const Execution& execution = {}) const {
     const detail::Call call(execution);
-    return reviewed(about(event).periods(stated, levels), event.columns);
+    return reviewed(detail::frequencies(model(event), stated, levels, true, z_), event.columns);
   }
 
   /// Each variable's own level, row by row, for the periods or chances in `rarities`. No `columns` is all.
@@ -164,75 +116,82 @@ class JointTail {
                                       const std::vector<Index>& columns = {},
                                       const Execution& execution = {}) const {
     const detail::Call call(execution);
-    return reviewed(about({columns, {}, {}}).levels(stated, rarities), columns);
+    return reviewed(detail::return_levels(*record_, or_all(columns), stated, rarities, z_), columns);
   }
 
   /// The levels x0, y0, x1, y1, ... at which an event of two variables has one period, or one chance a row.
   [[nodiscard]] Estimate return_curve(Stated stated, double rarity, const JointEvent& pair = {},
                                       const Execution& execution = {}) const {
     const detail::Call call(execution);
-    return reviewed(about(pair).curve(stated, rarity), pair.columns);
+    return reviewed(detail::return_curve(model(pair), stated, rarity, z_), pair.columns);
   }
 
   [[nodiscard]] MarginFit margin(Index column, const Execution& execution = {}) const {
     const detail::Call call(execution);
-    detail::check_involved(record_, {{column}, {}, {}});
-    const auto fitted = measured_->complete({column})->margin(column);
+    const detail::EventModel variable = alone(column);
+    const auto fitted = variable.margin(0);
     const detail::Pareto& law = fitted->tail().law();
-    return {measured_->series(column).sign * fitted->threshold(), law.scale, law.shape,
-            fitted->exceedances()};
+    return {variable.series(0).sign() * fitted->threshold(), law.scale, law.shape, fitted->exceedances()};
   }
 
   [[nodiscard]] Index episode_gap(const Execution& execution = {}) const {
     const detail::Call call(execution);
-    return measured_->episode_gap();
+    return record_->episode_gap();
   }
 
  private:
   friend struct detail::JointAccess;
 
-  /// Led by the doubts about the values of `columns` themselves, which may explain the others.
-  [[nodiscard]] Estimate reviewed(detail::Answers answers, const std::vector<Index>& columns) const {
-    const std::vector<Index> used = involved({columns, {}, {}}).columns;
-    std::vector<Doubt> doubts = detail::doubts_about(about_values_, used);
-    for (Doubt& doubt : doubts) {
+  /// Its doubts are led by those about the values of `columns` themselves, which may explain the others.
+  [[nodiscard]] Estimate reviewed(const detail::Answers& answers, const std::vector<Index>& columns) const {
+    const std::vector<Index> used = or_all(columns);
+    const Eigen::VectorXd blank = Eigen::VectorXd::Zero(answers.values.size());
+    Estimate made{blank, {blank, blank}, blank, blank, detail::doubts_about(about_values_, used)};
+    for (Index i = 0; i < blank.size(); ++i) {
+      const auto& [range, observed] = answers.values[i];
+      made.estimate[i] = range.estimate;
+      made.confidence_interval.low[i] = range.low;
+      made.confidence_interval.high[i] = range.high;
+      made.observed[i] = observed.count;
+      made.n[i] = observed.possible;
+    }
+    for (Doubt& doubt : made.doubts) {
       for (Index& j : doubt.columns) j = used[static_cast<std::size_t>(j)];
     }
-    for (Doubt& doubt : answers.doubts) {
+    for (Doubt& doubt : answers.doubts.all()) {
       const auto covers = [&](const Doubt& said) {
         return said.kind == doubt.kind &&
                std::find_first_of(said.columns.begin(), said.columns.end(), doubt.columns.begin(),
                                   doubt.columns.end()) != said.columns.end();
       };
-      if (std::none_of(doubts.begin(), doubts.end(), covers)) doubts.push_back(std::move(doubt));
-    }
-    answers.doubts = std::move(doubts);
-    return detail::make_estimate(answers);
-  }
-
-  [[nodiscard]] detail::LevelQuestions about(const JointEvent& event) const {
-    return {record_, *measured_, involved(event), z_};
-  }
-
-  [[nodiscard]] detail::Involved involved(const JointEvent& event) const {
-    detail::Involved made{event.columns, event.at_least, event.given};
-    if (made.columns.empty()) {
-      made.columns.resize(static_cast<std::size_t>(d()));
-      std::iota(made.columns.begin(), made.columns.end(), 0);
+      if (std::none_of(made.doubts.begin(), made.doubts.end(), covers))
+        made.doubts.push_back(std::move(doubt));
     }
     return made;
   }
 
-  detail::JointRecord record_;
-  std::shared_ptr<const detail::Record> measured_;
+  [[nodiscard]] std::vector<Index> or_all(std::vector<Index> columns) const {
+    if (columns.empty()) {
+      columns.resize(static_cast<std::size_t>(d()));
+      std::iota(columns.begin(), columns.end(), 0);
+    }
+    return columns;
+  }
+
+  [[nodiscard]] detail::EventModel model(const JointEvent& event) const {
+    return {*record_, {or_all(event.columns), event.at_least, event.given}};
+  }
+
+  [[nodiscard]] detail::EventModel alone(Index column) const { return model({{column}, {}, {}}); }
+
+  std::shared_ptr<const detail::Record> record_;
   std::vector<Doubt> about_values_;
   double z_ = 0;
 };
 
 /// For the reports and plots of a host.
 struct detail::JointAccess {
-  static LevelQuestions about(const JointTail& joint, const JointEvent& event) { return joint.about(event); }
-  static const Record& record(const JointTail& joint) { return *joint.measured_; }
+  static EventModel model(const JointTail& joint, const JointEvent& event) { return joint.model(event); }
 };
 
 }  // namespace betatail

@@ -1,0 +1,119 @@
+// The reasons to doubt that a question's rows can answer it: too few, too short a time, or not typical.
+#pragma once
+
+#include <betatail/detail/answers/answer.hpp>
+#include <betatail/detail/record/drift.hpp>
+
+#include <algorithm>
+#include <cmath>
+
+namespace betatail::detail {
+
+/// Whether the top 2% of the `whole` is over or under-represented by half in the `part`, beyond chance.
+inline bool extremes_differ(const Variable& whole, const Variable& part) {
+  if (part.n() == whole.n()) return false;
+  const Index depth =
+      untied_depth(whole.column(), std::max<Index>(whole.n() / 50, std::min<Index>(whole.n() / 4, 30)));
+  const Key least = whole.keys()[whole.column().top(depth)->rows[depth - 1]];
+  const double found =
+      number(std::count_if(part.keys().begin(), part.keys().end(), [&](Key key) { return key >= least; }));
+  const double share = number(part.n()) / number(whole.n());
+  const double expected = share * number(depth);
+  // Clustering widens the test, but only so far: a trend or a season looks like one huge cluster, and is what
+  // the test is for.
+  const double variance = expected * (1 - share) * std::min(whole.clustering().inflation, 10.0);
+  return (found < expected / 1.5 || found > 1.5 * expected) &&
+         std::abs(found - expected) > 3 * std::sqrt(variance);
+}
+
+/// About the rows on which the dependence of `columns` is estimated, whatever their levels.
+inline void doubt_rows(Doubts& doubts, const Record& record, const Columns& columns, const Sample& sample) {
+  if (sample.d() < 2) return;
+  if (sample.n() < 100) {
+    doubts.add({"few",
+                columns,
+                {{"rows", number(sample.n())}},
+                text("too few extremes: the ", sample.n(),
+                     " rows of {columns} are too few to show a tail, so the answer rests mostly on what is "
+                     "usual in other data"),
+                "use at least 100 rows, and better a thousand"},
+               -number(sample.n()));
+  }
+  for (Index j = 0; j < sample.d(); ++j) {
+    const Index column = columns[static_cast<std::size_t>(j)];
+    if (extremes_differ(record.series(column).present(), *sample.variables[j])) {
+      doubts.pool(
+          "subset", column,
+          "the extremes of {columns} are commoner or rarer in the rows shared with the other variables "
+          "than in the whole record, and the answer is about the shared rows",
+          "check that their period or season is the one you mean");
+    }
+    if (!record.options().block_length && j == sample.sorted_by()) {
+      doubts.pool(
+          "sorted", column,
+          "the rows are sorted by {columns}, so clustering of extremes in time cannot be checked",
+          "for independent observations the interval stands; for a time series, put the rows in order "
+          "of time");
+    }
+  }
+}
+
+/// About a level of chance p, from n rows.
+inline void doubt_rarity(Doubts& doubts, double p, Index n) {
+  const double expected = p * number(n);
+  if (p == 0 || expected >= 0.00999) return;
+  doubts.add({"rare",
+              {},
+              {{"p", p}, {"expected_rows", expected}},
+              text("far beyond the data: a level of chance ", digits(p, 3),
+                   " is more than a hundred times rarer than the record reaches, so the answer carries on a "
+                   "trend that no data can check"),
+              "go by the interval, and not by the estimate"},
+             -expected);
+}
+
+/// About a level that is stated by its chance, and so may fall inside a tie.
+inline void doubt_tie(Doubts& doubts, Index column, const Variable& variable, double p) {
+  const double depth = number(variable.n()) * p;
+  const auto ranks = variable.ranks(depth);
+  const Tie tie = ranks->by_row[ranks->top->rows[std::min(variable.n() - 1, static_cast<Index>(depth))]];
+  if (2.0 * tie.begin >= depth || tie.end - tie.begin <= std::max(depth, 10.0)) return;
+  doubts.pool(
+      "tied", column,
+      "the level falls inside a long run of one value in {columns}, so the data do not say which rows "
+      "are beyond it, and the answer is the mean over random choices",
+      "ask about a commoner level, or use values that are not rounded or capped");
+}
+
+/// About a period in years, asked for or found.
+inline void doubt_period(Doubts& doubts, const EventModel& model, double years) {
+  const Subrecord& rows = model.rows();
+  const double recorded = number(rows.n()) / model.record().rows_a_year();
+  if (std::isfinite(years) &&
+      (recorded < 0.99 || years > 10.1 * recorded || (recorded < 4.9 && years > recorded))) {
+    doubts.add({"short",
+                {},
+                {{"years", recorded}, {"period", years}},
+                text("too few years: a period of ",
+                     years < 1e6 ? digits(years, years < 1e3 ? 3 : 6) : "over a million",
+                     " years rests on only ", digits(recorded, 3),
+                     " years of data, and the interval cannot allow for what such a record never met"),
+                "take it as a rough guide"});
+  }
+  for (Index j = 0; j < model.size() && recorded >= 1.99; ++j) {
+    const Drift drift = *model.sample().fits.get({j}, [&] {
+      return drift_of(model.sample().variables[j]->extremes(episode_depth(rows.n())), rows.steps(),
+                      model.episode_gap());
+    });
+    if (!drift.is_plain(model.size())) continue;
+    doubts.add({"wander",
+                {model.column(j)},
+                {{"early", number(drift.early)}, {"late", number(drift.late)}},
+                text("extremes that drift in time: {columns} has ", counted(drift.early, "extreme episode"),
+                     " in the first half of the record and ", drift.late,
+                     " in the second, so a return period is an average over the past and may not hold today"),
+                "use the recent rows, or remove the trend"});
+  }
+}
+
+}  // namespace betatail::detail

@@ -1,0 +1,50 @@
+// The ranks of a question's variables on its rows. It is all that the dependence step sees of the record.
+#pragma once
+
+#include <betatail/detail/base/memo.hpp>
+#include <betatail/detail/record/blocks.hpp>
+
+#include <algorithm>
+#include <memory>
+#include <optional>
+#include <utility>
+
+namespace betatail::detail {
+
+struct Sample {
+  /// With fewer rows, the top quarter is too small to count in.
+  static constexpr Index fewest_rows = 12;
+
+  Variables variables;
+  Index block_length = 1;
+  Memo fits;  // what later steps have fitted to these ranks
+
+  /// Without a `block`, the clustering of the extremes sets it.
+  Sample(Variables chosen, std::optional<Index> block) : variables(std::move(chosen)) {
+    if (block) block_length = std::clamp<Index>(n() / 2, 1, *block);
+    if (!block && can_answer() && sorted_by() < 0) block_length = automatic_block_length(variables);
+  }
+
+  [[nodiscard]] Index n() const { return variables[0]->n(); }
+  [[nodiscard]] Index d() const { return variables.size(); }
+
+  /// The first variable that takes one value only, or -1.
+  [[nodiscard]] Index constant() const {
+    return find([](const Variable& variable) { return variable.above_least() == 0; });
+  }
+  [[nodiscard]] Index sorted_by() const {
+    return find([](const Variable& variable) { return variable.is_sorted(); });
+  }
+  [[nodiscard]] bool can_answer() const { return n() >= fewest_rows && constant() < 0; }
+
+ private:
+  template <class Test>
+  [[nodiscard]] Index find(Test holds) const {
+    for (Index j = 0; j < d(); ++j) {
+      if (holds(*variables[j])) return j;
+    }
+    return -1;
+  }
+};
+
+}  // namespace betatail::detail

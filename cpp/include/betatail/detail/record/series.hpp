@@ -1,0 +1,106 @@
+// One column of the record. Its values are kept once, as keys that sort like them and can be turned back.
+#pragma once
+
+#include <betatail/detail/record/variable.hpp>
+
+#include <cmath>
+#include <cstring>
+#include <limits>
+#include <memory>
+#include <string>
+#include <utility>
+
+namespace betatail::detail {
+
+class Series {
+ public:
+  Series() = default;
+
+  Series(const Data& data, Index j, Side side)
+      : missing_(data.rows()), label_(column_label(data, j)), flip_(side == Side::upper ? 0 : ~Key{0}) {
+    const ColumnView& column = data.columns()[static_cast<std::size_t>(j)];
+    require(column.values != nullptr, "data has a null pointer for the values of a column");
+    type_ = column.type;
+    Array<Key> keys(data.rows());
+    Index size = 0;
+    constexpr Index stretch = Index{1} << 20;
+    for (Index begin = 0; begin < data.rows(); begin += stretch) {
+      checkpoint();
+      read_column(column, begin, std::min(data.rows(), begin + stretch), [&](Index i, Key key, bool missing) {
+        keys[size] = key ^ flip_;
+        size += missing ? 0 : 1;
+        missing_[i] = missing ? 1 : 0;
+      });
+    }
+    keys.resize(size);
+    if (size == data.rows()) missing_ = {};
+    present_ = std::make_shared<const Variable>(std::move(keys));
+  }
+
+  [[nodiscard]] const std::string& label() const { return label_; }
+  [[nodiscard]] bool has_gaps() const { return !missing_.empty(); }
+  [[nodiscard]] bool has(Index row) const { return missing_.empty() || missing_[row] == 0; }
+  [[nodiscard]] const Variable& present() const { return *present_; }
+
+  /// The variable on some ascending rows, at all of which it has a value.
+  [[nodiscard]] std::shared_ptr<const Variable> on(const Array<Row>& rows) const {
+    if (rows.size() == present_->n()) return present_;
+    Array<Key> keys(rows.size());
+    Index row = 0;
+    Index before = 0;  // the values in the rows before `row`
+    interruptible_for(rows.size(), [&](Index i) {
+      for (; row < rows[i]; ++row) before += has(row) ? 1 : 0;
+      keys[i] = present_->keys()[before];
+    });
+    return std::make_shared<const Variable>(std::move(keys));
+  }
+
+  /// -1 for a lower side. Inside the core, values and levels are multiplied by it, so that large is extreme.
+  [[nodiscard]] double sign() const { return flip_ == 0 ? 1 : -1; }
+
+  /// The inverse of `to_key`, times the sign.
+  [[nodiscard]] double value(Key key) const {
+    key ^= flip_;
+    if (type_ == ValueType::uint64) return sign() * static_cast<double>(key);
+    if (type_ == ValueType::int64)
+      return sign() * static_cast<double>(static_cast<std::int64_t>(key ^ top_bit));
+    const Key bits = key >= top_bit ? key - top_bit : (top_bit - key) | top_bit;
+    double found = 0;
+    std::memcpy(&found, &bits, sizeof found);
+    return sign() * found;
+  }
+
+  /// A caller's level, comparable with the values. A float32 that prints as 1.2 is not beyond 1.2.
+  [[nodiscard]] double level(double stated) const {
+    const bool rounds = type_ == ValueType::float32 && std::abs(stated) < std::numeric_limits<float>::max();
+    return sign() * (rounds ? static_cast<float>(stated) : stated);
+  }
+
+  [[nodiscard]] bool is_sorted() const {
+    return !has_gaps() && present_->is_sorted() && present_->above_least() > 0;
+  }
+
+  /// Whether sorted values look like a row number, a year or a time: most of their steps are alike.
+  [[nodiscard]] bool is_clock() const {
+    const Array<Key>& keys = present_->keys();
+    Index steps = 0;
+    Index alike = 0;
+    double last = 0;
+    interruptible_for(keys.size() - 1, [&](Index i) {
+      const double step = std::abs(value(keys[i + 1]) - value(keys[i]));
+      if (step == 0) return;
+      alike += steps++ == 0 || std::abs(step - last) < 0.1 * step ? 1 : 0;
+      last = step;
+    });
+    return 10 * alike >= 9 * steps;
+  }
+
+ private:
+  std::shared_ptr<const Variable> present_;
+  Array<char> missing_;  // empty if nothing is
+  std::string label_;
+  Key flip_ = 0;
+  ValueType type_ = ValueType::float64;
+};
+
+}  // namespace betatail::detail
