@@ -23,7 +23,7 @@ STUDENT_STDF = 2 * stats.t.cdf(np.sqrt(5 / 3), 5)
 
 
 def posterior_limit(values, t, variance, power, spread):
-    """From the full normal law of the steps, for each rung at which the tail may begin."""
+    """From the full normal law of the steps, for each threshold at which the tail may begin."""
     if len(t) == 1:
         return values[0]
     steps, bias = -np.diff(values), t**power
@@ -66,17 +66,17 @@ def literal(data, k, x, smoothing="beta", *, joint=False, root=False, plain=Fals
     scale = x.min() if joint else s - 1
     variance = 0.285 * (2 if joint else s * (3 - 2 * s / x.sum())) / (scale * n * t)
     law = (0.5, 1) if root else (0.8, 0.17)
-    values, rungs = (
+    values, thresholds = (
         (shares if plain else rates) / scale,
         len(t) + (0 if joint else min(0, np.log2(2 * scale))),
     )
-    rungs = max(rungs, 1)
-    counts = [int(np.floor(rungs)), int(np.ceil(rungs))]
+    thresholds = max(thresholds, 1)
+    counts = [int(np.floor(thresholds)), int(np.ceil(thresholds))]
     limits = [
         min(shares[:m].max(), scale * posterior_limit(values[:m], nominal[:m], variance[:m], *law))
         for m in counts
     ]
-    limit = limits[0] + rungs % 1 * (limits[1] - limits[0])
+    limit = limits[0] + thresholds % 1 * (limits[1] - limits[0])
     return largest * (limit if joint else x.sum() - limit)
 
 

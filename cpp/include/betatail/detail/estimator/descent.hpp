@@ -1,8 +1,9 @@
-// The limit of a measure of dependence, from its values at thresholds that halve from rung to rung.
+// The limit of a measure of dependence, from its values at thresholds that halve again and again.
 //
-// The steps between rungs are nearly independent, with a variance that doubles each time. From some rung on,
-// the values are the limit plus a multiple of a power of the threshold; before it, in the body of the data,
-// the steps may be anything. The estimate is the posterior mean over that rung and that multiple.
+// The steps between thresholds are nearly independent, with a variance that doubles each time. From some
+// threshold on, the values are the limit plus a multiple of a power of the threshold; before it, in the body
+// of the data, the steps may be anything. The estimate is the posterior mean over that threshold and that
+// multiple.
 #pragma once
 
 #include <betatail/detail/base/storage.hpp>
@@ -21,37 +22,38 @@ struct BiasLaw {
 
 class Descent {
  public:
-  static constexpr Index most_rungs = 32;
-  using Values = std::array<double, most_rungs>;
+  static constexpr Index most_thresholds = 32;
+  using Values = std::array<double, most_thresholds>;
 
-  /// The first rung has the threshold `top`, and a value with the variance `noise`.
-  Descent(Index rungs, double top, double noise, BiasLaw law) : rungs_(static_cast<std::size_t>(rungs)) {
+  /// The first threshold is `top`, and its value has the variance `noise`.
+  Descent(Index thresholds, double top, double noise, BiasLaw law)
+      : thresholds_(static_cast<std::size_t>(thresholds)) {
     const double shrink = std::pow(0.5, law.power);
     bias_[0] = std::pow(top, law.power);
-    for (std::size_t i = 0; i + 1 < rungs_; ++i, noise *= 2) {
+    for (std::size_t i = 0; i + 1 < thresholds_; ++i, noise *= 2) {
       bias_[i + 1] = bias_[i] * shrink;
       slope_weight_[i] = (bias_[i] - bias_[i + 1]) / noise;
       free_weight_[i] = body_variance / (2 * noise * (noise + body_variance));
       log_prior_[i + 1] = log_prior_[i] + std::log(2.0) - std::log1p(body_variance / noise) / 2;
     }
     double precision = 1 / (law.spread * law.spread);
-    for (std::size_t i = rungs_; i-- > 0;) {
-      if (i + 1 < rungs_) precision += slope_weight_[i] * (bias_[i] - bias_[i + 1]);
+    for (std::size_t i = thresholds_; i-- > 0;) {
+      if (i + 1 < thresholds_) precision += slope_weight_[i] * (bias_[i] - bias_[i + 1]);
       slope_variance_[i] = 1 / precision;
       log_prior_[i] -= std::log(precision) / 2;
     }
   }
 
-  /// `values` run from 0, for independence, to 1. The rungs before `first` are passed over.
+  /// `values` run from 0, for independence, to 1. The thresholds before `first` are passed over.
   [[nodiscard]] double limit(const Values& values, Index first = 0) const {
-    Values limits;    // NOLINT(*-member-init): only the rungs in use are written and read
+    Values limits;    // NOLINT(*-member-init): only the thresholds in use are written and read
     Values evidence;  // NOLINT(*-member-init)
     const auto begin = static_cast<std::size_t>(first);
     double score = 0;
     double fitted = 0;  // how much the steps from here on would gain if they were free
     double best = -1e300;
-    for (std::size_t i = rungs_; i-- > begin;) {
-      const double step = i + 1 < rungs_ ? values[i] - values[i + 1] : 0;
+    for (std::size_t i = thresholds_; i-- > begin;) {
+      const double step = i + 1 < thresholds_ ? values[i] - values[i + 1] : 0;
       score += slope_weight_[i] * step;
       fitted += free_weight_[i] * step * step;
       const double slope = score * slope_variance_[i];
@@ -60,10 +62,10 @@ class Descent {
       best = std::max(best, evidence[i]);
     }
     // About the last value, so that equal ones come back exactly.
-    const double last = values[rungs_ - 1];
+    const double last = values[thresholds_ - 1];
     double sum = 0;
     double total = 0;
-    for (std::size_t i = begin; i < rungs_; ++i) {
+    for (std::size_t i = begin; i < thresholds_; ++i) {
       const double weight = std::exp(evidence[i] - best);
       sum += weight * (limits[i] - last);
       total += weight;
@@ -74,7 +76,7 @@ class Descent {
  private:
   static constexpr double body_variance = 0.11;  // of a step in the body
 
-  std::size_t rungs_;
+  std::size_t thresholds_;
   Values bias_{};
   Values slope_weight_{};
   Values free_weight_{};

@@ -51,11 +51,11 @@ class ExtrapolationFormula : public Formula {
                  ? BiasLaw{0.5, 1}
                  : BiasLaw{0.8, 0.17}),
         noise_(noise * (estimator.noisier ? 2 : 1) * (estimator.rounded_down ? 2 : 1)),
-        rungs_(rungs_from(top_)),
-        of_pairs_(rungs_, top_, 2 * noise_ / (n_ * top_), law_),
+        thresholds_(thresholds_from(top_)),
+        of_pairs_(thresholds_, top_, 2 * noise_ / (n_ * top_), law_),
         ceilings_(query.d()) {
     for (Index j = 0; j < query.d(); ++j) {
-      // Two deviations of the smoothing short of the tie, but never so far out that no rung is left.
+      // Two deviations of the smoothing short of the tie, but never so far out that no threshold is left.
       const double root = std::sqrt(estimator.room_of(j) * n_ + 1) - 1;
       const double rows = std::max(root * root, fewest_rows);
       ceilings_[j] = estimator.room_of(j) < 1 && rows < n_ ? -std::log1p(-rows / n_) : top_;
@@ -121,18 +121,19 @@ class ExtrapolationFormula : public Formula {
 
   [[nodiscard]] double rows_at(double t) const { return -n_ * std::expm1(-t); }
 
-  [[nodiscard]] Index rungs_from(double top) const {
-    Index rungs = 1;
-    while (rungs < Descent::most_rungs && rows_at(rung(top, rungs)) >= fewest_rows) ++rungs;
-    return rungs;
+  [[nodiscard]] Index thresholds_from(double top) const {
+    Index thresholds = 1;
+    while (thresholds < Descent::most_thresholds && rows_at(threshold_at(top, thresholds)) >= fewest_rows)
+      ++thresholds;
+    return thresholds;
   }
 
-  static double rung(double top, Index i) { return std::ldexp(top, -static_cast<int>(i)); }
+  static double threshold_at(double top, Index i) { return std::ldexp(top, -static_cast<int>(i)); }
 
   /// How many halvings take `top` to the `ceiling`.
-  static Index first_rung(double top, double ceiling) {
+  static Index first_threshold(double top, double ceiling) {
     Index first = 0;
-    while (rung(top, first) > ceiling) ++first;
+    while (threshold_at(top, first) > ceiling) ++first;
     return first;
   }
 
@@ -180,7 +181,7 @@ class ExtrapolationFormula : public Formula {
             count / at.rows[least] * at.x[least]};
   }
 
-  /// The limit of `overlap(rung)`, which is in units of `scale`. It never exceeds all the shares, as the
+  /// The limit of `overlap(threshold)`, which is in units of `scale`. It never exceeds all the shares, as the
   /// rates of variables that avoid each other would have it do.
   template <class OverlapAt>
   [[nodiscard]] double limit(const Descent& descent, Index first, Index end, double scale,
@@ -208,8 +209,8 @@ class ExtrapolationFormula : public Formula {
       pilot = std::clamp(sum - any_at(kernel, unit, std::min(2 * top_ / pilot, ceiling), at).rate, 2.0, sum);
     }
     const double top = 2 * top_ / pilot;
-    const Index first = first_rung(top, ceiling);
-    const Index end = std::max(first + 1, rungs_from(top));
+    const Index first = first_threshold(top, ceiling);
+    const Index end = std::max(first + 1, thresholds_from(top));
 
     // 2. The scale of the overlap's changes, and its noise, which grows with the dependence of many
     // variables.
@@ -218,16 +219,16 @@ class ExtrapolationFormula : public Formula {
     const double scale = std::max(1e-100, joint ? least : stdf - 1);
     const double variance = noise_ * (joint ? 2 : stdf * (3 - 2 * stdf / sum)) / (scale * n_ * top);
 
-    // 3. A small coordinate runs out of rows sooner, and its last rungs would add noise alone. They fade out,
-    // which keeps the estimate continuous.
+    // 3. A small coordinate runs out of rows sooner, and its last thresholds would add noise alone. They fade
+    // out, which keeps the estimate continuous.
     const double spent = joint ? 0 : -std::log2(std::min(2 * scale, 1.0));
-    const double rungs = std::max(static_cast<double>(first + 1), static_cast<double>(end) - spent);
-    const auto fewer = static_cast<Index>(rungs);
-    const double part = rungs - static_cast<double>(fewer);
-    std::array<Overlap, Descent::most_rungs> found{};
+    const double thresholds = std::max(static_cast<double>(first + 1), static_cast<double>(end) - spent);
+    const auto fewer = static_cast<Index>(thresholds);
+    const double part = thresholds - static_cast<double>(fewer);
+    std::array<Overlap, Descent::most_thresholds> found{};
     for (Index i = first; i < fewer + (part > 0 ? 1 : 0); ++i) {
-      found.at(static_cast<std::size_t>(i)) =
-          joint ? all_at(kernel, unit, rung(top, i), at) : any_at(kernel, unit, rung(top, i), at);
+      found.at(static_cast<std::size_t>(i)) = joint ? all_at(kernel, unit, threshold_at(top, i), at)
+                                                    : any_at(kernel, unit, threshold_at(top, i), at);
     }
     const auto limit_of = [&](Index count) {
       return limit(Descent(count, top_, variance, law_), first, count, scale,
@@ -247,11 +248,11 @@ class ExtrapolationFormula : public Formula {
   void pairs_from(Kernel& kernel, Index first, Shape shape, double* out) const {
     const Index d = query().d();
     const Index width = block();
-    Array<double> counts(rungs_ * d * width);
-    Array<double> t(rungs_);
-    Array<double> rows(rungs_);
-    for (Index i = 0; i < rungs_; ++i) {
-      t[i] = snapped(rung(top_, i), shape);
+    Array<double> counts(thresholds_ * d * width);
+    Array<double> t(thresholds_);
+    Array<double> rows(thresholds_);
+    for (Index i = 0; i < thresholds_; ++i) {
+      t[i] = snapped(threshold_at(top_, i), shape);
       rows[i] = most_rows(t[i], shape);
     }
     if (by_bits()) {
@@ -259,19 +260,19 @@ class ExtrapolationFormula : public Formula {
     } else if (width > 1) {
       PairBlock::count(kernel, shape, rows, first, counts.data());
     } else {
-      for (Index i = 0; i < rungs_; ++i) kernel.pairs({shape, rows[i], 0}, first, &counts[i * d]);
+      for (Index i = 0; i < thresholds_; ++i) kernel.pairs({shape, rows[i], 0}, first, &counts[i * d]);
     }
     for (Index j = first + 1; j < d; ++j) {
       if (j % 256 == 0) checkpoint();
       for (Index lane = 0; lane < std::min(width, j - first); ++lane) {
-        const Index begin = first_rung(top_, std::min(ceilings_[first + lane], ceilings_[j]));
-        if (begin >= rungs_) {  // hardly a row is above the tie
+        const Index begin = first_threshold(top_, std::min(ceilings_[first + lane], ceilings_[j]));
+        if (begin >= thresholds_) {  // hardly a row is above the tie
           Direction at{Array<Index>(2, j), Array<double>(2, 1.0), Array<double>(d, 0.0)};
           at.columns[0] = first + lane;
           out[lane * d + j] = overlap_at(kernel, {shape, 1, 0}, at, false);
           continue;
         }
-        out[lane * d + j] = limit(of_pairs_, begin, rungs_, 1, [&](Index i) {
+        out[lane * d + j] = limit(of_pairs_, begin, thresholds_, 1, [&](Index i) {
           const double both = counts[(i * d + j) * width + lane];
           return Overlap{2 + log_left((both - 2 * rows[i]) / n_) / t[i], both / rows[i]};
         });
@@ -313,7 +314,7 @@ class ExtrapolationFormula : public Formula {
   double top_;  // the first threshold of a pair
   BiasLaw law_;
   double noise_;  // greater in a replicate, and greater still without the smoothing
-  Index rungs_;
+  Index thresholds_;
   Descent of_pairs_;
   Array<double> ceilings_;  // of t x_j, for each column
 };

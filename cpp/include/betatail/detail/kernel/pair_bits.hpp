@@ -16,8 +16,8 @@ class PairBits {
   static void count(Kernel& kernel, Shape shape, const Array<double>& levels, Index first, double* out) {
     PairBits sets(kernel, first);
     // From the lowest level up, so that the sets only grow.
-    for (Index rung = levels.size(); rung-- > 0;)
-      sets.count_at({shape, levels[rung], 0}, out + (rung * (first + sets.d_) + first) * PairBlock::width);
+    for (Index step = levels.size(); step-- > 0;)
+      sets.count_at({shape, levels[step], 0}, out + (step * (first + sets.d_) + first) * PairBlock::width);
   }
 
  private:

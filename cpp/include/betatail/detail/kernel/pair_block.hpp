@@ -23,8 +23,8 @@ class PairBlock {
     double* table = aligned(kernel.zeros((tail.rows + 1) * width));
     std::array<Written, width> written{};
     // From the lowest level up, so that the ones of a level are there for the next.
-    for (Index rung = levels.size(); rung-- > 0;) {
-      const Threshold unit{shape, levels[rung], 0};
+    for (Index step = levels.size(); step-- > 0;) {
+      const Threshold unit{shape, levels[step], 0};
       const double level = unit.level * tail.share;
       Lanes shortfalls{};
       for (Index i = 0; i < size; ++i) {
@@ -35,7 +35,7 @@ class PairBlock {
       for (Index j = first + 1; j < d; ++j) {
         const Kernel::Margin other = kernel.margin_at(j, unit);
         vectorised([=, &other, &shortfalls, shortfall = level - other.weights->mass, share = tail.share,
-                    counts = out + (rung * d + j) * width] {
+                    counts = out + (step * d + j) * width] {
           const Lanes both = walk(other, table);
           for (std::size_t i = 0; i < both.size(); ++i)
             counts[i] = (shortfalls[i] + shortfall + both[i]) / share;
