@@ -70,6 +70,7 @@ nav:
       - from-r.md
   - Methods:
       - levels.md
+      - time.md
       - methods.md
       - architecture.md
   - Measurements:

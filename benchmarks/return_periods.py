@@ -1,8 +1,9 @@
 """Whether return levels, chances in the data's units and return periods hold over repeated samples.
 
-Usage: python benchmarks/return_periods.py [--samples 100] [--parts levels joint clustered] [--records FOLDER]
+Usage: python benchmarks/return_periods.py [--samples 100] [--parts PART ...] [--records FOLDER]
 
-FOLDER holds buoys.csv.gz, french_wind.csv and leeds_pollution.csv, for counts in held-out halves and timings.
+FOLDER holds the long records that periods_study/records.py names, for counts in held-out halves, the spread
+of the automatic run length, and timings.
 """
 
 from __future__ import annotations
@@ -12,11 +13,17 @@ import warnings
 from pathlib import Path
 
 import pandas as pd
-from periods_study import clustered, joint, levels, records
+from periods_study import clustered, conflicts, joint, lags, levels, records
 
 import betatail as bt
 
-PARTS = {"levels": levels.study, "joint": joint.study, "clustered": clustered.study}
+PARTS = {
+    "levels": levels.study,
+    "joint": joint.study,
+    "clustered": clustered.study,
+    "lags": lags.study,
+    "conflicts": conflicts.study,
+}
 
 
 def main() -> None:

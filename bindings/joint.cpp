@@ -1,4 +1,4 @@
-// JointTail. An answer is five rows (estimate, low, high, observed, n) and its doubts.
+// JointTail. An answer is seven rows (estimate, low, high, observed, n, years, gap) and its doubts.
 #include "bindings.hpp"
 
 namespace betatail::python {
@@ -15,9 +15,12 @@ JointTail make_joint(const py::list& table, const py::dict& settings, int worker
   options.per_year = settings["per_year"].cast<std::optional<double>>();
   options.episode_gap = settings["episode_gap"].cast<std::optional<Index>>();
   options.thresholds = settings["thresholds"].cast<std::vector<std::optional<double>>>();
-  if (!settings["places"].is_none()) {
-    const auto places = from_numpy<Index>(settings["places"]);
-    options.places.assign(places.begin(), places.end());
+  options.episode_gap_seconds = settings["episode_gap_seconds"].cast<std::optional<double>>();
+  options.within = settings["within"].cast<std::optional<Index>>();
+  options.within_seconds = settings["within_seconds"].cast<std::optional<double>>();
+  if (!settings["times"].is_none()) {
+    const auto times = from_numpy<double>(settings["times"]);
+    options.times.assign(times.begin(), times.end());
   }
   return run_released(workers,
                       [&](const Execution& execution) { return JointTail(data, options, execution); });
@@ -26,12 +29,14 @@ JointTail make_joint(const py::list& table, const py::dict& settings, int worker
 template <class Ask>
 std::pair<Points, std::vector<Doubt>> answer(int workers, const Ask& ask) {
   Estimate found = run_released(workers, ask);
-  Points values(5, found.estimate.size());
+  Points values(7, found.estimate.size());
   values.row(0) = found.estimate;
   values.row(1) = found.confidence_interval.low;
   values.row(2) = found.confidence_interval.high;
   values.row(3) = found.observed;
   values.row(4) = found.n;
+  values.row(5) = found.years;
+  values.row(6) = found.episode_gap;
   return {std::move(values), std::move(found.doubts)};
 }
 
@@ -73,6 +78,24 @@ Index episode_gap(const JointTail& self) {
   return run_released(1, [&](const Execution& execution) { return self.episode_gap(execution); });
 }
 
+std::optional<double> per_year(const JointTail& self) {
+  return run_released(1, [&](const Execution& execution) { return self.per_year(execution); });
+}
+
+Eigen::VectorXd survival(const JointTail& self, Index column, const Eigen::VectorXd& values, bool inverse) {
+  return run_released(1, [&](const Execution& execution) {
+    return inverse ? self.isf(column, values, execution) : self.sf(column, values, execution);
+  });
+}
+
+/// The number of an event's rows, and how many of them make a year.
+std::pair<Index, std::optional<double>> rows_of(const JointTail& self, const EventTuple& event) {
+  return run_released(1, [&](const Execution&) {
+    const detail::EventModel model = detail::JointAccess::model(self, event_of(event));
+    return std::pair(model.rows().n(), model.rows().per_year());
+  });
+}
+
 double if_independent(const JointTail& self, const std::string& stated, const Points& levels,
                       const EventTuple& event) {
   return run_released(1, [&](const Execution&) {
@@ -102,6 +125,9 @@ void register_joint(py::module_& module) {
       .def("return_level", &return_level)
       .def("margin", &margin)
       .def("episode_gap", &episode_gap)
+      .def("per_year", &per_year)
+      .def("survival", &survival)
+      .def("rows_of", &rows_of)
       .def("if_independent", &if_independent)
       .def("peaks", &peaks);
 }

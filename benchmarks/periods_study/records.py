@@ -31,6 +31,20 @@ TIMED = {
 }
 
 
+LONG = ("uk_rain.csv.gz", "florida_rain.csv.gz", "delaware_flow.csv.gz", "broward_hourly.csv.gz")
+
+
+def run_lengths(folder: Path) -> pd.DataFrame:
+    """The automatic run length of each variable, in the whole of a long record and in each fifth of it."""
+    found = {}
+    for name in LONG:
+        for column, values in pd.read_csv(folder / name, index_col=0, parse_dates=True).items():
+            values = values.dropna()
+            fifths = [values.iloc[rows] for rows in np.array_split(np.arange(len(values)), 5)]
+            found[name, column] = [bt.JointTail(part).episode_gap for part in (values, *fifths)]
+    return pd.DataFrame(found, ["whole", *range(1, 6)]).T
+
+
 def episodes(rows: pd.DataFrame, levels: pd.Series, gap: int) -> int:
     step = rows.index.to_series().diff().min()
     times = rows.index[(rows > levels).all(axis=1)].to_series()
@@ -42,7 +56,7 @@ def held_out(rows: pd.DataFrame, fitted: np.ndarray, period: float) -> dict[str,
     levels = pd.Series(joint.return_level(period).estimate, rows.columns)
     found = joint.return_period(levels)
     years, (low, high) = np.sum(~fitted) / joint.per_year, found.confidence_interval
-    counted = episodes(rows[~fitted], levels, joint.episode_gap)
+    counted = episodes(rows[~fitted], levels, found.episode_gap)
     return {"predicted": years / found.estimate, "low": years / high, "high": years / low, "counted": counted}
 
 
@@ -64,6 +78,8 @@ def study(folder: Path) -> None:
         totals.unstack().round(1),
         sep="\n",
     )
+
+    print("\nAutomatic run lengths, in rows", run_lengths(folder), sep="\n")
 
     for name, levels in TIMED.items():
         frame = pd.read_csv(folder / name, index_col=0, parse_dates=True)

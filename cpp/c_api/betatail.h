@@ -236,11 +236,18 @@ typedef struct {
   const int32_t* sides;
   const char* const* names;
   const double* thresholds; /* where the Pareto tails begin; NaN has one chosen */
-  const int64_t* places; /* where the rows lie in time, rising in steps of one row, if some were left out */
-  double per_year;       /* rows a year, or 0 if unknown; whatever is in years needs it */
-  int64_t episode_gap;   /* an episode ends after so many rows without the event */
-  int64_t block_length;  /* 1 for independent rows */
+  const int64_t* places;    /* in place of `times`: where the rows lie, in whole steps and rising */
+  double per_year;          /* the table's steps in a year, or 0 to take that from `times` */
+  int64_t episode_gap;      /* an episode ends after so many of the table's steps without the event */
+  int64_t block_length;     /* 1 for independent rows */
   double confidence_level;
+  /* The rows' dates in any order, as seconds since 1970 on a local clock without summer time. NaN is unknown.
+   */
+  const double* times;
+  int64_t within; /* the variables of an event may pass their levels up to so many steps apart */
+  /* In place of `episode_gap` and `within`, for a table with `times`. 0 leaves them as they are. */
+  double episode_gap_seconds;
+  double within_seconds;
 } betatail_joint_options;
 
 /* Which variables have to be beyond their levels. By default, or if NULL, all of them. */
@@ -256,7 +263,8 @@ typedef struct {
 BETATAIL_API betatail_status betatail_joint_options_init(betatail_joint_options* options, size_t size);
 BETATAIL_API betatail_status betatail_event_init(betatail_event* event, size_t size);
 
-/* `data` is n x d, in order of time. A question is about the rows that are complete in its variables. */
+/* `data` is n x d, in order of time unless there are `times`. A question is about the rows that are complete
+ * in its variables. */
 BETATAIL_API betatail_status betatail_joint_create(const betatail_matrix* data,
                                                    const betatail_joint_options* options,
                                                    const betatail_execution* execution,
@@ -264,12 +272,24 @@ BETATAIL_API betatail_status betatail_joint_create(const betatail_matrix* data,
 BETATAIL_API betatail_status betatail_joint_describe(const betatail_joint* joint,
                                                      const betatail_execution* execution, int64_t* n,
                                                      int64_t* d, int64_t* episode_gap);
+/* The table's steps in a year, or 0 if neither the options nor the times give them. */
+BETATAIL_API betatail_status betatail_joint_per_year(const betatail_joint* joint,
+                                                     const betatail_execution* execution, double* per_year);
 BETATAIL_API void betatail_joint_free(betatail_joint* joint);
 
 /* Writes 4 values: the threshold, scale and shape of a column's Pareto tail, and its exceedances. */
 BETATAIL_API betatail_status betatail_joint_margin(const betatail_joint* joint, int64_t column,
                                                    const betatail_execution* execution, double* out,
                                                    int64_t room);
+
+/* A column's chances a row of being beyond `count` levels, and the levels that have `count` chances `p`. */
+BETATAIL_API betatail_status betatail_joint_sf(const betatail_joint* joint, int64_t column,
+                                               const double* levels, int64_t count,
+                                               const betatail_execution* execution, double* out,
+                                               int64_t room);
+BETATAIL_API betatail_status betatail_joint_isf(const betatail_joint* joint, int64_t column, const double* p,
+                                                int64_t count, const betatail_execution* execution,
+                                                double* out, int64_t room);
 
 /* How levels are `stated`: in the data's units, by their own chances a row, or by their own periods in years.
  */
@@ -307,8 +327,9 @@ BETATAIL_API betatail_status betatail_joint_return_curve(const betatail_joint* j
                                                          betatail_answer** answer);
 
 /* An answer has m values in each of BETATAIL_ESTIMATE, BETATAIL_INTERVAL_LOW, BETATAIL_INTERVAL_HIGH and
- * these two: how many rows or episodes show the event, and how many rows could have. */
-enum { BETATAIL_OBSERVED = 32, BETATAIL_POSSIBLE };
+ * these four: how many rows or episodes show the event, how many rows could have, the exposure in years, and
+ * the run length in the table's steps. What is unknown is NaN. */
+enum { BETATAIL_OBSERVED = 32, BETATAIL_POSSIBLE, BETATAIL_YEARS, BETATAIL_EPISODE_GAP };
 
 BETATAIL_API betatail_status betatail_answer_get(const betatail_answer* answer, int part, double* out,
                                                  int64_t room);

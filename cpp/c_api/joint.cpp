@@ -44,6 +44,10 @@ JointOptions joint_options(const betatail_joint_options& given, const Data& data
   options.episode_gap = unless_automatic<Index>(given.episode_gap);
   options.block_length = unless_automatic<Index>(given.block_length);
   options.confidence_level = given.confidence_level;
+  if (given.times != nullptr) options.times.assign(given.times, given.times + data.rows());
+  if (given.within != 0) options.within = given.within;
+  if (given.episode_gap_seconds != 0) options.episode_gap_seconds = given.episode_gap_seconds;
+  if (given.within_seconds != 0) options.within_seconds = given.within_seconds;
   return options;
 }
 
@@ -81,6 +85,20 @@ Points to_levels(const betatail_matrix* levels, const JointTail& joint, const Jo
                    name);
 }
 
+using Survival = Eigen::VectorXd (JointTail::*)(Index, const Eigen::VectorXd&, const Execution&) const;
+
+betatail_status survival(Survival function, const betatail_joint* joint, std::int64_t column,
+                         const double* values, std::int64_t count, const betatail_execution* execution,
+                         double* out, std::int64_t room) {
+  return guarded([&] {
+    const JointTail& value = pointee(joint, "joint").value;
+    const betatail_matrix given = betatail_row_major(values, count, 1);
+    const Output output(out, room, count);
+    output.write((value.*function)(column, to_points(&given, 1, "the array").reshaped(),
+                                   convert(execution, joint->names)));
+  });
+}
+
 }  // namespace
 }  // namespace betatail::c_api
 
@@ -115,6 +133,14 @@ betatail_status betatail_joint_describe(const betatail_joint* joint, const betat
   });
 }
 
+betatail_status betatail_joint_per_year(const betatail_joint* joint, const betatail_execution* execution,
+                                        double* per_year) {
+  return guarded([&] {
+    const JointTail& value = pointee(joint, "joint").value;
+    pointee(per_year, "per_year") = value.per_year(convert(execution, joint->names)).value_or(0);
+  });
+}
+
 void betatail_joint_free(betatail_joint* joint) { delete joint; }
 
 betatail_status betatail_joint_margin(const betatail_joint* joint, int64_t column,
@@ -126,6 +152,18 @@ betatail_status betatail_joint_margin(const betatail_joint* joint, int64_t colum
     output.write(
         Eigen::VectorXd{{fit.threshold, fit.scale, fit.shape, static_cast<double>(fit.exceedances)}});
   });
+}
+
+betatail_status betatail_joint_sf(const betatail_joint* joint, int64_t column, const double* levels,
+                                  int64_t count, const betatail_execution* execution, double* out,
+                                  int64_t room) {
+  return survival(&JointTail::sf, joint, column, levels, count, execution, out, room);
+}
+
+betatail_status betatail_joint_isf(const betatail_joint* joint, int64_t column, const double* p,
+                                   int64_t count, const betatail_execution* execution, double* out,
+                                   int64_t room) {
+  return survival(&JointTail::isf, joint, column, p, count, execution, out, room);
 }
 
 betatail_status betatail_joint_chi(const betatail_joint* joint, double p, const betatail_execution* execution,
@@ -192,8 +230,12 @@ betatail_status betatail_answer_get(const betatail_answer* answer, int part, dou
         return output.write(value.observed);
       case BETATAIL_POSSIBLE:
         return output.write(value.n);
+      case BETATAIL_YEARS:
+        return output.write(value.years);
+      case BETATAIL_EPISODE_GAP:
+        return output.write(value.episode_gap);
       default:
-        require(false, "part must be one of the five that an answer has, got ", part);
+        require(false, "part must be one of the seven that an answer has, got ", part);
     }
   });
 }

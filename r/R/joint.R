@@ -1,10 +1,9 @@
 # The chance of a joint event at stated levels.
 
 joint_tail <- function(data, side = "upper", per_year = NULL, episode_gap = "auto", thresholds = NULL,
-                       block_length = "auto", confidence_level = 0.95, workers = 0) {
+                       block_length = "auto", confidence_level = 0.95, workers = 0, within = NULL) {
   table <- read_table(data)
-  calendar <- read_calendar(table$dates)
-  per_year <- if (is.null(per_year)) calendar$per_year else number(per_year, "per_year")
+  if (!is.null(per_year)) per_year <- number(per_year, "per_year")
   if (isTRUE(per_year <= 0)) refuse("per_year must be a positive number of rows, got ", per_year)
   chosen <- rep(NA_real_, length(table$names))
   if (!is.null(thresholds)) {
@@ -14,19 +13,19 @@ joint_tail <- function(data, side = "upper", per_year = NULL, episode_gap = "aut
     chosen[given$columns] <- given$levels
   }
   core <- new.env(parent = emptyenv())
-  core$request <- list(
-    data = if (is.null(calendar$rows)) table$values else table$values[calendar$rows, , drop = FALSE],
-    names = table$names, sides = side_codes(side, table$names), thresholds = chosen, places = calendar$places,
-    per_year = if (is.null(per_year)) 0 else per_year,
-    episode_gap = whole_or_auto(episode_gap, "episode_gap", 0),
-    block_length = whole_or_auto(block_length, "block_length", 1),
-    confidence_level = number(confidence_level, "confidence_level"),
-    workers = whole(workers, "workers", -1)
+  core$request <- c(
+    list(
+      data = table$values, times = seconds_of(table$dates), names = table$names,
+      sides = side_codes(side, table$names), thresholds = chosen, per_year = if (is.null(per_year)) 0 else per_year,
+      block_length = whole_or_auto(block_length, "block_length", 1),
+      confidence_level = number(confidence_level, "confidence_level"), workers = whole(workers, "workers", -1)
+    ),
+    rows_or_seconds(episode_gap, "episode_gap", whole_or_auto, whole_or_auto("auto", "episode_gap", 0)),
+    rows_or_seconds(if (is.null(within)) 0 else within, "within", whole, 0)
   )
-  core$undated <- calendar$undated
-  joint <- structure(list(n = nrow(table$values), columns = table$names, per_year = per_year),
-                     core = core, class = "joint_tail")
-  joint$episode_gap <- .Call(r_episode_gap, core_of(joint)$handle, request_to(core))
+  joint <- structure(list(n = nrow(table$values), columns = table$names), core = core, class = "joint_tail")
+  time <- .Call(r_time, core_of(joint)$handle, request_to(core))
+  joint[c("per_year", "episode_gap")] <- list(if (time[2] > 0) time[2], time[1])
   joint
 }
 
@@ -40,19 +39,11 @@ core_of <- function(joint) {
 
 request_to <- function(core, ...) list(..., workers = core$request$workers, warn = warn)
 
-require_years <- function(joint) {
-  core <- core_of(joint)
-  if (core$request$per_year == 0) {
-    refuse("a period needs the number of rows a year, and ", core$undated, "; give per_year to joint_tail()")
-  }
-}
-
 # `argument` is the name under which the levels came. Columns count from 1.
 ask <- function(joint, question, argument = "p", columns = NULL, at_least = NULL, given = NULL, ...) {
   core <- core_of(joint)
   questions <- c("chi", "probability", "return_period", "return_level", "return_curve")
   stated <- switch(argument, levels = 0, p = , probability = 1, 2)
-  if (stated == 2 || question == "return_period") require_years(joint)
   as.data.frame(.Call(r_ask, core$handle, request_to(
     core, question = code(question, "question", questions), stated = stated, columns = columns - 1,
     given = positions(given, joint$columns, "given") - 1,
@@ -83,12 +74,12 @@ ask_event <- function(joint, question, argument, at_least, given) {
   names <- core_of(joint)$request$names
   event <- read_levels(argument$value, names, argument$name, one_for_all = argument$name != "levels")
   found <- ask(joint, question, argument$name, event$columns, at_least, given, levels = event$levels)
-  said <- describe_event(names, event$columns, at_least, positions(given, names, "given"))
+  said <- describe_event(names, event$columns, at_least, positions(given, names, "given"), describe_within(joint))
   title <- c(
     paste(if (question == "probability") "the chance a row that" else "the years between episodes in which", said),
     switch(argument$name, levels = "the levels are in the data's units", p = "each level is given by its own chance",
            "each level is given by its own period in years"),
-    if (question == "return_period") describe_episodes(joint)
+    if (question == "return_period") describe_episodes(found$n / found$years, found$episode_gap)
   )
   new_estimate(joint, question, title, columns_of(event$levels, names[event$columns]), found)
 }
@@ -103,8 +94,9 @@ return_level <- function(joint, period = NULL, p = NULL) {
   labels <- list(as.vector(t(asked$levels)), rep(names[asked$columns], nrow(asked$levels)))
   names(labels) <- c(argument$name, "variable")
   how <- if (argument$name == "p") "with chance p a row" else "once in the period, in years"
-  new_estimate(joint, "return_level", c(paste("the level that each variable passes", how), describe_episodes(joint)),
-               labels, found)
+  title <- c(paste("the level that each variable passes", how),
+             describe_episodes(found$n / found$years, found$episode_gap))
+  new_estimate(joint, "return_level", title, labels, found)
 }
 
 return_curve <- function(joint, columns = 1:2, period = NULL, probability = NULL, at_least = NULL) {
@@ -118,8 +110,8 @@ return_curve <- function(joint, columns = 1:2, period = NULL, probability = NULL
   points <- nrow(found) / 2
   labels <- list(point = rep(seq_len(points), each = 2), variable = rep(names, points))
   how <- sprintf(if (argument$name == "period") "once in %g years" else "with chance %g a row", rarity)
-  title <- c(paste("the levels at which", describe_event(request$names, pair, at_least, NULL), how),
-             describe_episodes(joint))
+  title <- c(paste("the levels at which", describe_event(request$names, pair, at_least, NULL, describe_within(joint)), how),
+             describe_episodes(found$n / found$years, found$episode_gap))
   curve <- new_estimate(joint, "return_curve", title, labels, found)
   attr(curve, "about")$data <- matrix(request$data[, pair], ncol = 2, dimnames = list(NULL, names))
   attr(curve, "about")$lower <- request$sides[pair] == 1
@@ -132,4 +124,19 @@ joint_margins <- function(joint, columns = joint$columns) {
   fits <- vapply(picked, function(j) .Call(r_margin, core$handle, request_to(core, column = j - 1)), numeric(4))
   data.frame(variable = joint$columns[picked], threshold = fits[1, ], scale = fits[2, ], shape = fits[3, ],
              exceedances = fits[4, ])
+}
+
+joint_sf <- function(joint, column, level) survival(joint, column, level, "level", inverse = 0)
+
+joint_isf <- function(joint, column, p) survival(joint, column, p, "p", inverse = 1)
+
+# Missing values stay missing, and names and dimensions are kept.
+survival <- function(joint, column, values, name, inverse) {
+  core <- core_of(joint)
+  j <- positions(column, joint$columns, "column")
+  if (length(j) != 1) refuse("column must be one name or position, got ", length(j))
+  if (!is.numeric(values)) refuse(name, " must hold numbers, got ", shown(values))
+  values <- as_doubles(values, name)
+  values[] <- .Call(r_survival, core$handle, request_to(core, column = j - 1, values = values, inverse = inverse))
+  values
 }

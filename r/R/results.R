@@ -18,8 +18,9 @@ labelled <- function(labels, values) {
 
 new_estimate <- function(joint, question, title, labels, found) {
   level <- sprintf("%g%% intervals", 100 * core_of(joint)$request$confidence_level)
-  frame <- labelled(labels, found)
+  frame <- labelled(labels, found[1:5])
   structure(frame, about = list(question = question, title = c(title, level), names = names(frame)),
+            years = found$years, episode_gap = found$episode_gap,
             class = c("betatail_estimate", "data.frame"))
 }
 
@@ -30,18 +31,29 @@ listed <- function(names) {
 }
 
 # Such as "at least 2 of a, b and c are beyond their levels, given that d is".
-describe_event <- function(names, columns, at_least, given) {
+describe_event <- function(names, columns, at_least, given, within) {
   others <- setdiff(columns, given)
   count <- if (is.null(at_least)) length(others) else number(at_least, "at_least")
   paste0(if (count < length(others)) paste("at least", count, "of "), listed(names[others]),
          if (count == 1) " is beyond its level" else " are beyond their levels",
+         if (count + length(given) > 1) within,
          if (length(given) > 0) paste(", given that", listed(names[given]), if (length(given) == 1) "is" else "are"))
 }
 
-describe_episodes <- function(joint) {
-  gap <- joint$episode_gap
-  paste0(if (!is.null(joint$per_year)) sprintf("a year is %.5g rows; ", joint$per_year), "observed are episodes, ",
-         if (gap == 0) "one a row" else sprintf("each ending after %g row%s without the event", gap, if (gap > 1) "s" else ""))
+describe_within <- function(joint) {
+  request <- core_of(joint)$request
+  hours <- sum(request[["within_seconds"]]) / 3600
+  rows <- sum(request[["within"]])
+  if (hours > 0) sprintf(", at most %g hours apart", hours) else if (rows > 0) sprintf(", at most %g rows apart", rows)
+}
+
+# Return levels may differ in both from variable to variable.
+describe_episodes <- function(per_year, gaps) {
+  if (length(gaps) == 0) return("observed are episodes")
+  year <- unique(signif(per_year, 5))
+  rows <- paste(paste(sprintf("%g", unique(range(gaps))), collapse = " to "), if (max(gaps) == 1) "row" else "rows")
+  paste0(if (length(year) == 1 && !is.na(year)) sprintf("a year is %.5g rows; ", year), "observed are episodes, ",
+         if (max(gaps) == 0) "one a row" else paste("each ending after", rows, "without the event"))
 }
 
 print_table <- function(title, frame, digits, ...) {
@@ -59,7 +71,7 @@ print.joint_tail <- function(x, ...) {
   writeLines(c(
     paste("Joint tail of", listed(x$columns), "in", x$n, "rows"),
     if (length(lower) > 0) paste("small values are the extreme ones for", listed(lower)),
-    if (!is.null(x$per_year)) describe_episodes(x)
+    if (!is.null(x$per_year)) describe_episodes(x$per_year, x$episode_gap)
   ))
   invisible(x)
 }

@@ -41,7 +41,8 @@ double* add_part(SEXP list, int index, R_xlen_t size);
 SEXP r_estimate(SEXP request);
 SEXP r_bootstrap(SEXP request);
 SEXP r_joint(SEXP request);
-SEXP r_episode_gap(SEXP joint, SEXP request);
+SEXP r_time(SEXP joint, SEXP request);
+SEXP r_survival(SEXP joint, SEXP request);
 SEXP r_margin(SEXP joint, SEXP request);
 SEXP r_ask(SEXP joint, SEXP request);
 

@@ -4,6 +4,11 @@
 static void free_joint(SEXP owner) { betatail_joint_free(disown(owner)); }
 static void free_answer(SEXP owner) { betatail_answer_free(disown(owner)); }
 
+/* An object that an earlier release saved lacks some fields. */
+static double number_or_zero(SEXP request, const char* name) {
+  return field(request, name) == R_NilValue ? 0 : number(request, name);
+}
+
 SEXP r_joint(SEXP request) {
   betatail_joint_options options;
   betatail_joint_options_init(&options, sizeof options);
@@ -15,6 +20,10 @@ SEXP r_joint(SEXP request) {
   options.episode_gap = (int64_t)number(request, "episode_gap");
   options.block_length = (int64_t)number(request, "block_length");
   options.confidence_level = number(request, "confidence_level");
+  if (field(request, "times") != R_NilValue) options.times = REAL(field(request, "times"));
+  options.within = (int64_t)number_or_zero(request, "within");
+  options.episode_gap_seconds = number_or_zero(request, "episode_gap_seconds");
+  options.within_seconds = number_or_zero(request, "within_seconds");
 
   Host host;
   host_begin(&host, request);
@@ -29,13 +38,17 @@ SEXP r_joint(SEXP request) {
   return owner;
 }
 
-SEXP r_episode_gap(SEXP joint, SEXP request) {
+/* The run length and the rows a year. */
+SEXP r_time(SEXP joint, SEXP request) {
   Host host;
   host_begin(&host, request);
   int64_t gap = 0;
   host_check(&host, betatail_joint_describe(R_ExternalPtrAddr(joint), &host.execution, NULL, NULL, &gap));
-  UNPROTECT(1);
-  return Rf_ScalarReal((double)gap);
+  SEXP found = PROTECT(Rf_allocVector(REALSXP, 2));
+  REAL(found)[0] = (double)gap;
+  host_check(&host, betatail_joint_per_year(R_ExternalPtrAddr(joint), &host.execution, REAL(found) + 1));
+  UNPROTECT(2);
+  return found;
 }
 
 SEXP r_margin(SEXP joint, SEXP request) {
@@ -46,6 +59,19 @@ SEXP r_margin(SEXP joint, SEXP request) {
                                           &host.execution, REAL(fit), 4));
   UNPROTECT(2);
   return fit;
+}
+
+SEXP r_survival(SEXP joint, SEXP request) {
+  Host host;
+  host_begin(&host, request);
+  SEXP values = field(request, "values");
+  const R_xlen_t count = Rf_xlength(values);
+  SEXP found = PROTECT(Rf_allocVector(REALSXP, count));
+  host_check(&host, (number(request, "inverse") != 0 ? betatail_joint_isf : betatail_joint_sf)(
+                        R_ExternalPtrAddr(joint), (int64_t)number(request, "column"), REAL(values), count,
+                        &host.execution, REAL(found), count));
+  UNPROTECT(2);
+  return found;
 }
 
 /* In the order of `questions` in R/joint.R. */
@@ -86,13 +112,13 @@ SEXP r_ask(SEXP joint, SEXP request) {
   R_SetExternalPtrAddr(owner, answer);
   host_check(&host, status);
 
-  const char* names[] = {"estimate", "low", "high", "observed", "n", ""};
+  const char* names[] = {"estimate", "low", "high", "observed", "n", "years", "episode_gap", ""};
   const int parts[] = {BETATAIL_ESTIMATE, BETATAIL_INTERVAL_LOW, BETATAIL_INTERVAL_HIGH, BETATAIL_OBSERVED,
-                       BETATAIL_POSSIBLE};
+                       BETATAIL_POSSIBLE, BETATAIL_YEARS,        BETATAIL_EPISODE_GAP};
   SEXP found = PROTECT(Rf_mkNamed(VECSXP, names));
   int64_t size = 0;
   host_check(&host, betatail_answer_describe(answer, &size));
-  for (int i = 0; i < 5; ++i)
+  for (int i = 0; i < 7; ++i)
     host_check(&host, betatail_answer_get(answer, parts[i], add_part(found, i, (R_xlen_t)size), size));
   free_answer(owner);
   UNPROTECT(3);

@@ -49,9 +49,20 @@ same(per_year(seq(days[1], by = "year", length.out = 3000)), 1)
 same(per_year(as.POSIXct("2001-01-01", "Europe/London") + 3600 * 0:2999), 8766)
 calendar <- days[1] + 0:9999
 summers <- calendar[format(calendar, "%m") %in% c("05", "06", "07", "08")][1:3000]
-refuses(return_level(joint_tail(cbind(summers, data)), 10), "the dates skip")
+same(per_year(summers), 123)
 refuses(return_level(joint_tail(cbind(rep(days[1:1500], 2), data)), 10), "repeat")
 refuses(return_period(mirrored, p = 0.01), "give per_year")
+
+# Durations and lags, and a margin as plain numbers.
+lagged <- cbind(days, transform(data, rain = c(rain[-(1:2)], 0, 0)))
+by_rows <- return_period(joint_tail(lagged, episode_gap = 3, within = 2), c(wind = 4, rain = 4))
+by_time <- joint_tail(lagged, episode_gap = as.difftime(3, units = "days"), within = as.difftime(48, units = "hours"))
+same(numbers(return_period(by_time, c(wind = 4, rain = 4))), numbers(by_rows))
+stopifnot(attr(by_rows, "episode_gap") == 3, attr(by_rows, "years") == 3000 / 365.25, by_rows$observed >= 10)
+refuses(joint_tail(data, within = as.difftime(2, units = "days")), "needs dates")
+same(joint_sf(joint, "wind", c(a = 3, b = NA)), c(a = joint_probability(joint, c(wind = 3))$estimate, b = NA))
+same(joint_isf(joint, 2, 0.001), return_level(joint, p = 0.001)$estimate[2])
+refuses(joint_isf(joint, "wind", 2), "from 0 to 1")
 
 # It survives being saved, and a variable may be called anything.
 same(joint_chi(unserialize(serialize(joint, NULL)), c(0.05, 0.01)), chi)

@@ -61,7 +61,19 @@ BOOST_FIXTURE_TEST_CASE(answers_equal_those_of_cpp, Weather) {
   std::vector<int64_t> places(1500);
   for (std::size_t i = 0; i < places.size(); ++i) places[i] = static_cast<int64_t>(i + i / 5 * 9);
   const std::array thresholds{not_a_number, -0.9, not_a_number};
-  options = {options.size, sides.data(), names.data(), thresholds.data(), places.data(), 50, 2, 3, 0.8};
+  options = {options.size,
+             sides.data(),
+             names.data(),
+             thresholds.data(),
+             places.data(),
+             50,
+             2,
+             3,
+             0.8,
+             nullptr,
+             0,
+             0,
+             0};
   BOOST_REQUIRE(ok(betatail_joint_create(&table, &options, nullptr, joint.fresh())));
   const JointTail expected(sided(),
                            {{}, 3, 0.8, 50, 2, {places.begin(), places.end()}, {std::nullopt, -0.9}});
@@ -159,6 +171,40 @@ BOOST_FIXTURE_TEST_CASE(bad_arguments_get_a_status, Weather) {
   BOOST_CHECK(fails(betatail_answer_get(answer, BETATAIL_STANDARD_ERROR, &out, 1), "part"));
   BOOST_CHECK(fails(betatail_answer_get(answer, BETATAIL_ESTIMATE, &out, 0), "room"));
   BOOST_CHECK(fails(betatail_joint_margin(joint, 0, nullptr, &out, 1), "room"));
+}
+
+BOOST_FIXTURE_TEST_CASE(times_durations_and_margins_are_those_of_cpp, Weather) {
+  JointOptions same_options;
+  // Weekdays only. Day 4 is a Monday.
+  for (Index i = 0; i < 1500; ++i) same_options.times.push_back(86'400 * real(4 + i + i / 5 * 2));
+  options.times = same_options.times.data();
+  same_options.episode_gap_seconds = options.episode_gap_seconds = 4 * 86'400;
+  same_options.within = options.within = 1;
+  BOOST_REQUIRE(ok(betatail_joint_create(&table, &options, nullptr, joint.fresh())));
+  const JointTail expected(sided(), same_options);
+  double per_year = 0;
+  BOOST_CHECK(ok(betatail_joint_per_year(joint, nullptr, &per_year)));
+  BOOST_CHECK(near(per_year, 365.25 * 5 / 7, 1e-3) && per_year == expected.per_year());
+
+  const Points levels{{0.95, -0.95, 0.9}};
+  const betatail_matrix asked = betatail_row_major(levels.data(), 1, 3);
+  BOOST_CHECK(gave(
+      betatail_joint_return_period(joint, BETATAIL_AS_VALUES, &asked, nullptr, &execution, answer.fresh()),
+      expected.return_period(Stated::values, levels)));
+  double years = 0;
+  double gap = 0;
+  BOOST_CHECK(ok(betatail_answer_get(answer, BETATAIL_YEARS, &years, 1)));
+  BOOST_CHECK(ok(betatail_answer_get(answer, BETATAIL_EPISODE_GAP, &gap, 1)));
+  BOOST_CHECK(years == 1500 / per_year && gap == 4);
+
+  const VectorXd p{{0.5, 0.001}};
+  VectorXd found(2);
+  VectorXd back(2);
+  BOOST_CHECK(ok(betatail_joint_isf(joint, 1, p.data(), 2, nullptr, found.data(), 2)));
+  BOOST_CHECK(ok(betatail_joint_sf(joint, 1, found.data(), 2, nullptr, back.data(), 2)));
+  BOOST_CHECK(same(found, expected.isf(1, p)) && back[0] == 0.5 && near(back[1], 0.001, 1e-6));
+  BOOST_CHECK(betatail_joint_sf(joint, 1, nullptr, 2, nullptr, back.data(), 2) == BETATAIL_INVALID_ARGUMENT);
+  BOOST_CHECK(betatail_joint_sf(joint, 1, p.data(), 2, nullptr, back.data(), 1) == BETATAIL_INVALID_ARGUMENT);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -93,6 +93,50 @@ BOOST_AUTO_TEST_CASE(a_question_takes_the_rows_that_are_complete_in_it) {
   }));
 }
 
+BOOST_AUTO_TEST_CASE(a_threshold_may_lie_below_every_value) {
+  const MatrixXd data = common_shock(500, 2);
+  JointOptions options = daily();
+  options.thresholds = {-1.0, -1e-9};
+  const JointTail joint(data, options);
+  BOOST_CHECK_EQUAL(joint.margin(0).exceedances, 500);
+  BOOST_CHECK_EQUAL(joint.probability(Stated::values, Points{{-0.5, -1e-10}}).observed[0], 500);
+  BOOST_CHECK(joint.sf(0, joint.isf(0, VectorXd{{1.0, 0.5}}))[1] > 0.49);
+  options.thresholds = {-infinity};
+  CHECK_REFUSES(std::domain_error, "must be finite", JointTail(data, options));
+}
+
+BOOST_AUTO_TEST_CASE(times_give_the_order_the_year_and_the_step) {
+  constexpr double day = 86'400;
+  const MatrixXd data = common_shock(3000, 2);
+  const Points levels{{0.98, 0.97}};
+  JointOptions by_rows;
+  by_rows.per_year = 365.25;
+  by_rows.episode_gap = 3;
+  by_rows.within = 2;
+  JointOptions by_times;
+  by_times.episode_gap_seconds = 3 * day;
+  by_times.within_seconds = 2 * day;
+  for (Index i = 0; i < 3000; ++i) {
+    by_rows.places.push_back(i < 1000 ? i : i + 100);
+    by_times.times.insert(by_times.times.begin(), day * real(by_rows.places.back() - 500));
+  }
+  const JointTail joint(data.colwise().reverse(), by_times);
+  const Estimate found = joint.return_period(Stated::values, levels);
+  BOOST_CHECK(same(found.estimate, JointTail(data, by_rows).return_period(Stated::values, levels).estimate));
+  BOOST_CHECK(joint.per_year() == 365.25 && found.episode_gap[0] == 3 && found.years[0] == 3000 / 365.25);
+
+  // The later rows come three times a day, so they are thinned.
+  JointOptions uneven;
+  for (Index i = 0; i < 3000; ++i) uneven.times.push_back(day * (i < 1500 ? real(i) : 1000 + real(i) / 3));
+  const Estimate thinned = JointTail(data, uneven).return_period(Stated::values, levels);
+  BOOST_CHECK(std::abs(thinned.n[0] - 2000) <= 1 && thinned.doubts.back().kind == "steps");
+
+  uneven.times.pop_back();
+  CHECK_REFUSES(std::invalid_argument, "times must hold", JointTail(data, uneven));
+  by_times.times.clear();
+  CHECK_REFUSES(std::invalid_argument, "needs dates", JointTail(data, by_times));
+}
+
 BOOST_AUTO_TEST_CASE(bad_questions) {
   const MatrixXd data = common_shock(500, 2);
   const JointTail joint(data);

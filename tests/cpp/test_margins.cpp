@@ -2,6 +2,7 @@
 #include <betatail/detail/margins/margin.hpp>
 #include <betatail/detail/record/drift.hpp>
 #include <betatail/detail/record/episode_rate.hpp>
+#include <betatail/detail/record/run_length.hpp>
 #include <betatail/detail/record/series.hpp>
 #include <numeric>
 
@@ -49,8 +50,10 @@ Margin margin_of(const Array<double>& values, std::optional<double> threshold = 
   return {sorted_of(values), threshold, block, "column 0"};
 }
 
-Timeline unbroken(Index n) {
-  Timeline steps(n);
+Timeline timeline_of(Array<double> steps) { return {std::move(steps), false, ""}; }
+
+Array<double> unbroken(Index n) {
+  Array<double> steps(n);
   std::iota(steps.begin(), steps.end(), 0);
   return steps;
 }
@@ -131,14 +134,15 @@ BOOST_AUTO_TEST_CASE(columns_without_a_tail_are_refused_beyond_the_data) {
 
 BOOST_AUTO_TEST_CASE(one_pass_counts_the_episodes_at_every_depth) {
   const Array<detail::Row> order = rows_by_size(max_autoregressive(300, 0.7));
-  Timeline steps = unbroken(300);
-  for (Index i = 150; i < 300; ++i) steps[i] += i / 10;
-  for (const Index gap : {1, 4}) {
-    const Array<double> counts = detail::episodes_by_depth(order, steps, gap);
+  Array<double> steps = unbroken(300);
+  for (Index i = 150; i < 300; ++i) steps[i] += std::floor(real(i) / 10);
+  const Timeline timeline = timeline_of(steps);
+  for (const detail::Lag& gap : {timeline.lag_of_rows(1), timeline.lag_of_rows(4)}) {
+    const Array<double> counts = detail::episodes_by_depth(order, gap);
     for (Index m = 1; m <= 300; ++m) {
       Array<detail::Occurrence> top;
       for (const detail::Row row : detail::in_time_order(order, m)) top.push_back({row, 1});
-      BOOST_REQUIRE_EQUAL(counts[m - 1], detail::count_episodes(top, steps, gap));
+      BOOST_REQUIRE_EQUAL(counts[m - 1], detail::count_episodes(top, gap));
     }
   }
 }
@@ -148,13 +152,14 @@ BOOST_AUTO_TEST_CASE(rates_rise_and_have_the_extremal_index_even_with_scattered_
   for (const double kept : {1.0, 0.6}) {
     Generator generator(2);
     Array<double> values;
-    Timeline steps;
+    Array<double> steps;
     for (Index i = 0; i < whole.size(); ++i) {
       if (uniform(generator) > kept) continue;
       values.push_back(whole[i]);
-      steps.push_back(i);
+      steps.push_back(real(i));
     }
-    const detail::EpisodeRate episodes(rows_by_size(values), steps, 8);
+    const Timeline timeline = timeline_of(steps);
+    const detail::EpisodeRate episodes(rows_by_size(values), timeline, timeline.lag_of_rows(8));
     BOOST_CHECK_CLOSE(episodes.rate(3e-3) / 3e-3, 0.25, 12);
     for (double p = 1e-9; 1.1 * p < episodes.merging_chance(); p *= 1.1) {
       BOOST_REQUIRE(episodes.rate(p) < episodes.rate(1.1 * p));
@@ -165,9 +170,8 @@ BOOST_AUTO_TEST_CASE(rates_rise_and_have_the_extremal_index_even_with_scattered_
 
 BOOST_AUTO_TEST_CASE(the_gap_spans_an_echo_but_not_a_season) {
   const auto gap_of = [](const Array<double>& values) {
-    Timeline extremes;
-    for (const detail::Row row : series_of(values).present().extremes(500)) extremes.push_back(row);
-    return detail::episode_gap_of(extremes, values.size(), 1);
+    return detail::automatic_run_length(series_of(values).present(), timeline_of(unbroken(values.size())),
+                                        {});
   };
   const Array<double> noise = pareto(20'000, 0);
   Array<double> echoed = noise;
@@ -178,14 +182,16 @@ BOOST_AUTO_TEST_CASE(the_gap_spans_an_echo_but_not_a_season) {
   }
   BOOST_CHECK_EQUAL(gap_of(noise), 0);
   BOOST_CHECK_EQUAL(gap_of(seasonal), 0);
-  BOOST_CHECK_EQUAL(gap_of(max_autoregressive(20'000, 0.7)), 1);
+  // The extremogram is 0.7^h, which falls through the margin of 0.1 between lags 6 and 7.
+  BOOST_CHECK_CLOSE(real(gap_of(max_autoregressive(20'000, 0.7))), 6, 35);
   BOOST_CHECK(gap_of(echoed) >= 12 && gap_of(echoed) <= 24);
 }
 
 BOOST_AUTO_TEST_CASE(a_trend_shows_in_the_times_of_the_episodes) {
   Array<double> values = pareto(5000, 0);
+  const Timeline timeline = timeline_of(unbroken(5000));
   const auto trend = [&] {
-    return detail::drift_of(series_of(values).present().extremes(125), unbroken(5000), 1);
+    return detail::drift_of(series_of(values).present().extremes(125), 5000, timeline.lag_of_rows(1));
   };
   BOOST_CHECK(!trend().is_plain(1));
   for (Index i = 0; i < 5000; ++i) values[i] += real(i) / 2500;

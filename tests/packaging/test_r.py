@@ -204,6 +204,30 @@ def test_r_gets_the_joint_answers_and_the_warnings_of_python(r, data, step, ever
         assert set(kinds.split()) == {warning.message.kind for warning in recwarn}
 
 
+@pytest.mark.filterwarnings("ignore::betatail.BetatailWarning")
+def test_r_gets_the_calendar_of_python(r):
+    days, hours = (
+        pd.date_range("1990", periods=3000),
+        pd.date_range("1990", periods=30_000, freq="h", tz="UTC"),
+    )
+    calendars = {
+        "weekdays": days[days.day_of_week < 5],
+        "winters": days[days.month.isin([12, 1, 2])],
+        "local midnights": days[days.day_of_week < 5].tz_localize("Europe/Paris"),
+        "office hours": hours.tz_convert("Europe/Paris")[(hours.hour > 8) & (hours.hour < 17)],
+    }
+    for name, dates in calendars.items():
+        seconds = (dates - pd.Timestamp(0, tz=dates.tz and "UTC")).total_seconds()
+        clock = (
+            "as.POSIXct(x, 'Europe/Paris', origin = '1970-01-01')"
+            if dates.tz
+            else "as.Date('1970-01-01') + x / 86400"
+        )
+        listed = ",\n".join(f"{second:.0f}" for second in seconds)
+        printed = r(f"x <- c({listed})\nput(joint_tail(data.frame(day = {clock}, y = sin(x)))$per_year)")
+        assert numbers(printed) == [bt.JointTail(pd.Series(np.sin(seconds), dates)).per_year], name
+
+
 def test_r_in_the_manual_and_the_example_runs(r):
     assert "DAX" in r(NO_DOUBTS + manual_blocks("r"))
     assert "between episodes" in r(NO_DOUBTS + (ROOT / "examples/r/joint_losses.R").read_text())

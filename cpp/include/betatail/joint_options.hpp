@@ -14,14 +14,23 @@ struct JointOptions {
   /// How many consecutive rows may hang together: 1 for independent rows, std::nullopt to have it chosen.
   std::optional<Index> block_length;
   double confidence_level = 0.95;
-  /// Rows a year. Whatever is in years needs it.
+  /// The table's steps in a year. If empty, it comes from `times`. Whatever is in years needs one of the two.
   std::optional<double> per_year;
-  /// An episode ends after so many rows without the event; if empty, it is chosen. 0 makes each row one.
+  /// The run length: an episode ends after so many of the table's steps without the event. 0 makes each row
+  /// an episode. If empty, each question's own variables set it.
   std::optional<Index> episode_gap;
-  /// Where the rows lie in time, in steps of one row and rising, if some were left out.
+  /// In place of `times`: where the rows lie, in whole steps and rising, if some were left out.
   std::vector<Index> places;
   /// Where each variable's Pareto tail begins. Those that are empty or not listed are chosen.
   std::vector<std::optional<double>> thresholds;
+  /// The rows' dates in any order, as seconds since 1970 on a local clock without summer time. NaN is
+  /// unknown.
+  std::vector<double> times = {};
+  /// The variables of an event may pass their levels up to so many of the table's steps apart.
+  std::optional<Index> within = std::nullopt;
+  /// In place of `episode_gap` and `within`, for a table with `times`.
+  std::optional<double> episode_gap_seconds = std::nullopt;
+  std::optional<double> within_seconds = std::nullopt;
 };
 
 /// Which variables have to be beyond their levels.

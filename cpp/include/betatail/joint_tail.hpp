@@ -8,7 +8,6 @@
 #include <betatail/data.hpp>
 #include <betatail/detail/answers/chi.hpp>
 #include <betatail/detail/answers/questions.hpp>
-#include <betatail/detail/tables/value_doubts.hpp>
 #include <betatail/execution.hpp>
 #include <betatail/joint_options.hpp>
 #include <betatail/stated.hpp>
@@ -31,6 +30,10 @@ struct Estimate {
   Eigen::VectorXd observed;
   Eigen::VectorXd n;
   std::vector<Doubt> doubts;
+  /// The exposure behind each answer in years, and its run length in the table's steps. Chi has neither, and
+  /// what is unknown is NaN.
+  Eigen::VectorXd years = {};
+  Eigen::VectorXd episode_gap = {};
 };
 
 /// A variable's generalised Pareto tail, in its own units.
@@ -42,17 +45,7 @@ struct MarginFit {
 };
 
 namespace detail {
-
 struct JointAccess;
-
-inline JointOptions with_sides_of(const Data& data, JointOptions options) {
-  std::vector<Side>& sides = options.sides;
-  if (sides.empty()) sides.assign(data.columns().size(), Side::upper);
-  for (std::size_t j = 0; j < std::min(sides.size(), data.columns().size()); ++j)
-    sides[j] = data.columns()[j].side.value_or(sides[j]);
-  return options;
-}
-
 }  // namespace detail
 
 /// Immutable, cheap to copy, and safe to share among threads. A question is about the rows that are complete
@@ -65,15 +58,11 @@ class JointTail {
                            "confidence_level must be between 0 and 1, such as 0.95, got ",
                            options.confidence_level);
     z_ = detail::two_sided_normal_quantile(options.confidence_level);
-    detail::require(options.thresholds.size() <= data.columns().size(),
-                    "thresholds must have at most one entry for each of the ", data.columns().size(),
-                    " variables, got ", options.thresholds.size());
-    record_ = std::make_shared<const detail::Record>(data, detail::with_sides_of(data, options));
+    record_ = std::make_shared<const detail::Record>(data, options);
     for (std::size_t j = 0; j < options.thresholds.size(); ++j) {
       if (options.thresholds[j])
         static_cast<void>(alone(static_cast<Index>(j)).margin(0));  // to refuse a bad one now
     }
-    about_values_ = detail::value_doubts(data);
   }
 
   /// All the rows, complete or not.
@@ -134,9 +123,30 @@ class JointTail {
     return {variable.series(0).sign() * fitted->threshold(), law.scale, law.shape, fitted->exceedances()};
   }
 
+  /// A variable's chances a row of being beyond `levels`, on its side: `probability`'s estimate for it alone.
+  [[nodiscard]] Eigen::VectorXd sf(Index column, const Eigen::VectorXd& levels,
+                                   const Execution& execution = {}) const {
+    const detail::Call call(execution);
+    return detail::survival(alone(column), levels, false);
+  }
+
+  /// The inverse: the least extreme levels whose chances are at most `p`.
+  [[nodiscard]] Eigen::VectorXd isf(Index column, const Eigen::VectorXd& p,
+                                    const Execution& execution = {}) const {
+    const detail::Call call(execution);
+    return detail::survival(alone(column), p, true);
+  }
+
+  /// That of all the variables together, in the table's steps. Each answer has its own.
   [[nodiscard]] Index episode_gap(const Execution& execution = {}) const {
     const detail::Call call(execution);
-    return record_->episode_gap();
+    return static_cast<Index>(record_->episode_gap());
+  }
+
+  /// The table's steps in a year, if the options or the times give them.
+  [[nodiscard]] std::optional<double> per_year(const Execution& execution = {}) const {
+    const detail::Call call(execution);
+    return record_->per_year();
   }
 
  private:
@@ -146,7 +156,8 @@ class JointTail {
   [[nodiscard]] Estimate reviewed(const detail::Answers& answers, const std::vector<Index>& columns) const {
     const std::vector<Index> used = or_all(columns);
     const Eigen::VectorXd blank = Eigen::VectorXd::Zero(answers.values.size());
-    Estimate made{blank, {blank, blank}, blank, blank, detail::doubts_about(about_values_, used)};
+    Estimate made{blank, {blank, blank}, blank, blank, detail::doubts_about(record_->value_doubts(), used),
+                  blank, blank};
     for (Index i = 0; i < blank.size(); ++i) {
       const auto& [range, observed] = answers.values[i];
       made.estimate[i] = range.estimate;
@@ -154,6 +165,8 @@ class JointTail {
       made.confidence_interval.high[i] = range.high;
       made.observed[i] = observed.count;
       made.n[i] = observed.possible;
+      made.years[i] = observed.years;
+      made.episode_gap[i] = observed.episode_gap;
     }
     for (Doubt& doubt : made.doubts) {
       for (Index& j : doubt.columns) j = used[static_cast<std::size_t>(j)];
@@ -185,7 +198,6 @@ class JointTail {
   [[nodiscard]] detail::EventModel alone(Index column) const { return model({{column}, {}, {}}); }
 
   std::shared_ptr<const detail::Record> record_;
-  std::vector<Doubt> about_values_;
   double z_ = 0;
 };
 

@@ -6,7 +6,7 @@ from typing import Any, NoReturn, TypeVar
 
 import numpy as np
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _Named = TypeVar("_Named")
 
@@ -36,6 +36,9 @@ class Frozen:
     def _restore(self, state: dict[str, Any]) -> None:
         self._set(**state)
 
+    def _from_version_1(self, state: dict[str, Any]) -> dict[str, Any]:
+        return state
+
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError(f"cannot set {name!r}: {type(self).__name__} is immutable; make a new one")
 
@@ -48,9 +51,9 @@ class Frozen:
     def __setstate__(self, state: dict[str, Any]) -> None:
         state = dict(state)
         version = state.pop("format_version", None)
-        if version != FORMAT_VERSION:
+        if version not in range(1, FORMAT_VERSION + 1):
             raise ValueError(
                 f"this {type(self).__name__} was pickled in format version {version!r}, and this release "
-                f"reads version {FORMAT_VERSION}; upgrade betatail"
+                f"reads versions 1 to {FORMAT_VERSION}; upgrade betatail"
             )
-        self._restore(state)
+        self._restore(self._from_version_1(state) if version == 1 else state)

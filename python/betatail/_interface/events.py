@@ -34,6 +34,10 @@ class Event:
         """As the core takes them."""
         return self.columns, self.at_least, self.given
 
+    def is_any(self) -> bool:
+        """Whether one variable beyond its level makes the event."""
+        return not self.given and (self.at_least or len(self.columns)) == 1
+
     def labels(self) -> list[tuple[Hashable, FloatArray]]:
         return [(self.names[j], self.levels[:, i].copy()) for i, j in enumerate(self.columns)]
 
@@ -93,7 +97,7 @@ def read_event(
     )
 
 
-def one_of(source: Source, **arguments: Any) -> tuple[str, Any, str]:
+def one_of(**arguments: Any) -> tuple[str, Any, str]:
     """The name and value of the one argument that was given, and the core's word for what it states."""
     given = [name for name, value in arguments.items() if value is not None]
     if len(given) != 1:
@@ -103,15 +107,13 @@ def one_of(source: Source, **arguments: Any) -> tuple[str, Any, str]:
         )
     (name,) = given
     stated = "values" if name == "levels" else "periods" if name.endswith("period") else "chances"
-    if stated == "periods":
-        source.require_years()
     return name, arguments[name], stated
 
 
 def read_levels(
     source: Source, levels: Any, p: Any, marginal_period: Any, at_least: object, given: Any
 ) -> tuple[str, Event]:
-    argument, value, stated = one_of(source, levels=levels, p=p, marginal_period=marginal_period)
+    argument, value, stated = one_of(levels=levels, p=p, marginal_period=marginal_period)
     event = read_event(source, argument, value, at_least, given, one_for_all=stated != "values")
     if stated == "values":
         source.require_units(event.columns)

@@ -22,10 +22,16 @@ def pair_of(joint: JointTail, columns: Any, argument: str = "columns") -> list[i
 
 def chi_of_pair(joint: JointTail, pair: list[int], p: FloatArray) -> Estimate:
     """One entry of `JointTail.chi`, at the cost of one pair."""
+    if (
+        joint._settings["within"] or joint._settings["within_seconds"]
+    ):  # Chi allows no lag, but a condition does.
+        state = joint._state()
+        joint = object.__new__(JointTail)
+        joint._restore(state | {"_settings": state["_settings"] | {"within": None, "within_seconds": None}})
     found = joint._compiled.probability(
         "chances", np.column_stack([p, p]), (pair, None, pair[:1]), joint._workers
     )
-    return joint._estimate("chi", found, p.shape, [("p", p)], [])
+    return joint._estimate("chi", found, p.shape, [("p", p)])
 
 
 def is_upper(joint: JointTail, j: int) -> bool:
@@ -38,7 +44,8 @@ def observed_levels(joint: JointTail, j: int) -> tuple[FloatArray, FloatArray]:
     Waits are in years. Without rows a year they are in rows, and each row is a peak.
     """
     peaks = joint._compiled.peaks(j)
-    length = np.sum(~np.isnan(values_of(joint, j))) / (joint.per_year or 1)
+    rows, per_year = joint._compiled.rows_of(([j], None, []))
+    length = rows / ((per_year or 1) if joint.per_year else 1)
     return peaks, length / np.arange(1, len(peaks) + 1)
 
 
@@ -47,6 +54,12 @@ def levels_at(joint: JointTail, j: int, waits: FloatArray) -> FloatArray:
     joint._source.require_units([j])
     stated, rarities = ("periods", waits) if joint.per_year else ("chances", 1 / waits)
     return joint._compiled.return_level(stated, rarities[:, np.newaxis], [j], joint._workers)[0][:3]
+
+
+def rows_of(joint: JointTail, at_least: int | None, given: Any) -> tuple[int, float | None]:
+    """How many rows an event of all the variables rests on, and how many of those make a year."""
+    _, event = read_levels(joint._source, None, 0.5, None, at_least, given)
+    return joint._compiled.rows_of(event.parts())
 
 
 def independent_chance(

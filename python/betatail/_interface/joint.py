@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from datetime import timedelta
 from typing import Any
 
 import numpy as np
@@ -11,12 +13,13 @@ from numpy.typing import ArrayLike
 from betatail import _core
 from betatail._base import checks
 from betatail._base.checks import Rng
+from betatail._base.durations import duration_text, rows_or_seconds
 from betatail._base.frozen import Frozen, public
 from betatail._base.terms import either, name_columns, option
 from betatail._base.values import remedies
 from betatail._base.warning import warn_of, worded
 from betatail._estimator.empirical import core_workers
-from betatail._interface.events import STATED, one_of, read_event, read_levels, read_pair
+from betatail._interface.events import STATED, Event, one_of, read_event, read_levels, read_pair
 from betatail._interface.margins import Margin, Margins
 from betatail._interface.source import Source
 from betatail._resampler.replicates import block_settings
@@ -35,15 +38,19 @@ class JointTail(Frozen):
     ----------
     data : array_like or DataFrame, shape (n, d)
         A row for each observation, in order of time if there is one. It is copied. It may have gaps: each
-        question uses the rows that are complete in the variables that it involves.
+        question uses the rows that are complete in the variables that it involves, at their own step.
     side : {"upper", "lower"}, or one for each variable
         Whether large or small values are the extreme ones. In a mapping by name, "upper" may be left out.
     per_year : float, optional
-        Rows a year. By default it comes from the dates in the index, or in the one column of dates; those
-        also put the rows in order.
-    episode_gap : int or "auto"
-        An episode ends after so many rows without the event; with 0, each row is one. "auto" takes that from
-        the clustering of the extremes.
+        The table's time steps in a year. By default it comes from the dates in the index, or in the one
+        column of dates; those also put the rows in order. A question whose rows are further apart has fewer.
+    episode_gap : int, duration or "auto"
+        The run length of declustering: an episode ends after so long without the event. An integer counts the
+        table's time steps, and with 0 each row is an episode. A duration, such as "3D" or a timedelta, needs
+        dates. "auto" takes it from the clustering of the extremes of each question's own variables.
+    within : int or duration, optional
+        The variables of an event may pass their levels up to this far apart. The event then happens in the
+        row that completes it. Each variable's own tail and return levels stay as they are, as does `chi`.
     thresholds : mapping, optional
         Where the Pareto tails of some variables begin. Those tails are plain maximum-likelihood fits.
     block_length : int, "auto" or None
@@ -76,7 +83,8 @@ class JointTail(Frozen):
         *,
         side: str | Iterable[str] | Mapping[Any, str] = "upper",
         per_year: float | None = None,
-        episode_gap: int | str = "auto",
+        episode_gap: int | str | timedelta | np.timedelta64 = "auto",
+        within: int | str | timedelta | np.timedelta64 | None = None,
         thresholds: Mapping[Any, float] | None = None,
         block_length: int | str | None = "auto",
         confidence_level: float = 0.95,
@@ -84,11 +92,9 @@ class JointTail(Frozen):
         workers: int | None = None,
     ) -> None:
         source = Source.read(data, per_year)
-        if isinstance(episode_gap, str):
-            checks.choice("episode_gap", episode_gap, ("auto",))
-            gap = None
-        else:
-            gap = min(checks.integer("episode_gap", episode_gap, minimum=0), 2**40)
+        automatic = isinstance(episode_gap, str) and episode_gap == "auto"
+        gap = (None, None) if automatic else rows_or_seconds("episode_gap", episode_gap)
+        lag = (None, None) if within is None else rows_or_seconds("within", within)
         if rng is not None:
             checks.seed(rng)
         self._restore(
@@ -96,7 +102,10 @@ class JointTail(Frozen):
                 "_source": source.state,
                 "_settings": {
                     "sides": parse_sides(side, source.names, len(source.columns)),
-                    "episode_gap": gap,
+                    "episode_gap": gap[0],
+                    "episode_gap_seconds": gap[1],
+                    "within": lag[0],
+                    "within_seconds": lag[1],
                     "thresholds": source.thresholds(thresholds),
                     "block_length": block_settings(block_length)["block_length"],
                     "confidence_level": checks.real("confidence_level", confidence_level),
@@ -110,9 +119,23 @@ class JointTail(Frozen):
 
     def _restore(self, state: dict[str, Any]) -> None:
         source = Source(state["_source"])
-        settings = {**state["_settings"], "per_year": source.per_year, "places": source.state["places"]}
-        core = _core.JointTail(source.state["table"], settings, state["_workers"])
+        core = _compile(source, state["_settings"], state["_workers"])
         self._set(**{**state, "_source": source}, _columns=source.columns, _compiled=core)
+
+    def _from_version_1(self, state: dict[str, Any]) -> dict[str, Any]:
+        """That version stored the rows a year without saying whether the caller or the dates gave them."""
+        old = state["_source"]
+        source = {key: old[key] for key in ("table", "names", "unitless", "dates", "per_year")}
+        settings = {**state["_settings"], "episode_gap_seconds": None, "within": None, "within_seconds": None}
+        if old["dates"] is not None:
+            n = len(old["dates"])
+            every_row = Source({**source, "table": [(np.arange(n), None, "")], "per_year": None})
+            kept, by_dates = _compile(every_row, {**settings, "sides": [], "thresholds": []}, 1).rows_of(
+                ([0], None, [])
+            )
+            if by_dates and (old["skipped"] > 0 or kept < n or math.isclose(by_dates, old["per_year"])):
+                source["per_year"] = None
+        return {**state, "_source": source, "_settings": settings}
 
     @property
     def n(self) -> int:
@@ -131,18 +154,18 @@ class JointTail(Frozen):
 
     @property
     def per_year(self) -> float | None:
-        """Rows a year, or None if neither the dates nor the caller gave it."""
-        return self._source.per_year
+        """The table's time steps in a year, or None if neither the dates nor the caller gave it."""
+        return self._compiled.per_year()
 
     @property
     def episode_gap(self) -> int:
-        """After how many rows without an event its episode ends."""
+        """The run length of all the variables together, in the table's steps. Each answer has its own."""
         return self._compiled.episode_gap()
 
     @property
     def margins(self) -> Mapping[Hashable, Margin]:
         """Each variable's fitted tail, by name, from all its values."""
-        return Margins(self, self._compiled.margin)
+        return Margins(self)
 
     def chi(self, p: ArrayLike) -> Estimate:
         """For each pair, the chance that one is beyond its level, given that the other is.
@@ -178,7 +201,7 @@ class JointTail(Frozen):
         which = "p" if levels.ndim else f"{float(levels):g}"
         return make_estimate(
             f"chi: the chance that one is beyond its level of chance {which} a row, given that the other is",
-            values,
+            values[:5],
             (*levels.shape, self.d, self.d),
             [*labels, ("first", names[first]), ("second", names[second])],
             self._settings["confidence_level"],
@@ -222,9 +245,9 @@ class JointTail(Frozen):
         """
         stated, event = read_levels(self._source, levels, p, marginal_period, at_least, given)
         found = self._compiled.probability(stated, event.levels, event.parts(), self._workers)
-        title = f"the chance a row that {event}; {STATED[stated]}\n{self._of_sides(event.columns)}"
-        in_years = [event.columns] * (stated == "periods")
-        return self._estimate(title, found, event.shape, event.labels(), in_years)
+        title = f"the chance a row that {event}{self._of_within(event)}; {STATED[stated]}"
+        title += f"\n{self._of_sides(event.columns)}"
+        return self._estimate(title, found, event.shape, event.labels())
 
     def return_period(
         self, levels: Any = None, *, p: Any = None, marginal_period: Any = None, at_least: int | None = None
@@ -249,12 +272,11 @@ class JointTail(Frozen):
         >>> years.low < 9.35 < years.high  # the true period
         True
         """
-        self._source.require_years()
         stated, event = read_levels(self._source, levels, p, marginal_period, at_least, None)
         found = self._compiled.return_period(stated, event.levels, event.parts(), self._workers)
-        title = f"the years between episodes in which {event}; {STATED[stated]}"
-        title += f"\n{self._of_sides(event.columns)}; {self._of_episodes()}"
-        return self._estimate(title, found, event.shape, event.labels(), [event.columns])
+        title = f"the years between episodes in which {event}{self._of_within(event)}; {STATED[stated]}"
+        title += f"\n{self._of_sides(event.columns)}; {_of_episodes(found[0])}"
+        return self._estimate(title, found, event.shape, event.labels())
 
     def return_level(self, period: Any = None, *, p: Any = None) -> Estimate:
         """The level that each variable by itself passes once in a period, from all its values.
@@ -276,7 +298,7 @@ class JointTail(Frozen):
         >>> joint.return_level([10, 100]).estimate.shape
         (2, 3)
         """
-        argument, value, stated = one_of(self._source, period=period, p=p)
+        argument, value, stated = one_of(period=period, p=p)
         if self._source.named(argument, value) is None:
             value = np.repeat(checks.real_array(argument, value)[..., np.newaxis], self.d, axis=-1)
         asked = read_event(self._source, argument, value, None, None, one_for_all=True)
@@ -285,9 +307,8 @@ class JointTail(Frozen):
         names = np.fromiter((self._columns[j] for j in asked.columns), dtype=object)
         labels = [(argument, asked.levels.flatten()), ("variable", np.tile(names, len(asked.levels)))]
         how = "once in the period, in years" if stated == "periods" else "with chance p a row"
-        title = f"the level that each variable passes {how}\n{self._of_episodes()}"
-        in_years = [[j] for j in asked.columns if stated == "periods"]
-        return self._estimate(title, found, (*asked.shape, len(names)), labels, in_years)
+        title = f"the level that each variable passes {how}\n{_of_episodes(found[0])}"
+        return self._estimate(title, found, (*asked.shape, len(names)), labels, len(names))
 
     def return_curve(
         self,
@@ -321,7 +342,7 @@ class JointTail(Frozen):
         >>> round(joint.return_period(point).estimate, 1)
         10.0
         """
-        argument, value, stated = one_of(self._source, period=period, probability=probability)
+        argument, value, stated = one_of(period=period, probability=probability)
         rarity = checks.real(argument, value)
         pair = read_pair(self._source, columns, at_least)
         self._source.require_units(pair.columns)
@@ -330,8 +351,9 @@ class JointTail(Frozen):
         names = np.fromiter((self._columns[j] for j in pair.columns), dtype=object)
         labels = [("point", np.repeat(np.arange(points), 2)), ("variable", np.tile(names, points))]
         how = f"once in {rarity:g} years" if stated == "periods" else f"with chance {rarity:g} a row"
-        title = f"the levels at which {pair} {how}\n{self._of_sides(pair.columns)}; {self._of_episodes()}"
-        return self._estimate(title, found, (points, 2), labels, [pair.columns] * (stated == "periods"))
+        title = f"the levels at which {pair} {how}{self._of_within(pair)}"
+        title += f"\n{self._of_sides(pair.columns)}; {_of_episodes(found[0])}"
+        return self._estimate(title, found, (points, 2), labels)
 
     def _of_sides(self, columns: list[int]) -> str:
         lower = [self._columns[j] for j in columns if self._settings["sides"][j] == "lower"]
@@ -339,10 +361,11 @@ class JointTail(Frozen):
             return f"beyond is {'below' if lower else 'above'}"
         return f"beyond is below for {name_columns(lower)}, and otherwise above"
 
-    def _of_episodes(self) -> str:
-        gap, year = self.episode_gap, f"a year is {self.per_year:,.5g} rows; " if self.per_year else ""
-        ends = f"each ending after {gap:,} row{'s' * (gap > 1)} without the event" if gap else "one a row"
-        return f"{year}observed are episodes, {ends}"
+    def _of_within(self, event: Event) -> str:
+        rows, seconds = self._settings["within"], self._settings["within_seconds"]
+        if not (rows or seconds) or event.is_any():
+            return ""
+        return f", at most {duration_text(seconds) if seconds else _rows(rows)} apart"
 
     def _estimate(
         self,
@@ -350,13 +373,16 @@ class JointTail(Frozen):
         found: tuple[checks.FloatArray, list[_core.Doubt]],
         shape: tuple[int, ...],
         labels: Sequence[tuple[Hashable, Any]],
-        in_years: list[list[int]],
+        variables: int | None = None,
     ) -> Estimate:
-        """`in_years` has the columns of each question that rests on the calendar."""
+        """`variables` says how many have rows of their own, along the last axis."""
         self._warn(found[1])
-        if in_years:
-            self._source.check_calendar(in_years)
-        return make_estimate(title, found[0], shape, labels, self._settings["confidence_level"])
+        values, (years, gaps) = found[0][:5], found[0][5:, : variables or 1]
+        time: dict[str, Any] = {}
+        if len(gaps):
+            time["episode_gap"] = gaps.astype(np.int64) if variables else int(gaps[0])
+            time["years"] = None if np.isnan(years).all() else years if variables else float(years[0])
+        return make_estimate(title, values, shape, labels, self._settings["confidence_level"], **time)
 
     def _warn(self, doubts: list[_core.Doubt]) -> None:
         def wander(doubt: _core.Doubt) -> str:
@@ -370,3 +396,24 @@ class JointTail(Frozen):
 
     def __repr__(self) -> str:
         return f"<JointTail: n = {self.n}, columns {checks.show(self._columns)}>"
+
+
+def _compile(source: Source, settings: dict[str, Any], workers: int) -> _core.JointTail:
+    time = {"per_year": source.state["per_year"], "times": source.times()}
+    return _core.JointTail(source.state["table"], settings | time, workers)
+
+
+def _rows(count: float) -> str:
+    return f"{count:,.0f} row{'s' * bool(count != 1)}"
+
+
+def _of_episodes(values: checks.FloatArray) -> str:
+    """What the core's answers say of time. Return levels may differ in it from variable to variable."""
+    if not values.size:
+        return "observed are episodes"
+    rows, years, gaps = values[4:]
+    per_year = rows / years
+    year = f"a year is {per_year[0]:,.5g} rows; " if np.allclose(per_year, per_year[0]) else ""
+    least = f"{gaps.min():,.0f} to " * bool(gaps.min() < gaps.max())
+    ends = f"each ending after {least}{_rows(gaps.max())} without the event" if gaps.max() else "one a row"
+    return f"{year}observed are episodes, {ends}"

@@ -2,12 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from typing import Any
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from betatail._base import checks
 from betatail._base.frozen import Frozen, public
 from betatail._base.text import format_table
 from betatail._tables.labels import position_of
+
+_FIELDS = ("threshold", "scale", "shape", "exceedances")
 
 
 @public
@@ -30,9 +36,40 @@ class Margin(Frozen):
     scale: float
     shape: float
     exceedances: int
+    _joint: Any = None  # the JointTail whose values make the body, which a pickle keeps too
+    _position: int
 
     def __init__(self) -> None:
         raise TypeError("a Margin comes from the margins of a JointTail")
+
+    def sf(self, level: ArrayLike) -> Any:
+        """The chance a row of being strictly beyond each level, on the variable's side.
+
+        It is the estimate of `JointTail.probability` for this variable alone, without interval or warnings.
+
+        Examples
+        --------
+        >>> import betatail as bt
+        >>> margin = bt.JointTail(bt.Logistic(0.5).sample(10_000, rng=1)).margins[0]
+        >>> margin.sf(margin.isf([0.5, 1e-5]))
+        array([5.e-01, 1.e-05])
+        """
+        return self._survival("level", level, inverse=False)
+
+    def isf(self, p: ArrayLike) -> Any:
+        """The least extreme level whose chance a row is at most p: the estimate of `return_level`."""
+        return self._survival("p", p, inverse=True)
+
+    def _survival(self, name: str, value: ArrayLike, *, inverse: bool) -> Any:
+        if self._joint is None:
+            raise ValueError(
+                "this Margin was pickled by an earlier release and has only its tail, without the body of "
+                "the data or their share in the tail; take it from its JointTail's margins again"
+            )
+        self._joint._source.require_units([self._position])
+        values = checks.real_array(name, value)
+        found = self._joint._compiled.survival(self._position, np.ravel(values), inverse)
+        return checks.shaped(found, values.shape)
 
     def __repr__(self) -> str:
         return (
@@ -44,8 +81,8 @@ class Margin(Frozen):
 class Margins(Mapping[Hashable, Margin]):
     """Each is fitted when asked for, so that a variable without a tail does not stand in the others' way."""
 
-    def __init__(self, owner: Any, fit: Callable[[int], tuple[float, float, float, int]]) -> None:
-        self._owner, self._fit = owner, fit
+    def __init__(self, owner: Any) -> None:
+        self._owner, self._fit = owner, owner._compiled.margin
         self._columns: tuple[Hashable, ...] = owner.columns
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -74,9 +111,9 @@ class Margins(Mapping[Hashable, Margin]):
                 rows.append((str(name), *self._fit(j)))
             except ValueError:
                 rows.append((str(name), "no tail", "", "", ""))
-        return format_table(("variable", *Margin.__annotations__), rows)
+        return format_table(("variable", *_FIELDS), rows)
 
     def _at(self, j: int) -> Margin:
         made = object.__new__(Margin)
-        made._set(**dict(zip(Margin.__annotations__, self._fit(j), strict=True)))
+        made._set(**dict(zip(_FIELDS, self._fit(j), strict=True)), _joint=self._owner, _position=j)
         return made

@@ -1,8 +1,8 @@
-"""The data of a `JointTail`: its rows in order of time, its values in their units, and its calendar."""
+"""The data of a `JointTail`: its values in their units, their names and their dates."""
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 import numpy as np
@@ -10,9 +10,7 @@ from numpy.typing import NDArray
 
 from betatail._base import checks
 from betatail._base.checks import FloatArray
-from betatail._base.terms import name_columns, option
-from betatail._base.warning import warn
-from betatail._tables.calendar import calendar_of, months_lacking
+from betatail._base.terms import name_columns
 from betatail._tables.columns import Mask
 from betatail._tables.dates import dated_table
 from betatail._tables.labels import distinct_positions, named_values
@@ -25,32 +23,31 @@ class Source:
         self.state = state
         self.names: tuple[Hashable, ...] | None = state["names"]
         self.columns = self.names or tuple(range(len(state["table"])))
-        self.per_year: float | None = state["per_year"]
 
     @classmethod
     def read(cls, data: Any, per_year: object) -> Source:
         table, dates = dated_table(data)
-        calendar = calendar_of(dates)
-        order = slice(None) if calendar.order is None else calendar.order
         columns, unitless = [], []
         for j, (values, missing, name) in enumerate(table.columns):
             if j in table.coded:
                 floats = _decoded(table.coded[j], values, missing)
                 values = values if floats is None else floats
                 unitless += [j] * (floats is None)
-            columns.append((values[order].copy(), None if missing is None else missing[order].copy(), name))
+            columns.append((values.copy(), None if missing is None else missing.copy(), name))
         return cls(
             {
                 "table": columns,
                 "names": table.names,
                 "unitless": unitless,
-                "dates": None if dates is None or calendar.places is None else dates[order].copy(),
-                "places": calendar.places,
-                "per_year": calendar.per_year if per_year is None else checks.real("per_year", per_year),
-                "undated": calendar.problem,
-                "skipped": calendar.skipped if per_year is None else 0.0,
+                "dates": None if dates is None else dates.copy(),
+                "per_year": None if per_year is None else checks.real("per_year", per_year),
             }
         )
+
+    def times(self) -> FloatArray | None:
+        """As the core takes them: seconds since 1970, and NaN where a date is missing."""
+        dates = self.state["dates"]
+        return None if dates is None else (dates - np.datetime64(0, "us")) / np.timedelta64(1, "s")
 
     def values(self, j: int) -> FloatArray:
         """With NaN where one is missing."""
@@ -80,35 +77,6 @@ class Source:
                 f"levels need units, and the values of {name_columns(lacking)} are categories, or numbers "
                 "that floats cannot tell apart; ask by p, or convert them to floats"
             )
-
-    def require_years(self) -> None:
-        if self.per_year is None:
-            raise ValueError(
-                f"a period needs the number of rows a year, and {self.state['undated']}; "
-                f"give {option('per_year')}, and if the rows are separate events, {option('episode_gap', 0)}"
-            )
-
-    def check_calendar(self, questions: Iterable[Sequence[int]]) -> None:
-        """Warn where years may not mean what they seem to. Each question is a set of columns."""
-        if self.state["skipped"] > 0.2:
-            warn(
-                f"the dates skip after {self.state['skipped']:.0%} of the rows, which was taken for missing "
-                f"data; if rows were left out because nothing happened, give {option('per_year')}",
-                kind="calendar",
-            )
-        if self.state["dates"] is None:
-            return
-        for columns in questions:
-            complete = ~np.any([np.isnan(self.values(j)) for j in columns], axis=0)
-            if not complete.all() and (months := months_lacking(self.state["dates"], complete)) >= 2:
-                warn(
-                    "part of the year only: the rows with values in "
-                    f"{name_columns([self.columns[j] for j in columns])} leave out "
-                    f"{months} months of the year, yet a period takes the whole year to be like them; "
-                    "to count their season only, drop the other rows",
-                    kind="calendar",
-                )
-                return
 
 
 def _decoded(numbers: NDArray[Any] | None, codes: NDArray[Any], missing: Mask) -> FloatArray | None:

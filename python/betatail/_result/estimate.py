@@ -31,9 +31,16 @@ class Estimate(Frozen):
     Attributes
     ----------
     confidence_level : float
+    years : float or None
+        The exposure: the time for which the rows behind this answer stand. None without rows a year.
+    episode_gap : int or None
+        The run length behind it, in the table's time steps. For return levels, this and `years` are arrays
+        with an entry for each variable. Both are None for `chi`, and in a pickle of format version 1.
     """
 
     confidence_level: float
+    years: Any = None
+    episode_gap: Any = None
     _title: str
     _shape: tuple[int, ...]
     _values: FloatArray  # a row for each name in _HEADER
@@ -104,6 +111,7 @@ def make_estimate(
     labels: Sequence[tuple[Hashable, NDArray[Any]]],
     confidence_level: float,
     entries: NDArray[np.intp] | None = None,
+    **time: Any,
 ) -> Estimate:
     """`values` has five rows: estimate, low, high, observed and n. `labels` describe `entries`, or all."""
     made = object.__new__(Estimate)
@@ -114,5 +122,6 @@ def make_estimate(
         _values=values,
         _entries=np.arange(values.shape[1]) if entries is None else entries,
         _labels=tuple(labels),
+        **time,
     )
     return made

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from oracles import RULES, dependent
-from stored.make_pickles import answers, objects
+from stored.make_pickles import answers, joints, objects
 
 import betatail as bt
 
@@ -38,6 +38,23 @@ def test_stored_pickles_open_and_give_the_stored_answers(name):
         numbers = answers(objects()["automatic"])[1]
     assert_allclose(answers(item)[1], numbers, rtol=1e-10, atol=1e-14)
     assert repr(item) == repr(again(item))
+
+
+@pytest.mark.parametrize("name", [name for name in STORED if ": joint, " in name])
+def test_a_stored_joint_tail_answers_as_a_new_one_does(name):
+    data, options = joints()[name.partition(": joint, ")[2]]
+    stored, fresh = pickle.loads(STORED[name][0]), bt.JointTail(data, **options)
+    assert (stored.per_year, stored.episode_gap) == (fresh.per_year, fresh.episode_gap)
+    found, expected = (joint.return_period(p=0.1) for joint in (stored, fresh))
+    assert found.to_frame().equals(expected.to_frame())
+    assert found.years == expected.years
+
+
+def test_results_of_version_1_say_what_they_lack():
+    period, margin = (pickle.loads(STORED[f"format_1_joint: {name}"][0]) for name in ("period", "margin"))
+    assert period.years is period.episode_gap is None
+    with pytest.raises(ValueError, match="has only its tail"):
+        margin.sf(0)
 
 
 def test_the_current_format_is_stored(items):

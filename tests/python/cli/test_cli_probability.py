@@ -137,3 +137,23 @@ def test_beyond_the_end_of_a_tail_no_figure_is_a_bare_0(run):
 def test_advice_about_a_column_names_what_was_typed(run, tmp_path, level, advice):
     pd.DataFrame({"harbour": np.random.default_rng(0).random(99), "flat": 2.5}).to_csv(tmp_path / "a.csv")
     assert advice in run("probability", tmp_path / "a.csv", "--above", "harbour=0.9", level, status=1).err
+
+
+def test_durations_reach_the_library_and_the_report(run):
+    options = ("--episode-gap", "72h", "--within", "2D")
+    record = run(*ASK, *EVENT, *options, "--json")
+    joint = bt.JointTail(WEATHER[["wind", "humidity"]], side={"humidity": "lower"}, episode_gap=3, within=2)
+    assert record["return_period"] == interval(joint.return_period([70, 40]))
+    assert (record["episode_gap"], record["within"], record["years"]) == (3, "2D", 3650 / 365.25)
+    assert "humidity below 40, within 2 days" in run(*ASK, *EVENT, *options).out
+    assert "within 2 rows" in run(*ASK, *EVENT, "--within", "2").out
+
+
+def test_independent_variables_with_a_lag_are_said_to_be_unrelated(run):
+    values = np.random.default_rng(0).random((100_000, 2))
+    pd.DataFrame(values, columns=["a", "b"]).to_csv("noise.csv", index=False)
+    for given in ((), ("--given", "a")):
+        record = run(
+            "probability", "noise.csv", "--above", "a=0.98", "b=0.97", "--within", "3", *given, "--json"
+        )
+        assert record["independent_probability"] == pytest.approx(record["observed"] / record["n"], rel=0.1)

@@ -103,3 +103,33 @@ def test_a_question_without_an_answer_is_refused(frame, question, error, message
 def test_a_wrong_option_is_refused(options, error, message):
     with pytest.raises(error, match=message):
         bt.JointTail(FRAME, **options)
+
+
+def test_an_interval_that_the_count_contradicts_gets_a_warning_with_both(doubted):
+    # The given threshold forces one Pareto law on a body and a second kind of event.
+    rng = np.random.default_rng(0)
+    values = np.where(rng.random(20_000) < 0.01, 30 + rng.random(20_000), rng.exponential(size=20_000))
+    joint = bt.JointTail(values, per_year=365, thresholds={0: 0.5})
+    with pytest.warns(bt.BetatailWarning) as caught:
+        chance = joint.probability([29])
+    (message,) = [str(warning.message) for warning in caught if warning.message.kind == "conflict"]
+    low, high = 20_000 * np.array(chance.confidence_interval)
+    assert (
+        f"has {np.sum(values > 29)} rows with the event, where the interval expects {low:.2g} to {high:.2g}"
+        in message
+    )
+    assert "conflict" in doubted(joint.return_period, [29])[1]
+    assert "conflict" in doubted(joint.return_level, 1)[1]
+    assert "conflict" in doubted(joint.return_level, p=0.005)[1]
+
+
+def test_well_posed_questions_are_seldom_in_conflict(doubted):
+    kinds = []
+    for seed in range(30):
+        joint = bt.JointTail(record(10, memory=0.3 * (seed % 3), seed=seed))
+        for level in (3, 5, 7):
+            kinds += [
+                doubted(ask, [level, level + 0.5])[1] for ask in (joint.probability, joint.return_period)
+            ]
+        kinds.append(doubted(joint.return_level, [0.5, 5])[1])
+    assert np.mean(["conflict" in found for found in kinds]) < 0.02

@@ -1,12 +1,13 @@
 """One variable's tail and its return levels."""
 
 import json
+import pickle
 
 import numpy as np
 import pandas as pd
 import pytest
 from daily import YEAR, record
-from numpy.testing import assert_allclose
+from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 import betatail as bt
@@ -116,3 +117,24 @@ def test_a_rounded_tail_does_not_end_short_of_a_value_that_was_recorded():
         assert found.confidence_interval.low <= found.estimate <= found.confidence_interval.high
         assert found.estimate * 3000 > found.observed / 10
         assert joint.return_level(p=1e-6).estimate[0] >= top
+
+
+@pytest.mark.parametrize(("side", "sign"), [("upper", 1), ("lower", -1)])
+def test_sf_and_isf_are_the_estimates_for_a_variable_alone(side, sign):
+    frame = sign * record(memory=0.5)
+    frame.iloc[:2000, 1] = np.nan
+    joint = bt.JointTail(frame, side=side)
+    margin = pickle.loads(pickle.dumps(joint.margins["rain"]))
+    levels, p = sign * np.array([[-9, 0], [3, 10.5]]), np.array([0.5, 0.01, 1e-5])
+    assert_array_equal(margin.sf(levels), joint.probability({"rain": levels}).estimate)
+    assert_array_equal(margin.isf(p), joint.return_level(p={"rain": p}).estimate[:, 0])
+    assert margin.sf(0) == np.mean(sign * frame["rain"] > 0)
+    assert_array_equal(margin.sf(sign * np.array([-np.inf, np.nan, np.inf])), [1, np.nan, 0])
+    assert (
+        sign * margin.isf(1)
+        == (sign * frame["rain"]).min()
+        < sign * margin.isf(1e-300)
+        <= sign * margin.isf(0)
+    )
+    with pytest.raises(ValueError, match="p must be from 0 to 1"):
+        margin.isf(1.5)

@@ -8,9 +8,43 @@ import warnings
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 import betatail as bt
 from betatail._base.frozen import FORMAT_VERSION
+
+
+def storms():
+    """Twenty years of weeks, with a gap."""
+    values = np.round(np.log(bt.Logistic(0.6).sample(1044, rng=0)), 2)
+    values[100:130, 0] = np.nan
+    return pd.DataFrame(values, pd.date_range("1990", periods=1044, freq="7D"), ["rain", "surge"])
+
+
+def joints():
+    """By name: the data and the options of a JointTail."""
+    frame = storms()
+    plain = {"episode_gap": 2, "thresholds": {"rain": 2, "surge": 1.5}}
+    hours = frame.set_axis(pd.date_range("1990", periods=1044, freq="h"))
+    return {
+        "dated": (frame[::-1] * [1, -1], {"side": {"surge": "lower"}, "confidence_level": 0.8}),
+        "given year": (frame, {"per_year": 20, **plain}),
+        "undated": (frame.to_numpy(), {"per_year": 52, "block_length": 3}),
+        "two steps": (frame.assign(surge=frame["surge"][::2]), plain),
+        "blank season": (frame[frame.index.month > 6].reindex(frame.index), plain),
+        "changing step": (hours[(hours.index.hour == 0) | (hours.index.day < 5)], {}),
+        **({"lag": (frame, {"within": "14D", "episode_gap": "21D"})} if FORMAT_VERSION > 1 else {}),
+    }
+
+
+def joint_objects():
+    joint = bt.JointTail(storms(), thresholds={"rain": 2})
+    return {
+        **{f"joint, {name}": bt.JointTail(data, **options) for name, (data, options) in joints().items()},
+        "period": joint.return_period({"rain": [3, 4], "surge": 3}),
+        "levels": joint.return_level([5, 50]),
+        "margin": joint.margins["rain"],
+    }
 
 
 def objects():
@@ -39,6 +73,7 @@ def objects():
         "husler-reiss": bt.HuslerReiss([[0, 1.5], [1.5, 0]]),
         "clayton": bt.Clayton(2),
         "fit": bt.fit(tail, bt.Logistic(0.5, d=3), rng=0),
+        **joint_objects(),
     }
 
 
@@ -52,6 +87,13 @@ def answers(item):
         labels += [*item.params, item.converged, bool(item.at_boundary)]
         values = [*item.params.values(), *item.standard_error.values(), item.covariance, item.model.chi()]
         values.append(item.goodness_of_fit.pvalue)
+    elif isinstance(item, bt.JointTail):
+        values = [item.n, item.d]
+    elif isinstance(item, bt.Estimate):
+        labels += [repr(item), *item.to_frame().index]
+        values = [item.to_frame(), item.confidence_level]
+    elif isinstance(item, bt.Margin):
+        values = [item.threshold, item.scale, item.shape, item.exceedances]
     elif isinstance(item, bt.EmpiricalCopula):
         values = [item.n, item.cdf(np.linspace(0.41, 0.9, item.d))]
     else:

@@ -5,16 +5,19 @@ import pyarrow as pa
 import pytest
 from pandas.tseries.holiday import USFederalHolidayCalendar
 
-from betatail._tables.calendar import calendar_of, months_lacking
+import betatail as bt
 from betatail._tables.dates import dated_table
 
+pytestmark = pytest.mark.filterwarnings("ignore::betatail.BetatailWarning")
+
 DAYS = pd.date_range("1990-01-01", "2009-12-31")
+EARLY = pd.date_range("1890", "1910-12-31")
 HOURS = pd.date_range("2000-01-01", "2003-12-31 23:00", freq="h")
 TRADING = DAYS[DAYS.day_of_week < 5].difference(USFederalHolidayCalendar().holidays("1990", "2010"))
 
 
-def calendar(dates):
-    return calendar_of(dated_table(pd.DataFrame({"x": 0.0}, index=dates))[1])
+def calendar(dates, **options):
+    return bt.JointTail(pd.Series(np.random.default_rng(0).random(len(dates)), dates), **options)
 
 
 def thinned(dates, kept):
@@ -51,6 +54,7 @@ def thinned(dates, kept):
         (DAYS[(DAYS.day == 1) & DAYS.month.isin([6, 7, 8])], 3),
         (pd.date_range("1950", periods=200, freq="QS"), 4),
         (pd.date_range("1900", periods=100, freq="YS"), 1),
+        (EARLY[EARLY.month < 3], 59.25),
     ],
 )
 def test_rows_a_year(dates, per_year):
@@ -62,7 +66,8 @@ def test_trading_days_and_hours_follow_one_another_without_holes():
     for dates in (TRADING, hours):
         found = calendar(dates)
         assert found.per_year == pytest.approx(len(dates) / 20, rel=2e-3)
-        np.testing.assert_array_equal(found.places, np.arange(len(dates)))
+        rows = np.flatnonzero(np.random.default_rng(0).random(len(dates)) > 0.8)
+        assert calendar(dates, episode_gap=1).return_period([0.8]).observed == 1 + np.sum(np.diff(rows) > 1)
     assert calendar(TRADING[TRADING.year != 1999]).per_year == pytest.approx(len(TRADING) / 20, rel=2e-3)
 
 
@@ -71,28 +76,22 @@ def test_times_a_little_off_the_hour_keep_their_step():
     assert calendar(HOURS + late).per_year == pytest.approx(8766, rel=1e-4)
 
 
-def test_holes_keep_their_length_and_rows_are_put_in_order():
-    found = calendar(DAYS[[9, 0, 1, 2, 3, 8, 10]])
-    assert found.order.tolist() == [1, 2, 3, 4, 5, 0, 6]
-    assert found.places.tolist() == [0, 1, 2, 3, 8, 9, 10]
-
-
 @pytest.mark.parametrize(
     ("dates", "problem"),
     [
         (pd.RangeIndex(50), "no dates"),
         (pd.Index(["01/02/2000", "02/02/2000", "03/02/2000"]), "no dates"),
         (DAYS.append(DAYS), "repeat"),
-        (DAYS.insert(3, pd.NaT), "1 of the 7,306 rows have no date"),
+        (DAYS.insert(3, pd.NaT), "1 of the 7306 rows have no date"),
         (thinned(DAYS, 0.05), "irregular"),
-        (HOURS[(HOURS.hour % 6 == 0) | (HOURS < "2000-03")], "irregular"),
         (DAYS[:1], "too few"),
     ],
 )
 def test_dates_that_give_no_rows_a_year_say_why(dates, problem):
     found = calendar(dates)
     assert found.per_year is None
-    assert problem in found.problem
+    with pytest.raises(ValueError, match=problem):
+        found.return_level(1)
 
 
 def test_one_column_of_dates_is_taken_out_of_any_frame():
@@ -114,8 +113,3 @@ def test_xarray_objects_run_along_time():
         values, dates = dated_table(data)
         assert values.names == ("a", "b")
         np.testing.assert_array_equal(dates, DAYS)
-
-
-def test_rows_of_one_season_lack_the_other_months():
-    assert months_lacking(DAYS.to_numpy(), DAYS.month.isin([6, 7, 8])) == 9
-    assert months_lacking(DAYS.to_numpy(), DAYS.year > 2005) == 0

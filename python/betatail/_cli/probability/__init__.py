@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import math
 
+from betatail._base.durations import seconds_in
 from betatail._cli import values
 
 USAGE = "FILE (--above NAME=LEVEL ... --below NAME=LEVEL ... | --marginal-period T) [options]"
@@ -46,9 +47,16 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add("--per-year", type=_positive, metavar="N", help="rows a year (default: from the dates)")
     add(
         "--episode-gap",
-        type=values.whole_number(0, 10**9),
-        metavar="N",
-        help="an episode ends after N rows without the event (default: from the clustering of extremes)",
+        type=_rows_or_duration,
+        metavar="TIME",
+        help="an episode ends after so many rows, or a duration such as 3D or 12h, without the event "
+        "(default: from the clustering of extremes)",
+    )
+    add(
+        "--within",
+        type=_rows_or_duration,
+        metavar="TIME",
+        help="the variables may pass their levels up to so many rows, or such a duration, apart",
     )
     add = parser.add_argument
     add("--level", type=values.level, default=0.95, metavar="P", help="the confidence level (default: 0.95)")
@@ -72,6 +80,14 @@ def _named_level(text: str) -> tuple[str, float]:
     if not (name and math.isfinite(values.real(level))):
         raise values.refusal(text, "a name and a number, such as rain=80.5")
     return name, float(level)
+
+
+def _rows_or_duration(text: str) -> int | str:
+    if text.isascii() and text.isdigit():
+        return values.whole_number(0, 10**9)(text)
+    if seconds_in(text) is None:
+        raise values.refusal(text, "a whole number of rows, or a duration such as 3D or 12h")
+    return text
 
 
 def _positive(text: str) -> float:

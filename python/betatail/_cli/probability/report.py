@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
+from betatail._base.durations import duration_text, seconds_in
 from betatail._cli import page
 from betatail._cli.reading.report import input_facts
 from betatail._cli.record import Record
@@ -58,6 +59,9 @@ def _event(record: Record) -> str:
         text = f"{how_many} of {listing(others, 8)}"
     if record["given"]:
         text += f", given {listing(map(beyond, record['given']), 8)}"
+    if record["within"] and (record["given"] or record["at_least"] > 1):
+        seconds = seconds_in(record["within"])
+        text += f", within {_counted(record['within'], 'row') if seconds is None else duration_text(seconds)}"
     if record["marginal_period"]:
         own = "their own {:,g}-year levels" if len(record["columns"]) > 1 else "its own {:,g}-year level"
         text += f" ({own.format(record['marginal_period'])})"
@@ -117,7 +121,7 @@ def _seen(record: Record) -> str:
     text = f"{round(record['observed'], 1):,.12g} of {rows}"
     if record["no_period"] is not None:
         return text
-    years = _figure(record["n"] / record["per_year"])
+    years = _figure(record["years"])
     return f"{text}: {_counted(record['episodes'], 'episode')} in {years} years"
 
 

@@ -19,7 +19,7 @@ from betatail._cli.spelling import as_flag
 from betatail._files.dataset import Dataset
 from betatail._files.errors import InputError, listing, quote, require_extra
 from betatail._files.variables.selection import split_names, suggest
-from betatail._interface.insight import independent_chance
+from betatail._interface.insight import independent_chance, rows_of
 
 _UNKNOWN = {"estimate": None, "low": None, "high": None}
 
@@ -43,11 +43,13 @@ def run(arguments: Namespace, notes: Notes) -> None:
             side=side,
             per_year=arguments.per_year,
             episode_gap="auto" if arguments.episode_gap is None else arguments.episode_gap,
+            within=arguments.within,
             confidence_level=arguments.level,
             rng=arguments.seed,
             workers=arguments.threads,
         )
         chance = joint.probability(**event, given=given or None)
+        rows, per_year = rows_of(joint, arguments.at_least, given or None)
         result = {
             "columns": names,
             "sides": side,
@@ -56,13 +58,15 @@ def run(arguments: Namespace, notes: Notes) -> None:
             "at_least": arguments.at_least or len(names) - len(set(given)),
             "given": list(dict.fromkeys(given)),
             "confidence_level": arguments.level,
-            "rows": int(data.frame()[names].notna().all(axis=1).sum()),
+            "rows": rows,
             "n": _count(chance.n),
             "observed": _count(chance.observed),
             "probability": _interval(chance),
             "independent_probability": independent_chance(joint, **event, given=given or None),
-            "per_year": joint.per_year,
-            "episode_gap": joint.episode_gap,
+            "per_year": per_year,
+            "years": chance.years,
+            "episode_gap": chance.episode_gap,
+            "within": arguments.within,
             **_in_time(joint, event, data, conditional=bool(given)),
         }
     try:

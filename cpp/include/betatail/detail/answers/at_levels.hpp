@@ -19,7 +19,7 @@ inline void require_apart(const EpisodeRate& episodes, double chance, const std:
 /// The chance a row of the level that one variable passes once in `years`.
 inline double chance_once_in(const EventModel& model, Index j, const char* name, double years) {
   const auto episodes = model.own_episodes(j);
-  const double rate = model.rate_of(name, years);
+  const double rate = rate_of(model.own_rows(j), name, years);
   const double most = episodes->rate(episodes->merging_chance());
   require_domain(rate <= most, name, " must be at least ", digits(1.05 * years * rate / most, 2),
                  " years for ", model.series(j).label(), ", whose episodes merge at commoner levels, got ",
@@ -54,16 +54,27 @@ class EventAt {
   /// Times the variable's sign. Only for `Stated::values`.
   [[nodiscard]] double level(Index j) const { return values_[j]; }
 
-  [[nodiscard]] Answer probability(double z) const { return {chance(z), model_->observed_rows(counted_p())}; }
+  /// The event as the record is counted for it.
+  [[nodiscard]] Event in_record(bool of_episodes) const {
+    return stated_ == Stated::values ? model_->beyond(values_, of_episodes) : model_->at(p_);
+  }
+
+  [[nodiscard]] Answer probability(double z) const {
+    const Bounded found = chance(z);
+    const double factor = model_->rows_per_window(p_);
+    const auto of_rows = [&](double value) { return std::min(1.0, factor * value); };
+    return {{of_rows(found.estimate), of_rows(found.low), of_rows(found.high)},
+            model_->observed_rows(in_record(false))};
+  }
 
   /// In years.
   [[nodiscard]] Answer period(double z) const {
-    const double per_year = model_->record().rows_a_year();
+    const double per_year = rows_a_year(model_->rows());
     const Bounded chances = stated_ == Stated::values ? chance(z) : model_->chance(p_, z);
     const auto episodes = model_->episodes(p_, chances.high);
     require_apart(*episodes, chances.estimate, "this event");
     const double rate = model_->rate(*episodes, p_, chances.estimate);
-    const Observed seen = model_->observed_episodes(counted_p());
+    const Observed seen = model_->observed_episodes(in_record(true));
     if (rate <= 0) {
       constexpr double never = std::numeric_limits<double>::infinity();
       return {{never, std::min(1e300, 1 / (episodes->rate(chances.high) * per_year)), never}, seen};
@@ -78,7 +89,7 @@ class EventAt {
 
  private:
   [[nodiscard]] Bounded chance(double z) const {
-    if (stated_ == Stated::chances || (stated_ == Stated::periods && model_->episode_gap() == 0)) {
+    if (stated_ == Stated::chances || (stated_ == Stated::periods && model_->episode_gap().ticks == 0)) {
       return model_->chance(p_, z);
     }
     const auto own = [&](Index j, double own_z) {
@@ -96,15 +107,10 @@ class EventAt {
     // A marginal period became a chance through the size of the variable's own episodes, and the event's
     // chance becomes a period through the size of its episodes. As far as those are the same, the errors
     // cancel.
-    Array<double> own = p_;
+    Array<double> own = model_->at(p_).p;
     std::sort(own.rbegin(), own.rend());
     const double ratio = chance / own[model_->event().at_least - 1];
     return episode_error(episodes, chance) * std::sqrt(2 * (1 - std::min(ratio, 1 / ratio)));
-  }
-
-  /// The own chances at which the record is counted.
-  [[nodiscard]] Array<double> counted_p() const {
-    return stated_ == Stated::values ? model_->shares_beyond(values_) : p_;
   }
 
   const EventModel* model_;
@@ -132,8 +138,7 @@ inline Answer level_at(const EventModel& alone, double p, double error, double z
     const double other_p = std::min(1.0, p * std::exp(-side * z * error));
     return moved_by_both(level, margin->level(p, side * z), margin->level(other_p), side);
   };
-  return {{level, limit(-1), limit(1)},
-          alone.observed_episodes(alone.shares_beyond(Array<double>(1, level)))};
+  return {{level, limit(-1), limit(1)}, alone.observed_episodes(alone.beyond(Array<double>(1, level), true))};
 }
 
 }  // namespace betatail::detail

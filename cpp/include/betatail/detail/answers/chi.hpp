@@ -47,9 +47,10 @@ inline Answers chi_at(const Record& record, const std::vector<double>& levels, d
     for (Index pair = part * run; pair < std::min(pairs, (part + 1) * run); ++pair, ++j) {
       while (j >= d) j += ++i + 1 - d;
       checkpoint();
-      const Sample sample = record.complete({i, j})->make_sample({i, j});
+      const auto rows = record.complete({i, j});
+      const Sample sample = rows->make_sample({i, j});
       if (!sample.can_answer()) continue;
-      doubt_rows(doubts[part], record, {i, j}, sample);
+      doubt_rows(doubts[part], record, {i, j}, *rows, sample, false);
       Ray ray = even_ray(sample);
       for (Index level = 0; level < size; ++level) {
         const double p = levels[static_cast<std::size_t>(level)];

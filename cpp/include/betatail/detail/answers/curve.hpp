@@ -59,13 +59,16 @@ class ReturnCurve {
     Array<double> p;
     double chance;
     std::shared_ptr<const EpisodeRate> episodes;
+    double rows_per_window = 1;
   };
 
   [[nodiscard]] bool both() const { return pair_->event().at_least == 2; }
 
   /// log(its rate / the rate wanted)
   [[nodiscard]] double miss(const Solution& at) const {
-    return std::log(of_episodes_ ? pair_->rate(*at.episodes, at.p, at.chance) : at.chance) - log_rate_;
+    return std::log(of_episodes_ ? pair_->rate(*at.episodes, at.p, at.chance)
+                                 : at.chance * at.rows_per_window) -
+           log_rate_;
   }
 
   /// Finds the `free` coordinates. The size of episodes changes slowly with the direction of p, so it is
@@ -77,6 +80,7 @@ class ReturnCurve {
     Solution at{std::move(p), chance, std::move(episodes)};
     const auto recount = [&] {
       at.episodes = of_episodes_ ? pair_->episodes(at.p, at.chance) : std::make_shared<const EpisodeRate>();
+      if (!of_episodes_) at.rows_per_window = pair_->rows_per_window(at.p);
     };
     const auto miss_at = [&](double log_p) {
       if (log_p != std::exchange(last, log_p)) {  // a chance is the costly part
@@ -86,7 +90,7 @@ class ReturnCurve {
       }
       return miss(at);
     };
-    if (!at.episodes) recount();
+    if (!at.episodes || !of_episodes_) recount();
     for (int turn = 0; turn < 5; ++turn) {
       const double before = miss_at(rising_root(miss_at, last, least_log, std::log(most_p), 5e-4));
       recount();
@@ -138,7 +142,8 @@ class ReturnCurve {
       const Bounded chance = shift == 0 ? here : pair_->chance(p, z_);
       if (chance.estimate <= 0) return least_log;
       const double limit = side > 0 ? chance.high : chance.low;
-      const double rate = of_episodes_ ? pair_->rate(episodes, p, chance.estimate) : chance.estimate;
+      const double rate = of_episodes_ ? pair_->rate(episodes, p, chance.estimate)
+                                       : chance.estimate * solution.rows_per_window;
       const double spread = std::log(episodes.rate(limit) / episodes.rate(chance.estimate));
       return std::log(rate) - log_rate_ + side * std::hypot(spread, error);
     };
@@ -163,7 +168,7 @@ class ReturnCurve {
           moved_by_both(levels[j], margin->level(p[j], -z_ * move[j]), margin->level(inner[j]), -1),
           moved_by_both(levels[j], margin->level(p[j], z_ * move[j]), margin->level(outer[j]), 1)};
     };
-    return {{range(0), range(1)}, pair_->observed_episodes(pair_->shares_beyond(levels))};
+    return {{range(0), range(1)}, pair_->observed_episodes(pair_->beyond(levels, true))};
   }
 
   const EventModel* pair_;

@@ -69,7 +69,7 @@ inline void doubt_rounding(Doubts& doubts, const EventModel& model, Index j, dou
   const auto margin = model.margin(j);
   const SortedValues& sorted = margin->sorted();
   const Index count = sorted.count_above(level);
-  if (level < margin->threshold() || count == 0 || margin->capped() > 0) return;
+  if (level < margin->threshold() || count == 0 || count == sorted.n() || margin->capped() > 0) return;
   const Index tied = std::max(count - sorted.count_above(sorted.values[count - 1]),
                               sorted.count_from(sorted.values[count]) - count);
   const double fitted = margin->chance(level) * number(sorted.n());

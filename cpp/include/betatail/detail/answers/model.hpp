@@ -1,15 +1,20 @@
 // The model of one event: the record's rows for its variables, their margins, their dependence and its
 // episodes. Levels are stated by their own chances a row, p, in the order of the event's columns.
+//
+// Under `within`, the event's rows are windows, and so its chance is that of a window. `rows_per_window`
+// turns that into the chance a row that callers see.
 #pragma once
 
 #include <betatail/detail/dependence/chance.hpp>
 #include <betatail/detail/margins/margin.hpp>
-#include <betatail/detail/record/record.hpp>
+#include <betatail/detail/record/windows.hpp>
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <memory>
 #include <numeric>
+#include <string>
 #include <utility>
 
 namespace betatail::detail {
@@ -51,18 +56,40 @@ inline double most_for_at_least(Array<double> own, Index least) {
 struct Observed {
   double count = 0;     // of rows or of episodes
   double possible = 0;  // the rows that meet its condition
+  double years = std::numeric_limits<double>::quiet_NaN();
+  double episode_gap = std::numeric_limits<double>::quiet_NaN();  // in the table's steps
 };
+
+/// The rows a year, which a question in years cannot do without.
+inline double rows_a_year(const Subrecord& rows) {
+  if (const auto known = rows.per_year()) return *known;
+  throw Refusal({"",
+                 {},
+                 {},
+                 "a period needs the number of rows a year, and " + rows.timeline().no_year(),
+                 "give {per_year}, and if the rows are separate events, 0 for {episode_gap}"});
+}
+
+/// The rate a row of one episode in `years`, which the caller gave as the argument `name`.
+inline double rate_of(const Subrecord& rows, const char* name, double years) {
+  require_domain(years > 0 && years <= 1e15, name, " must be a positive number of years, at most 1e15, got ",
+                 years);
+  return 1 / (years * rows_a_year(rows));
+}
 
 /// `record` must outlive this.
 class EventModel {
  public:
   EventModel(const Record& record, const JointEvent& asked)
-      : record_(&record),
-        columns_(asked.columns),
-        event_(checked_event(record, asked)),
-        rows_(record.complete(columns_)),
-        sample_(rows_->sample(columns_)) {
-    if (size() > 1) record.require_answerable(*sample_, columns_);
+      : record_(&record), columns_(asked.columns), event_(checked_event(record, asked)) {
+    // A lag changes nothing for an event that one variable makes by itself.
+    if (record.within().length > 0 && !event_.is_any())
+      windows_ = record.recent().get(columns_, [&] { return Windows(record, columns_); });
+    rows_ = windows_ ? windows_->rows() : record.complete(columns_);
+    sample_ = windows_ ? windows_->sample() : rows_->sample(columns_);
+    if (size() > 1 && !sample_->can_answer()) refuse();
+    for (const Index j : columns_) own_rows_.push_back(windows_ ? record.complete({j}) : rows_);
+    gap_ = windows_ ? windows_->episode_gap() : rows_->episode_gap(columns_);
   }
 
   [[nodiscard]] const Record& record() const { return *record_; }
@@ -73,75 +100,78 @@ class EventModel {
   [[nodiscard]] Index size() const { return event_.d(); }
   [[nodiscard]] Index column(Index j) const { return columns_[static_cast<std::size_t>(j)]; }
   [[nodiscard]] bool is_given(Index j) const { return event_.given[j] != 0; }
+  [[nodiscard]] bool has_windows() const { return windows_ != nullptr; }
   [[nodiscard]] const Series& series(Index j) const { return record_->series(column(j)); }
-  [[nodiscard]] Index episode_gap() const { return record_->episode_gap(); }
-
-  /// The rate a row of one episode in `years`, which the caller gave as the argument `name`.
-  [[nodiscard]] double rate_of(const char* name, double years) const {
-    require_domain(years > 0 && years <= 1e15, name,
-                   " must be a positive number of years, at most 1e15, got ", years);
-    return 1 / (years * record_->rows_a_year());
-  }
+  [[nodiscard]] const Lag& episode_gap() const { return gap_; }
 
   // ---- Each variable by itself ----
 
+  /// The rows to which variable j's own chance refers.
+  [[nodiscard]] const Subrecord& own_rows(Index j) const { return *own_rows_[j]; }
+  [[nodiscard]] const Variable& own(Index j) const { return *own_rows(j).variable(column(j)); }
+
   [[nodiscard]] std::shared_ptr<const Margin> margin(Index j) const {
-    return rows_->memo().get({column(j)}, [&] {
-      const JointOptions& options = record_->options();
-      const auto place = static_cast<std::size_t>(column(j));
-      std::optional<double> threshold =
-          place < options.thresholds.size() ? options.thresholds[place] : std::nullopt;
-      if (threshold) threshold = series(j).level(*threshold);
-      const Variable& variable = *sample_->variables[j];
-      const Index n = variable.n();
-      const Index block = options.block_length.value_or(
-          record_->is_unordered()
-              ? 1
-              : block_length_for(
-                    Array<Clustering>(1, clustering_of(variable.extremes(episode_depth(n)), n, 1)), n));
-      return Margin(SortedValues(variable, [&](Key key) { return series(j).value(key); }), threshold, block,
+    return own_rows(j).memo().get({column(j)}, [&] {
+      return Margin(SortedValues(own(j), [&](Key key) { return series(j).value(key); }),
+                    record_->threshold(column(j)), own_rows(j).sample({column(j)})->block_length,
                     series(j).label());
     });
   }
 
+  /// With its own run length, so that a marginal period means what it does for the variable alone.
   [[nodiscard]] std::shared_ptr<const EpisodeRate> own_episodes(Index j) const {
-    return rows_->episodes(column(j), episode_gap());
-  }
-
-  /// The share of the rows beyond each of `levels`, which are times the variables' signs.
-  [[nodiscard]] Array<double> shares_beyond(Array<double> levels) const {
-    for (Index j = 0; j < size(); ++j)
-      levels[j] = number(margin(j)->sorted().count_above(levels[j])) / number(rows_->n());
-    return levels;
+    return own_rows(j).episodes(column(j), own_rows(j).episode_gap(column(j)));
   }
 
   // ---- Together ----
 
-  /// Here p may also be 0, beyond a fitted end, or 1, below all the data. The limits are at z >= 0.
-  [[nodiscard]] Bounded chance(const Array<double>& p, double z) const {
-    if (size() == 1) return {p[0], p[0], p[0]};
-    checkpoint();
-    Event inside = event_.at(p);
-    const Array<double> others = inside.others();
-    if (others[event_.at_least - 1] == 1) return {1, 1, 1};
-    if (others[event_.at_least - 1] == 0) return {0, 0, 0};
-    for (double& own : inside.p) own = own == 0 ? 1e-30 : std::min(own, 1 - 1e-12);
-    const Bounded found = chance_of(*sample_, inside, z);
-    const double most = event_.conditions() > 0 ? 1 : most_for_at_least(p, event_.at_least);
-    return {std::min(found.estimate, most), std::min(found.low, most), std::min(found.high, most)};
+  /// The event at p, on the ranks of the sample.
+  [[nodiscard]] Event at(Array<double> p) const {
+    for (Index j = 0; windows_ && j < size(); ++j) p[j] = windows_->window_chance(j, p[j]);
+    return event_.at(std::move(p));
   }
 
+  /// The same for a count of the rows, or `of_episodes`, that are beyond `levels`. Those are times the
+  /// variables' signs.
+  [[nodiscard]] Event beyond(Array<double> levels, bool of_episodes) const {
+    for (Index j = 0; j < size(); ++j) {
+      const auto passes = [&](Key key) { return series(j).value(key) > levels[j]; };
+      levels[j] = of_episodes && unthinned() != nullptr
+                      ? unthinned()->share_of_top(column(j), passes)
+                      : number(sample_->variables[j]->count_top(passes)) / number(rows_->n());
+    }
+    return event_.at(std::move(levels));
+  }
+
+  /// Here p may also be 0, beyond a fitted end, or 1, below all the data. The limits are at z >= 0.
+  [[nodiscard]] Bounded chance(const Array<double>& p, double z) const { return chance(at(p), z); }
+
+  [[nodiscard]] double rows_per_window(const Array<double>& p) const {
+    return windows_ ? windows_->rows_per_window(at(p)) : 1;
+  }
+
+  /// The chance a row that the event would have if its variables were independent.
   [[nodiscard]] double independent_chance(const Array<double>& p) const {
-    return chance_of_at_least(event_.at(p).others(), event_.at_least);
+    const Event event = at(p);
+    const double shown = chance_of_at_least(event.others(), event.at_least);
+    if (!windows_) return shown;
+    Event earlier = event;  // in the window's other rows, given that its last is not beyond
+    Event around = event;   // up to a lag before or after a row
+    double none_now = 1;
+    for (Index j = 0; j < size(); ++j) {
+      const double now =
+          std::min({0.999, event.p[j], p[j] * rows_->timeline().stride() / own_rows(j).timeline().stride()});
+      earlier.p[j] = (event.p[j] - now) / (1 - now);
+      around.p[j] = event.p[j] + (1 - event.p[j]) * earlier.p[j];
+      none_now *= 1 - now;
+    }
+    if (event.conditions() > 0) return chance_of_at_least(around.others(), event.at_least);
+    return shown - none_now * chance_of_at_least(earlier.p, event.at_least);
   }
 
   /// The episodes of the events on the ray through p, far enough for chances of up to `most`.
   [[nodiscard]] std::shared_ptr<const EpisodeRate> episodes(const Array<double>& p, double most) const {
-    if (size() == 1 || episode_gap() == 0) return own_episodes(0);
-    const Index n = rows_->n();
-    const Index depth = std::min(n / 2, std::max<Index>(30'000, std::llround(4 * most * number(n))));
-    return std::make_shared<const EpisodeRate>(rows_along_ray(*sample_, event_.at(p), depth), rows_->steps(),
-                                               episode_gap());
+    return size() == 1 ? own_episodes(0) : std::make_shared<const EpisodeRate>(episodes_along(at(p), most));
   }
 
   /// Episodes a row, from the event's chance at p. Noise must not make an event of all variables recur more
@@ -151,50 +181,107 @@ class EventModel {
     for (Index j = 0; j < size(); ++j) {
       const auto alone = own_episodes(j);
       own[j] = p[j] > alone->merging_chance() ? p[j] : alone->rate(p[j]);
+      if (windows_) own[j] *= rows_a_year(own_rows(j)) / rows_a_year(*rows_);
     }
     const double least = event_.at_least == 1 ? *std::max_element(own.begin(), own.end()) : 0;
-    return std::min(std::max(between_even_rates(episodes.rate(chance), p), least),
+    return std::min(std::max(between_even_rates(episodes.rate(chance), at(p)), least),
                     most_for_at_least(own, event_.at_least));
   }
 
   // ---- In the record ----
 
-  [[nodiscard]] Observed observed_rows(const Array<double>& p) const {
-    const Count count = Counter(*sample_).count(event_.at(p), true);
-    return {without_rounding(count.event),
-            event_.conditions() > 0 ? without_rounding(count.condition) : number(rows_->n())};
+  [[nodiscard]] Observed observed_rows(const Event& event) const {
+    const Count count = windows_ ? windows_->count_rows(event) : Counter(*sample_).count(event, true);
+    return observed(count.event, event.conditions() > 0 ? count.condition : number(rows_->n()));
   }
 
-  [[nodiscard]] Observed observed_episodes(const Array<double>& p) const {
-    const Array<Occurrence> shown = Counter(*sample_).occurrences(event_.at(p));
-    return {without_rounding(count_episodes(shown, rows_->steps(), episode_gap())), number(rows_->n())};
+  [[nodiscard]] Observed observed_episodes(const Event& event) const {
+    const double count = unthinned() != nullptr ? unthinned()->count_episodes(columns_, event, gap_)
+                                                : count_episodes(Counter(*sample_).occurrences(event), gap_);
+    return observed(count, number(rows_->n()));
   }
 
  private:
-  /// The shares of a tie add up to a whole number only to within rounding error.
-  static double without_rounding(double count) {
-    return std::abs(count - std::round(count)) < 1e-9 * count ? std::round(count) : count;
+  /// Windows have met all the rows already.
+  [[nodiscard]] const Unthinned* unthinned() const { return windows_ ? nullptr : rows_->unthinned(); }
+
+  [[noreturn]] void refuse() const {
+    std::string list;
+    for (Index j = 0; j < std::min<Index>(size(), 10); ++j)
+      list += (j == 0 ? "" : j + 1 < size() ? ", " : " and ") + series(j).label();
+    if (size() > 10) list += text(" and ", size() - 10, " more");
+    constexpr Index fewest = Sample::fewest_rows;
+    require(record_->n() >= fewest, "the data have only ", counted(record_->n(), "row"),
+            ", and it takes at least ", fewest, "; use a longer record");
+    require(rows_->n() >= fewest, "only ", rows_->n(), " of the ", record_->n(), " rows are complete in ",
+            list, ", and it takes at least ", fewest, "; ask about fewer or other variables");
+    if (windows_) {
+      throw Refusal({"",
+                     {},
+                     {},
+                     text("{within} is too long for the ", rows_->n(), " rows of these variables: it takes ",
+                          fewest, " separate windows, whose maxima differ"),
+                     "give a shorter one"});
+    }
+    throw std::invalid_argument(text("data is constant in ", series(sample_->constant()).label(),
+                                     " on the rows that are complete in ", list,
+                                     "; ask about fewer or other variables"));
+  }
+
+  [[nodiscard]] Bounded chance(const Event& event, double z) const {
+    if (size() == 1) return {event.p[0], event.p[0], event.p[0]};
+    checkpoint();
+    const double deciding = event.others()[event.at_least - 1];
+    if (deciding == 0 || deciding == 1) return {deciding, deciding, deciding};
+    Event inside = event;
+    for (double& own : inside.p) own = own == 0 ? 1e-30 : std::min(own, 1 - 1e-12);
+    const Bounded found = chance_of(*sample_, inside, z);
+    const double most = event.conditions() > 0 ? 1 : most_for_at_least(event.p, event.at_least);
+    return {std::min(found.estimate, most), std::min(found.low, most), std::min(found.high, most)};
+  }
+
+  [[nodiscard]] EpisodeRate episodes_along(const Event& event, double most) const {
+    if (gap_.ticks == 0) return {};
+    if (unthinned() != nullptr) return unthinned()->episodes(columns_, event, gap_);
+    Array<std::shared_ptr<const Ranks>> ranks;
+    for (const auto& variable : sample_->variables) ranks.push_back(variable->all_ranks());
+    const auto own_chance = [&](Index row, Index j) { return ranks[j]->own_chance(row); };
+    const Index n = rows_->n();
+    const Index depth = std::min(n / 2, std::max<Index>(30'000, std::llround(4 * most * number(n))));
+    return {least_first(factors_along_ray(n, event, own_chance), depth), rows_->timeline(), gap_};
   }
 
   /// Each direction of p has its own noise in the size of episodes. The even events at the rarest and at the
   /// commonest of the levels enclose this one.
-  [[nodiscard]] double between_even_rates(double rate, const Array<double>& p) const {
-    const auto [rarest, commonest] = std::minmax_element(p.begin(), p.end());
-    if (*rarest == *commonest || episode_gap() == 0) return rate;
-    const auto even =
-        sample_->fits.get({event_.at_least}, [&] { return *episodes(Array<double>(size(), 1.0), 0); });
+  [[nodiscard]] double between_even_rates(double rate, const Event& event) const {
+    const auto [rarest, commonest] = std::minmax_element(event.p.begin(), event.p.end());
+    if (*rarest == *commonest || gap_.ticks == 0) return rate;
+    const auto evenly = [&](double p) { return event.at(Array<double>(size(), p)); };
+    const auto even = sample_->fits.get({event.at_least}, [&] { return episodes_along(evenly(1), 0); });
     const auto even_rate = [&](double level, double if_merged) {
-      const double found = chance(Array<double>(size(), level), 0).estimate;
+      const double found = chance(evenly(level), 0).estimate;
       return found <= even->merging_chance() ? even->rate(found) : if_merged;
     };
     return std::max(even_rate(*rarest, 0), std::min(rate, even_rate(*commonest, 1)));
   }
 
+  [[nodiscard]] Observed observed(double count, double possible) const {
+    // The shares of a tie add up to a whole number only to within rounding error.
+    const auto tidy = [](double sum) {
+      return std::abs(sum - std::round(sum)) < 1e-9 * sum ? std::round(sum) : sum;
+    };
+    return {tidy(count), tidy(possible), number(rows_->n()) / rows_->per_year().value_or(Observed().years),
+            gap_.table_steps};
+  }
+
   const Record* record_;
   Columns columns_;
   Event event_;
+  std::shared_ptr<const Windows> windows_;
   std::shared_ptr<const Subrecord> rows_;
+  Array<std::shared_ptr<const Subrecord>> own_rows_;
   std::shared_ptr<const Sample> sample_;
+  Lag gap_;
 };
 
 }  // namespace betatail::detail

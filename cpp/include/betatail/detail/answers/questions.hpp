@@ -2,6 +2,7 @@
 // Each row of `levels` or `rarities` is one question, with an entry for each of the event's variables.
 #pragma once
 
+#include <betatail/detail/answers/conflict.hpp>
 #include <betatail/detail/answers/curve.hpp>
 #include <betatail/detail/answers/margin_doubts.hpp>
 #include <betatail/detail/answers/record_doubts.hpp>
@@ -50,13 +51,15 @@ inline Answers frequencies(const EventModel& model, Stated stated, const Points&
     if (period) doubt_period(doubts, model, std::isfinite(range.estimate) ? range.estimate : range.low);
     if (stated == Stated::periods) doubt_period(doubts, model, levels.row(i).maxCoeff());
     if (period || stated != Stated::chances) doubt_bounds(doubts, range, period);
+    if (period) doubt_period_against_count(doubts, model, answers.values[i]);
+    if (!period) doubt_chance_against_count(doubts, model, at.in_record(false), answers.values[i]);
     // One variable's chance is its p, whatever the record holds, unless a fitted tail gave that p.
     for (Index j = 0; j < model.size() && (model.size() > 1 || (in_units && !period)); ++j) {
-      doubt_rarity(doubts, at.p()[j], model.rows().n());
-      if (!in_units) doubt_tie(doubts, model.column(j), *model.sample().variables[j], at.p()[j]);
+      doubt_rarity(doubts, at.p()[j], model.own_rows(j).n());
+      if (!in_units) doubt_tie(doubts, model.column(j), model.own(j), at.p()[j]);
     }
   }
-  doubt_rows(doubts, model.record(), model.columns(), model.sample());
+  doubt_rows(doubts, model);
   return answers;
 }
 
@@ -77,11 +80,33 @@ inline Answers return_levels(const Record& record, const Columns& columns, State
       if (in_years) doubt_period(answers.doubts, alone, rarities(i, j));
       if (!in_years) doubt_rarity(answers.doubts, p, alone.rows().n());
       doubt_margin(answers.doubts, alone, 0, level.range.estimate, level.range.high);
+      doubt_levels_against_count(answers.doubts, alone, &level.range,
+                                 in_years ? rate_of(alone.rows(), "period", rarities(i, j)) : p, in_years);
       answers.values[i * rarities.cols() + j] = {in_units(level.range, alone.series(0).sign()),
                                                  level.observed};
     }
+    doubt_rows(answers.doubts, alone);
   }
   return answers;
+}
+
+/// A variable's chances a row of being beyond `values` (sf), or if `inverse` its levels with those chances.
+/// NaN stays NaN.
+inline Eigen::VectorXd survival(const EventModel& alone, Eigen::VectorXd values, bool inverse) {
+  const auto margin = alone.margin(0);
+  const Series& series = alone.series(0);
+  interruptible_for(values.size(), [&](Index i) {
+    double& value = values[i];
+    if (std::isnan(value)) return;
+    if (inverse) {
+      require_domain(value >= 0 && value <= 1, "p must be from 0 to 1, got ", value);
+      value = in_units({margin->level(value), 0, 0}, series.sign()).estimate;
+    } else {
+      const double level = series.level(value);
+      value = std::isinf(level) ? (level < 0 ? 1 : 0) : margin->chance(level);
+    }
+  });
+  return values;
 }
 
 /// Two answers for each point.
@@ -93,7 +118,8 @@ inline Answers return_curve(const EventModel& pair, Stated stated, double rarity
   require_domain(in_years || (rarity >= 1e-20 && rarity < 1), "probability must be between 1e-20 and 1, got ",
                  rarity);
   for (Index j = 0; in_years && j < 2; ++j) chance_once_in(pair, j, "period", rarity);
-  const ReturnCurve curve(pair, in_years ? pair.rate_of("period", rarity) : rarity, in_years, z);
+  const double rate = in_years ? rate_of(pair.rows(), "period", rarity) : rarity;
+  const ReturnCurve curve(pair, rate, in_years, z);
   Answers answers;
   if (in_years) doubt_period(answers.doubts, pair, rarity);
   if (!in_years) doubt_rarity(answers.doubts, rarity, pair.rows().n());
@@ -103,22 +129,25 @@ inline Answers return_curve(const EventModel& pair, Stated stated, double rarity
       doubt_margin(answers.doubts, pair, j, level.estimate, level.high);
       answers.values.push_back({in_units(level, pair.series(j).sign()), point.observed});
     }
+    doubt_levels_against_count(answers.doubts, pair, point.levels.data(), rate, in_years);
   }
-  doubt_rows(answers.doubts, pair.record(), pair.columns(), pair.sample());
+  doubt_rows(answers.doubts, pair);
   return answers;
 }
 
 /// The peaks of a variable's episodes, in its units, from the most extreme to the commonest with a period.
 /// Without rows a year they are its rows, down to the fifth of them.
 inline Array<double> observed_peaks(const EventModel& alone) {
-  const Variable& variable = *alone.sample().variables[0];
-  const Index gap = alone.record().options().per_year ? alone.episode_gap() : 0;
+  const Subrecord& rows = alone.rows();
+  const Unthinned* all = rows.per_year() ? rows.unthinned() : nullptr;
+  const Variable& variable = all != nullptr ? all->variable(alone.column(0)) : alone.own(0);
+  const Lag gap = rows.per_year() ? alone.episode_gap() : rows.timeline().lag_of_rows(0);
   const auto episodes = alone.own_episodes(0);
-  const double share = gap > 0 ? std::min(0.2, episodes->merging_chance()) : 0.2;
+  const double share = gap.ticks > 0 ? std::min(0.2, episodes->merging_chance()) : 0.2;
   Array<Row> order = variable.all_ranks()->top->rows;
   order.resize(std::max<Index>(1, rows_in_share(share, variable.n())));
-  const Array<double> counts = episodes_by_depth(order, alone.rows().steps(), gap);
-  const double most = gap > 0 ? episodes->rate(share) * number(variable.n()) : counts.back();
+  const Array<double> counts = episodes_by_depth(order, all != nullptr ? all->lag(gap) : gap);
+  const double most = gap.ticks > 0 ? episodes->rate(share) * number(rows.n()) : counts.back();
   Array<double> peaks;
   for (Index i = 0; i < order.size(); ++i) {
     if (i == 0 || (counts[i] > number(peaks.size()) && counts[i] < most))

@@ -26,36 +26,67 @@ inline bool extremes_differ(const Variable& whole, const Variable& part) {
          std::abs(found - expected) > 3 * std::sqrt(variance);
 }
 
+/// About rows that had to be thinned to a common step.
+inline void doubt_thinning(Doubts& doubts, const Columns& columns, const Timeline& timeline) {
+  if (timeline.left_out() == 0) return;
+  doubts.add(
+      {"steps",
+       columns,
+       {{"rows", number(timeline.n())}, {"left_out", number(timeline.left_out())}},
+       text("a step that changes: the rows of {columns} were thinned to a step of ", timeline.step_text(),
+            ", which leaves ", timeline.n(), " of ", timeline.n() + timeline.left_out(),
+            ". Chances rest on those, while episodes are counted in the finer rows too, and short ones "
+            "are missed wherever the rows are coarse"),
+       "for a finer step, keep only the part of the record that has it"});
+}
+
 /// About the rows on which the dependence of `columns` is estimated, whatever their levels.
-inline void doubt_rows(Doubts& doubts, const Record& record, const Columns& columns, const Sample& sample) {
-  if (sample.d() < 2) return;
-  if (sample.n() < 100) {
-    doubts.add({"few",
-                columns,
-                {{"rows", number(sample.n())}},
-                text("too few extremes: the ", sample.n(),
-                     " rows of {columns} are too few to show a tail, so the answer rests mostly on what is "
-                     "usual in other data"),
-                "use at least 100 rows, and better a thousand"},
-               -number(sample.n()));
+inline void doubt_rows(Doubts& doubts, const Record& record, const Columns& columns, const Subrecord& rows,
+                       const Sample& sample, bool of_windows) {
+  doubt_thinning(doubts, columns, rows.timeline());
+  const Index rising = sample.sorted_by();
+  const Index sorted = rising >= 0 ? columns[static_cast<std::size_t>(rising)] : record.sorted_by(columns);
+  if (sorted >= 0 && !record.table().block_length && (sample.d() > 1 || rising < 0)) {
+    doubts.pool(
+        "sorted", sorted,
+        "the rows are sorted by {columns}, so clustering of extremes in time cannot be seen, and the rows "
+        "are taken to be independent",
+        "for a time series, put the rows in order of time, or give their dates");
   }
-  for (Index j = 0; j < sample.d(); ++j) {
+  if (sample.d() < 2) return;
+  if (const double size = std::floor(sample.observations()); size < 100) {
+    doubts.add(
+        {"few",
+         columns,
+         {{"rows", size}},
+         text("too few extremes: the ", size, of_windows ? " separate windows" : " rows",
+              " of {columns} are too few to show a tail, so the answer rests mostly on what is usual in "
+              "other data"),
+         "use at least 100 rows, and better a thousand"},
+        -size);
+  }
+  for (Index j = 0; j < sample.d() && !of_windows; ++j) {
     const Index column = columns[static_cast<std::size_t>(j)];
-    if (extremes_differ(record.series(column).present(), *sample.variables[j])) {
+    const auto own = record.complete({column});
+    if (rows.timeline().stride() > 1.4 * own->timeline().stride()) {
+      doubts.pool(
+          "steps", column,
+          text("variables at different steps: the question's rows are ", rows.timeline().step_text(),
+               " apart, so it sees only some of the values of {columns}, and misses peaks between them"),
+          "to use them all, let the variables pass their levels some time apart, with {within}");
+    }
+    if (extremes_differ(*own->variable(column), *sample.variables[j])) {
       doubts.pool(
           "subset", column,
           "the extremes of {columns} are commoner or rarer in the rows shared with the other variables "
           "than in the whole record, and the answer is about the shared rows",
           "check that their period or season is the one you mean");
     }
-    if (!record.options().block_length && j == sample.sorted_by()) {
-      doubts.pool(
-          "sorted", column,
-          "the rows are sorted by {columns}, so clustering of extremes in time cannot be checked",
-          "for independent observations the interval stands; for a time series, put the rows in order "
-          "of time");
-    }
   }
+}
+
+inline void doubt_rows(Doubts& doubts, const EventModel& model) {
+  doubt_rows(doubts, model.record(), model.columns(), model.rows(), model.sample(), model.has_windows());
 }
 
 /// About a level of chance p, from n rows.
@@ -85,10 +116,37 @@ inline void doubt_tie(Doubts& doubts, Index column, const Variable& variable, do
       "ask about a commoner level, or use values that are not rounded or capped");
 }
 
+/// Where years that come from the dates may not mean what they seem to.
+inline void doubt_calendar(Doubts& doubts, const EventModel& model) {
+  const Table& table = model.record().table();
+  const Timeline& timeline = model.rows().timeline();
+  if (table.per_year) return;
+  if (const double skipped = std::min(table.timeline.scattered(), timeline.scattered());
+      skipped > 0.2 && timeline.step() < 2 * month_seconds) {
+    doubts.add({"calendar",
+                {},
+                {{"skipped", skipped}},
+                text("the dates skip after ", decimals(100 * skipped, 0),
+                     "% of the rows, which was taken for missing data"),
+                "if rows were left out because nothing happened, give {per_year}"});
+  }
+  const auto covered = [](const Subrecord& rows) {
+    return rows.per_year().value_or(0) * rows.timeline().step() / (year_days * day_seconds);
+  };
+  for (const Index column : model.columns()) {
+    if (covered(model.rows()) >= 0.85 * covered(*model.record().complete({column}))) continue;
+    doubts.pool("calendar", column,
+                text("part of the year only: the rows that {columns} shares with the other variables cover ",
+                     decimals(100 * covered(model.rows()), 0),
+                     "% of a year, and the event is counted in that part alone"),
+                "check that this season, or these days and hours, are the ones you mean");
+  }
+}
+
 /// About a period in years, asked for or found.
 inline void doubt_period(Doubts& doubts, const EventModel& model, double years) {
-  const Subrecord& rows = model.rows();
-  const double recorded = number(rows.n()) / model.record().rows_a_year();
+  const double recorded = number(model.rows().n()) / rows_a_year(model.rows());
+  doubt_calendar(doubts, model);
   if (std::isfinite(years) &&
       (recorded < 0.99 || years > 10.1 * recorded || (recorded < 4.9 && years > recorded))) {
     doubts.add({"short",
@@ -100,10 +158,11 @@ inline void doubt_period(Doubts& doubts, const EventModel& model, double years) 
                      " years of data, and the interval cannot allow for what such a record never met"),
                 "take it as a rough guide"});
   }
-  for (Index j = 0; j < model.size() && recorded >= 1.99; ++j) {
-    const Drift drift = *model.sample().fits.get({j}, [&] {
-      return drift_of(model.sample().variables[j]->extremes(episode_depth(rows.n())), rows.steps(),
-                      model.episode_gap());
+  for (Index j = 0; j < model.size() && recorded >= 1.99 && model.rows().is_in_time(); ++j) {
+    const Subrecord& rows = model.own_rows(j);
+    const Drift drift = *rows.memo().get({model.column(j)}, [&] {
+      return drift_of(model.own(j).extremes(episode_depth(rows.n())), rows.n(),
+                      rows.episode_gap(model.column(j)));
     });
     if (!drift.is_plain(model.size())) continue;
     doubts.add({"wander",

@@ -25,9 +25,9 @@ inline Eigen::MatrixXd error_correlation(const EventModel& model, const Array<do
   const Index d = model.size();
   const double n = number(model.rows().n());
   Array<std::shared_ptr<const Ranks>> ranks;
-  Array<double> used(d);
+  Array<double> used = model.at(p).p;
   for (Index j = 0; j < d; ++j) {
-    used[j] = std::clamp(p[j], std::min(0.25, 1.9 * std::pow(n, -0.4)), 0.9);
+    used[j] = std::clamp(used[j], std::min(0.25, 1.9 * std::pow(model.sample().observations(), -0.4)), 0.9);
     ranks.push_back(model.sample().variables[j]->ranks(used[j] * n));
   }
   Eigen::MatrixXd correlation = Eigen::MatrixXd::Identity(d, d);
@@ -35,9 +35,11 @@ inline Eigen::MatrixXd error_correlation(const EventModel& model, const Array<do
     checkpoint();
     for (Index b = 0; b < a; ++b) {
       double both = 0;
-      const auto [top, other] = model.is_given(b) && !model.is_given(a) ? std::pair(b, a) : std::pair(a, b);
-      for (Index i = 0; i < rows_in_share(used[top], model.rows().n()); ++i)
-        both += ranks[other]->own_chance(ranks[top]->top->rows[i]) < used[other] ? 1 : 0;
+      for (Index i = 0; i < ranks[a]->reach(used[a] * n); ++i) {
+        const Row row = ranks[a]->top->rows[i];
+        both += Ranks::weight(ranks[a]->by_row[row], used[a] * n) *
+                Ranks::weight(ranks[b]->by_row[row], used[b] * n);
+      }
       const double spread = std::sqrt(used[a] * (1 - used[a]) * used[b] * (1 - used[b]));
       correlation(a, b) = correlation(b, a) = std::clamp((both / n - used[a] * used[b]) / spread, 0.0, 1.0);
     }

@@ -48,7 +48,7 @@ inline PerRegime evidence_of_pairs(const Sample& sample) {
       checkpoint();
       Variables two(2, sample.variables[i]);
       two[1] = sample.variables[j];
-      const PerRegime evidence = even_ray(Sample(two, sample.block_length)).hint(0);
+      const PerRegime evidence = even_ray(Sample(two, sample.block_length, sample.overlap)).hint(0);
       ++pairs;
       for (std::size_t c = 0; c < regime_count; ++c) mean[c] += (evidence[c] - mean[c]) / pairs;
     }

@@ -27,11 +27,11 @@ class Ray {
 
   Ray(const Sample& sample, const Event& event, const PerRegime& hint = {})
       : sample_(&sample),
-        counter_(sample),
+        counter_(sample, sample.overlap),
         fit_(std::make_shared<const RayFit>(ThresholdGrid(sample, counter_, representable(event)), hint)) {}
 
   Ray(const Sample& sample, std::shared_ptr<const RayFit> fit)
-      : sample_(&sample), counter_(sample), fit_(std::move(fit)) {}
+      : sample_(&sample), counter_(sample, sample.overlap), fit_(std::move(fit)) {}
 
   [[nodiscard]] const std::shared_ptr<const RayFit>& fit() const { return fit_; }
 
@@ -75,7 +75,7 @@ class Ray {
   Bounded near_count(const Event& asked, double z, const Value& model_value, const Limits& model_limits) {
     const Event event = representable(asked);
     const bool conditional = event.conditions() > 1;
-    const auto n = static_cast<double>(sample_->n());
+    const double n = sample_->observations();
     const Count count = counter_.count(event);
     const CountedShare counted = share_of(event, count, n);
     const ShareScale scale(event);
@@ -135,7 +135,7 @@ class Ray {
     const Count count = counter_.count(event);
     if (event.conditions() > 1) return share_of(event, count, 0).smooth_share();
     const double since = count.event - counter_.count(fit_->grid.on_ray(event, 0)).event;
-    return from_model(event, 0) + std::max(since, 0.0) / static_cast<double>(sample_->n());
+    return from_model(event, 0) + std::max(since, 0.0) / sample_->observations();
   }
 
   double dispersion_at(const Event& event, const Count& count, const CountedShare& counted) {

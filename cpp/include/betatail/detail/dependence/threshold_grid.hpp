@@ -111,7 +111,7 @@ class ThresholdGrid {
         order(std::max<Index>(2, event.at_least + (event.conditions() > 1 ? 1 : event.conditions()))),
         lead_(event.lead()),
         caps_(event.d()) {
-    const auto n = static_cast<double>(sample.n());
+    const double n = sample.observations();
     // 1. Start above any tie at the bottom. More than 10,000 extreme rows would say nothing new of the edge.
     top = std::min(0.25, 10'000 / n);
     for (Index j = 0; j < event.d(); ++j) {

@@ -23,6 +23,8 @@ class Margin {
                    " has infinite values, so it has no levels in its own units; replace them, or ask by p");
     std::optional<Excesses> excesses;
     if (threshold) {
+      require_domain(std::isfinite(values.front() - *threshold), "the threshold of ", label_,
+                     " must be finite");
       const Index count = sorted_.count_above(*threshold);
       require_domain(can_fit(sorted_, count, 0), "the threshold of ", label_, " has ", count,
                      " values beyond it, and a tail needs ", least_excesses, ", of ", least_distinct_excesses,

@@ -33,7 +33,7 @@ inline Index automatic_block_length(const Variables& variables) {
   const Index n = variables[0]->n();
   Array<Clustering> series;
   for (const auto& variable : variables) series.push_back(variable->clustering());
-  series.push_back(clustering_of(joint_extremes(variables), n, 1));
+  if (variables.size() > 1) series.push_back(clustering_of(joint_extremes(variables), n, 1));
   const auto level = 0.05 / static_cast<double>(series.size());
   const bool clustered =
       std::any_of(series.begin(), series.end(), [&](const Clustering& one) { return one.p_value < level; });

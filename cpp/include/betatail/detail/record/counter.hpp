@@ -34,22 +34,21 @@ struct Scatter {
 /// One thread's work space. `sample` must outlive it.
 class Counter {
  public:
-  explicit Counter(const Sample& sample) : sample_(&sample), ranks_(sample.d()), depths_(sample.d()) {}
+  /// Counts and their variances are in units of `rows_each` rows.
+  explicit Counter(const Sample& sample, double rows_each = 1)
+      : sample_(&sample), unit_(rows_each), ranks_(sample.d()), depths_(sample.d()) {}
 
   /// `whole` rounds each level down to a whole row.
   Count count(const Event& event, bool whole = false) {
     set_depths(event, whole);
     Count total;
-    if (event.is_all() && event.conditions() == 0) {
-      total.event = count_all();
-      return total;
-    }
+    if (event.is_all() && event.conditions() == 0) return {count_all() / unit_, 0};
     for_each_extreme([&](Row row) {
       const Count one = count_row(event, row);
       total.event += one.event;
       total.condition += one.condition;
     });
-    return total;
+    return {total.event / unit_, total.condition / unit_};
   }
 
   /// In the order of time, with each level rounded down to a whole row.
@@ -65,7 +64,8 @@ class Counter {
 
   /// The margins are ranks, so a row beyond a level pushes another row out. Its influence on the count is
   /// therefore its own part in the event, less the mean part of a row that is beyond the same levels.
-  Scatter scatter(const Event& event, const Count& count) {
+  Scatter scatter(const Event& event, const Count& in_units) {
+    const Count count{in_units.event * unit_, in_units.condition * unit_};
     set_depths(event, false);
     const Index length = sample_->block_length;
     Array<double> sums((sample_->n() - 1) / length + 1, 0.0);
@@ -113,8 +113,8 @@ class Counter {
       found.of_blocks += sum * sum;
       fourth += sum * sum * sum * sum;
     }
-    found.blocks = 3 * found.of_blocks * found.of_blocks / fourth;
-    return found;
+    return {found.of_rows / unit_, found.of_blocks / (unit_ * unit_),
+            3 * found.of_blocks * found.of_blocks / fourth};
   }
 
  private:
@@ -229,6 +229,7 @@ class Counter {
   }
 
   const Sample* sample_;
+  double unit_;
   Array<std::shared_ptr<const Ranks>> ranks_;
   Array<double> depths_;
   Array<char> seen_;

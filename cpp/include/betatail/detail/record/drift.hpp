@@ -20,13 +20,13 @@ struct Drift {
   }
 };
 
-/// `extremes` ascend, and are among the rows that `steps` describes.
-inline Drift drift_of(const Array<Row>& extremes, const Timeline& steps, Index gap) {
+/// `extremes` ascend, and are among n rows.
+inline Drift drift_of(const Array<Row>& extremes, Index n, const Lag& gap) {
   Drift found;
   double sum = 0;
   for (Index i = 0; i < extremes.size(); ++i) {
-    if (i > 0 && steps[extremes[i]] - steps[extremes[i - 1]] <= gap) continue;
-    const double time = (extremes[i] + 0.5) / static_cast<double>(steps.size()) - 0.5;
+    if (i > 0 && gap.spans(extremes[i - 1], extremes[i])) continue;
+    const double time = (extremes[i] + 0.5) / static_cast<double>(n) - 0.5;
     ++(time < 0 ? found.early : found.late);
     sum += time;
   }

@@ -14,81 +14,30 @@
 
 namespace betatail::detail {
 
-/// The `depth` rows that show an unconditional event first as its own chances all grow by one factor.
-inline Array<Row> rows_along_ray(const Sample& sample, const Event& event, Index depth) {
-  Array<std::shared_ptr<const Ranks>> ranks;
-  for (const auto& variable : sample.variables) ranks.push_back(variable->all_ranks());
-  Array<Keyed<Key>> entries(sample.n());
-  Array<double> factors(sample.d());
-  interruptible_for(sample.n(), [&](Index i) {
-    for (Index j = 0; j < sample.d(); ++j) factors[j] = ranks[j]->own_chance(i) / std::max(event.p[j], 1e-30);
-    const auto deciding = factors.begin() + (event.at_least - 1);
-    std::nth_element(factors.begin(), deciding, factors.end());
-    entries[i] = {to_key(*deciding), static_cast<Row>(i)};
-  });
-  sort_by_key(entries);
-  Array<Row> order(depth);
-  interruptible_for(depth, [&](Index i) { order[i] = entries[i].row; });
-  return order;
-}
-
-/// counts[m - 1] is the number of episodes among the first m rows of `order`.
-inline Array<double> episodes_by_depth(const Array<Row>& order, const Timeline& steps, Index gap) {
-  const Index size = order.size();
-  Array<Keyed<Key>> in_time(size);
-  interruptible_for(size, [&](Index i) { in_time[i] = {order[i], static_cast<Row>(i)}; });
-  sort_by_key(in_time);
-  // The rows form a linked list in the order of time. Taking out the least extreme one changes the count only
-  // through its two neighbours.
-  Array<Index> before(size);
-  Array<Index> after(size);
-  const auto apart = [&](Index a, Index b) {
-    return a < 0 || b < 0 || steps[order[b]] - steps[order[a]] > gap ? 1.0 : 0.0;
-  };
-  double count = 0;
-  interruptible_for(size, [&](Index t) {
-    const Index i = in_time[t].row;
-    before[i] = t > 0 ? Index{in_time[t - 1].row} : -1;
-    after[i] = t + 1 < size ? Index{in_time[t + 1].row} : -1;
-    count += apart(before[i], i);
-  });
-  Array<double> counts(size);
-  interruptible_for(size, [&](Index taken) {
-    const Index i = size - 1 - taken;
-    counts[i] = count;
-    count -= apart(before[i], i) + apart(i, after[i]) - apart(before[i], after[i]);
-    if (before[i] >= 0) after[before[i]] = after[i];
-    if (after[i] >= 0) before[after[i]] = before[i];
-  });
-  return counts;
-}
-
-/// The share of rows whose next one is missing. Scattered holes shorten episodes, and long ones do not.
-inline double scattered_share(const Timeline& steps) {
-  double holes = 0;
-  interruptible_for(steps.size() - 1, [&](Index i) { holes += steps[i + 1] - steps[i] > 1 ? 1 : 0; });
-  return holes / static_cast<double>(steps.size());
-}
-
 /// All rates and chances are per row.
 class EpisodeRate {
  public:
   /// Each row is an episode.
   EpisodeRate() = default;
 
-  /// `order` lists the most extreme of n rows, the most extreme first.
-  EpisodeRate(const Array<Row>& order, const Timeline& steps, Index gap)
-      : n_(static_cast<double>(steps.size())) {
-    if (gap == 0 || order.size() < 4) return;
-    tabulate(episodes_by_depth(order, steps, gap), static_cast<double>(gap), scattered_share(steps));
+  /// `counts` are those of `episodes_by_depth`, among n rows of which `parts` make one of the caller's.
+  /// `gap` is in those rows too, and `scattered` is the timeline's share of scattered holes.
+  EpisodeRate(const Array<double>& counts, double n, double gap, double scattered, double parts = 1)
+      : n_(n), parts_(parts) {
+    if (counts.size() < 4) return;
+    tabulate(counts, gap, scattered);
     extend();
   }
+
+  /// `order` lists the most extreme rows of a timeline, the most extreme first.
+  EpisodeRate(const Array<Row>& order, const Timeline& timeline, const Lag& gap)
+      : EpisodeRate(episodes_by_depth(order, gap), number(timeline.n()), gap.rows, timeline.scattered()) {}
 
   [[nodiscard]] double rate(double chance) const {
     if (knots_.empty() || chance <= 0) return chance;
     const double depth = std::log(chance * n_);
-    if (depth >= edge_) return std::min(chance, std::exp(log_episodes(depth)) / n_);
-    return chance / (1 + others_ * std::exp(-shortening_ * beyond(depth)));
+    if (depth >= edge_) return parts_ * std::min(chance, std::exp(log_episodes(depth)) / n_);
+    return parts_ * chance / (1 + others_ * std::exp(-shortening_ * beyond(depth)));
   }
 
   /// The inverse of `rate`, for a rate of at most rate(merging_chance()).
@@ -96,7 +45,8 @@ class EpisodeRate {
     if (knots_.empty()) return rate;
     const double target = std::log(rate);
     const auto miss = [&](double log_chance) { return std::log(this->rate(std::exp(log_chance))) - target; };
-    return std::exp(rising_root(miss, target, target, std::max(target, std::log(merging_chance_)), 1e-13));
+    const double least = target - std::log(parts_);
+    return std::exp(rising_root(miss, least, least, std::max(least, std::log(merging_chance_)), 1e-13));
   }
 
   /// The chance past which a commoner event has no more episodes, only longer ones.
@@ -106,7 +56,7 @@ class EpisodeRate {
   [[nodiscard]] double counting_error(double chance) const {
     if (knots_.empty() || chance <= 0) return 0;
     const double episodes = std::exp(log_episodes(std::max(edge_, std::log(chance * n_))));
-    return std::sqrt((1 - rate(chance) / chance) / episodes);
+    return std::sqrt(std::max(0.0, 1 - rate(chance) / (parts_ * chance)) / episodes);
   }
 
   /// The standard error of the same logarithm that comes from extrapolating beyond the record.
@@ -187,6 +137,7 @@ class EpisodeRate {
   }
 
   double n_ = 0;
+  double parts_ = 1;
   Array<double> knots_;
   double merging_chance_ = most_covered;
   double edge_ = 0;    // the log depth beyond which episodes are too few to count

@@ -1,91 +1,80 @@
-// Runs declustering: an episode, or cluster, of an event ends after `gap` steps without it. That gap is the
-// run length, which is chosen here if the caller gives none.
+// Runs declustering: an episode, or cluster, of an event ends after a gap without it. That gap is the run
+// length.
 #pragma once
 
 #include <betatail/detail/record/counter.hpp>
-#include <betatail/incomplete_beta.hpp>
+#include <betatail/detail/record/timeline.hpp>
 
 #include <algorithm>
-#include <cmath>
 
 namespace betatail::detail {
 
-/// When rows happened, ascending, in steps of one row. Missing rows leave holes.
-using Timeline = Array<Index>;
-
-/// An occurrence begins an episode in those tie-breaks in which none of the last `gap` steps has one.
-inline double count_episodes(const Array<Occurrence>& shown, const Timeline& steps, Index gap) {
+/// An occurrence begins an episode in those tie-breaks in which the gap before it has none.
+inline double count_episodes(const Array<Occurrence>& shown, const Lag& gap) {
   double count = 0;
   interruptible_for(shown.size(), [&](Index i) {
     double first = shown[i].chance;
-    for (Index t = i - 1; t >= 0 && first > 1e-12 && steps[shown[i].row] - steps[shown[t].row] <= gap; --t)
+    for (Index t = i - 1; t >= 0 && first > 1e-12 && gap.spans(shown[t].row, shown[i].row); --t)
       first *= 1 - shown[t].chance;
     count += first;
   });
   return count;
 }
 
-/// The waits from each extreme to the next.
-class Waits {
- public:
-  explicit Waits(const Timeline& extremes) {
-    for (Index i = 1; i < extremes.size(); ++i) waits_.push_back(extremes[i] - extremes[i - 1]);
-    std::sort(waits_.begin(), waits_.end());
-  }
-
-  [[nodiscard]] Index longer_than(Index gap) const {
-    return waits_.end() - std::upper_bound(waits_.begin(), waits_.end(), gap);
-  }
-
-  /// The lower quartile of the waits longer than `gap`, of which there must be one.
-  [[nodiscard]] Index usual_beyond(Index gap) const {
-    return waits_[waits_.size() - 1 - 3 * longer_than(gap) / 4];
-  }
-
-  /// The p-value against waits ending at most 1.5 times as readily in (from, to] as in the other stretch.
-  [[nodiscard]] double readier(Index from, Index to, Index other_from, Index other_to) const {
-    const auto ended = static_cast<double>(longer_than(from) - longer_than(to));
-    const auto other_ended = static_cast<double>(longer_than(other_from) - longer_than(other_to));
-    const double exposure = 1.5 * waited(from, to);
-    return ended > 0 ? betainc(ended, other_ended + 1, exposure / (exposure + waited(other_from, other_to)))
-                     : 1;
-  }
-
- private:
-  [[nodiscard]] double waited(Index from, Index to) const {
-    double sum = 0;
-    for (const Index wait : waits_) sum += static_cast<double>(std::clamp(wait, from, to) - from);
-    return sum;
-  }
-
-  Array<Index> waits_;
-};
-
-/// The longest wait within which another extreme is plainly likelier than it is a little later; 0 if there is
-/// none. The search ends where waits are as long as is usual between episodes, or a season would pass for one
-/// storm. Only an echo, such as the next tide or afternoon, takes it further.
-/// `extremes` are among n rows, and `series` variables are tested in all.
-inline Index episode_gap_of(const Timeline& extremes, Index n, Index series) {
-  const double level = 0.02 / static_cast<double>(series);
-  const Waits waits(extremes);
-  const bool few_long_runs = waits.longer_than(0) > 3 * waits.longer_than(1) + 3;
-  Index found = few_long_runs ? 1 : 0;
-  bool searching = true;
-  // 1, 2, 3, 4, 6, 8, 12, 16, 24, ...
-  for (Index gap = 1, power = 1; waits.longer_than(gap) >= 5 && 2 * gap * waits.longer_than(gap) <= n;) {
-    checkpoint();
-    const bool apart = 7 * gap <= 4 * waits.usual_beyond(gap);
-    const bool echo = gap >= 4 && apart && waits.readier(gap / 2, gap, gap / 4, gap / 2) < level;
-    // No season is as short as four rows.
-    searching = ((searching || gap <= 4) && apart) || echo;
-    if ((searching || gap == 1) && waits.readier(gap / 2, gap, gap, 4 * gap + 8) < level) found = gap;
-    gap += std::max<Index>(1, power / 2);
-    if (gap == 2 * power) power = gap;
-  }
-  return found;
+/// For each of n rows, the factor by which an unconditional event's p must grow for the row to show it.
+/// `own_chance(row, j)` is the chance of the row's value of variable j.
+template <class OwnChance>
+Array<double> factors_along_ray(Index n, const Event& event, const OwnChance& own_chance) {
+  Array<double> factors(n);
+  Array<double> own(event.d());
+  interruptible_for(n, [&](Index i) {
+    for (Index j = 0; j < event.d(); ++j) own[j] = own_chance(i, j) / std::max(event.p[j], 1e-30);
+    const auto deciding = own.begin() + (event.at_least - 1);
+    std::nth_element(own.begin(), deciding, own.end());
+    factors[i] = *deciding;
+  });
+  return factors;
 }
 
-/// Enough extremes to show their clusters, and few enough to leave room between those.
-inline Index episode_depth(Index n) { return std::min(n / 10, std::max<Index>(100, n / 40)); }
+/// The `depth` rows with the least factors, in that order.
+inline Array<Row> least_first(const Array<double>& factors, Index depth) {
+  Array<Keyed<Key>> entries(factors.size());
+  interruptible_for(factors.size(), [&](Index i) { entries[i] = {to_key(factors[i]), static_cast<Row>(i)}; });
+  sort_by_key(entries);
+  Array<Row> order(depth);
+  interruptible_for(depth, [&](Index i) { order[i] = entries[i].row; });
+  return order;
+}
+
+/// counts[m - 1] is the number of episodes among the first m rows of `order`.
+inline Array<double> episodes_by_depth(const Array<Row>& order, const Lag& gap) {
+  const Index size = order.size();
+  Array<Keyed<Key>> in_time(size);
+  interruptible_for(size, [&](Index i) { in_time[i] = {order[i], static_cast<Row>(i)}; });
+  sort_by_key(in_time);
+  // The rows form a linked list in the order of time. Taking out the least extreme one changes the count only
+  // through its two neighbours.
+  Array<Index> before(size);
+  Array<Index> after(size);
+  const auto apart = [&](Index a, Index b) {
+    return a < 0 || b < 0 || !gap.spans(order[a], order[b]) ? 1.0 : 0.0;
+  };
+  double count = 0;
+  interruptible_for(size, [&](Index t) {
+    const Index i = in_time[t].row;
+    before[i] = t > 0 ? Index{in_time[t - 1].row} : -1;
+    after[i] = t + 1 < size ? Index{in_time[t + 1].row} : -1;
+    count += apart(before[i], i);
+  });
+  Array<double> counts(size);
+  interruptible_for(size, [&](Index taken) {
+    const Index i = size - 1 - taken;
+    counts[i] = count;
+    count -= apart(before[i], i) + apart(i, after[i]) - apart(before[i], after[i]);
+    if (before[i] >= 0) after[before[i]] = after[i];
+    if (after[i] >= 0) before[after[i]] = before[i];
+  });
+  return counts;
+}
 
 }  // namespace betatail::detail

@@ -17,15 +17,19 @@ struct Sample {
 
   Variables variables;
   Index block_length = 1;
+  /// How many rows carry one observation: 1, or for maxima over windows as many as show one joint event.
+  double overlap = 1;
   Memo fits;  // what later steps have fitted to these ranks
 
   /// Without a `block`, the clustering of the extremes sets it.
-  Sample(Variables chosen, std::optional<Index> block) : variables(std::move(chosen)) {
+  Sample(Variables chosen, std::optional<Index> block, double rows_each = 1)
+      : variables(std::move(chosen)), overlap(rows_each) {
     if (block) block_length = std::clamp<Index>(n() / 2, 1, *block);
     if (!block && can_answer() && sorted_by() < 0) block_length = automatic_block_length(variables);
   }
 
   [[nodiscard]] Index n() const { return variables[0]->n(); }
+  [[nodiscard]] double observations() const { return static_cast<double>(n()) / overlap; }
   [[nodiscard]] Index d() const { return variables.size(); }
 
   /// The first variable that takes one value only, or -1.
@@ -35,7 +39,7 @@ struct Sample {
   [[nodiscard]] Index sorted_by() const {
     return find([](const Variable& variable) { return variable.is_sorted(); });
   }
-  [[nodiscard]] bool can_answer() const { return n() >= fewest_rows && constant() < 0; }
+  [[nodiscard]] bool can_answer() const { return observations() >= fewest_rows && constant() < 0; }
 
  private:
   template <class Test>

@@ -3,6 +3,7 @@
 
 #include <betatail/detail/record/variable.hpp>
 
+#include <algorithm>
 #include <cmath>
 #include <cstring>
 #include <limits>
@@ -76,23 +77,32 @@ class Series {
     return sign() * (rounds ? static_cast<float>(stated) : stated);
   }
 
+  /// A handful of values among gaps may be in order by chance.
   [[nodiscard]] bool is_sorted() const {
-    return !has_gaps() && present_->is_sorted() && present_->above_least() > 0;
+    return present_->is_sorted() && present_->above_least() > 0 && (!has_gaps() || present_->n() >= 20);
   }
 
-  /// Whether sorted values look like a row number, a year or a time: most of their steps are alike.
+  /// Whether sorted values look like a row number, a year or a time: they rise by equal steps, and stay about
+  /// equally long at each value. A rounded measurement has equal steps too, but few rows at its extreme
+  /// values.
   [[nodiscard]] bool is_clock() const {
     const Array<Key>& keys = present_->keys();
-    Index steps = 0;
+    Array<Index> stays;
     Index alike = 0;
+    Index since = 0;
     double last = 0;
     interruptible_for(keys.size() - 1, [&](Index i) {
       const double step = std::abs(value(keys[i + 1]) - value(keys[i]));
       if (step == 0) return;
-      alike += steps++ == 0 || std::abs(step - last) < 0.1 * step ? 1 : 0;
+      alike += stays.empty() || std::abs(step - last) < 0.1 * step ? 1 : 0;
+      stays.push_back(i + 1 - std::exchange(since, i + 1));
       last = step;
     });
-    return 10 * alike >= 9 * steps;
+    if (10 * alike < 9 * stays.size()) return false;
+    if (stays.size() < 3) return true;
+    std::sort(stays.begin() + 1, stays.end());  // The record may begin in the middle of the first year.
+    const Index quarter = (stays.size() - 1) / 4;
+    return 2 * stays[1 + quarter] >= stays[stays.size() - 1 - quarter];
   }
 
  private:

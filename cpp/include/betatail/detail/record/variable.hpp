@@ -80,6 +80,15 @@ class Variable {
 
   [[nodiscard]] std::shared_ptr<const Ranks> all_ranks() const { return ranks(static_cast<double>(n())); }
 
+  /// How many of the most extreme keys pass a test that, once failed, all lesser keys fail too.
+  template <class Test>
+  [[nodiscard]] Index count_top(const Test& passes) const {
+    const auto ranked = column_.top(n());
+    const auto end = std::partition_point(ranked->rows.begin(), ranked->rows.end(),
+                                          [&](Row row) { return passes(keys()[row]); });
+    return end - ranked->rows.begin();
+  }
+
   /// The rows of about the `wanted` most extreme values, in the order of time. No tie is split, so there are
   /// none if one tie fills the tail.
   [[nodiscard]] Array<Row> extremes(Index wanted) const {

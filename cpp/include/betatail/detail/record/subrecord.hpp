@@ -1,0 +1,106 @@
+// Some rows of a record, at one step, and the variables on them.
+#pragma once
+
+#include <betatail/detail/record/run_length.hpp>
+#include <betatail/detail/record/unthinned.hpp>
+
+#include <algorithm>
+#include <memory>
+#include <optional>
+#include <utility>
+
+namespace betatail::detail {
+
+/// What a record holds, with the caller's choices about time.
+struct Table {
+  Array<Series> series;
+  Timeline timeline;
+  std::optional<double> per_year;  // of the table's steps
+  std::optional<Duration> episode_gap;
+  std::optional<Index> block_length;
+};
+
+/// It must not outlive its table.
+class Subrecord {
+ public:
+  /// If the `rows` are not `in_time`, their order says nothing, and they are taken to be independent.
+  Subrecord(const Table& table, const Array<Row>& rows, bool in_time)
+      : table_(&table), rows_(rows), timeline_(table.timeline, rows_, in_time), in_time_(in_time) {
+    const bool each_row_an_episode = table.episode_gap && table.episode_gap->length == 0;
+    if (timeline_.left_out() > 0 && !each_row_an_episode)
+      unthinned_.emplace(table.series, rows, table.timeline.times(), timeline_);
+  }
+
+  [[nodiscard]] Index n() const { return rows_.size(); }
+  /// Their numbers in the table.
+  [[nodiscard]] const Array<Row>& rows() const { return rows_; }
+  [[nodiscard]] const Timeline& timeline() const { return timeline_; }
+  [[nodiscard]] bool is_in_time() const { return in_time_; }
+  /// The rows in which episodes are counted, if those are more than these.
+  [[nodiscard]] const Unthinned* unthinned() const { return unthinned_ ? &*unthinned_ : nullptr; }
+  /// For what later steps work out about these rows.
+  [[nodiscard]] const Memo& memo() const { return memo_; }
+
+  /// How many of these rows make a year.
+  [[nodiscard]] std::optional<double> per_year() const {
+    if (!table_->per_year) return timeline_.per_year();
+    return *table_->per_year * (table_->timeline.step() / timeline_.step());
+  }
+
+  [[nodiscard]] const std::shared_ptr<const Variable>& variable(Index j) const {
+    return *memo_.get({j}, [&] { return table_->series[j].on(rows_); });
+  }
+
+  [[nodiscard]] Sample make_sample(const Columns& columns) const {
+    Variables variables;
+    for (const Index j : columns) variables.push_back(variable(j));
+    return {std::move(variables), in_time_ ? table_->block_length : table_->block_length.value_or(1)};
+  }
+
+  /// The same, kept for the next few questions.
+  [[nodiscard]] std::shared_ptr<const Sample> sample(const Columns& columns) const {
+    return (columns.size() == 1 ? memo_ : samples_).get(columns, [&] { return make_sample(columns); });
+  }
+
+  /// The caller's run length, or else the one that variable j calls for. Between thinned rows it is one step
+  /// at least, or each of the finer rows would be an episode.
+  [[nodiscard]] Lag episode_gap(Index j) const {
+    const Lag least = timeline_.lag_of_rows(unthinned_ ? 1 : 0);
+    if (table_->episode_gap) return longer(timeline_.lag_of(*table_->episode_gap), least);
+    if (!in_time_ || variable(j)->is_sorted()) return least;
+    const auto automatic = memo_.get({j}, [&] {
+      const std::optional<double> year = timeline_.steps_a_year();
+      return automatic_run_length(*variable(j), timeline_, year ? year : per_year());
+    });
+    return longer(timeline_.lag_of_rows(*automatic), least);
+  }
+
+  /// The longest of those.
+  [[nodiscard]] Lag episode_gap(const Columns& columns) const {
+    Lag longest = episode_gap(columns[0]);
+    for (const Index j : columns) longest = longer(longest, episode_gap(j));
+    return longest;
+  }
+
+  /// Of variable j by itself.
+  [[nodiscard]] std::shared_ptr<const EpisodeRate> episodes(Index j, const Lag& gap) const {
+    return memo_.get({j, gap.ticks, gap.is_in_steps ? 1 : 0}, [&]() -> EpisodeRate {
+      if (gap.ticks == 0) return {};
+      if (unthinned_) return unthinned_->episodes({j}, Event::all(Array<double>(1, 1.0)), gap);
+      Array<Row> order = variable(j)->column().top(n() / 2)->rows;
+      order.resize(n() / 2);
+      return {order, timeline_, gap};
+    });
+  }
+
+ private:
+  const Table* table_;
+  Array<Row> rows_;
+  Timeline timeline_;
+  bool in_time_;
+  std::optional<Unthinned> unthinned_;
+  Memo memo_;
+  Memo samples_{8};
+};
+
+}  // namespace betatail::detail
