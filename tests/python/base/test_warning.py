@@ -15,7 +15,7 @@ from betatail._cli.spelling import as_flag
 ROOT = Path(__file__).resolve().parents[3]
 # The forms in which the sources name a kind.
 KIND = re.compile(
-    r'''(?:\bDoubt(?: \w+)?[({]|\b(?:add|push_back)\(\s*\{?|\bkind(?:=|: str = | = ))\s*"([a-z]+)"'''
+    r'''(?:\bDoubt(?: \w+)?[({]|\b(?:add|pool|push_back)\(\s*\{?|\bkind(?:=|: str = | = ))\s*"([a-z]+)"'''
 )
 
 

@@ -17,15 +17,15 @@ inline Doubt doubt_of_cap(const Margin& margin, Index column, const Series& seri
   const Array<Row>& rows = sorted.ranked->rows;
   const double stretch = number(rows[pile - 1] - rows[0] + 1) / number(sorted.n());
   const bool local = pile >= 20 && stretch < 0.2 && !series.is_sorted();
-  return {"capped",
-          {column},
-          {{"cap", cap}, {"rows", number(pile)}},
-          text("values that pile up: {columns} stops at ", digits(cap), " on ", counted(pile, "row"),
-               local ? text(", all within ", digits(100 * stretch, 2),
-                            "% of the record, as if from a faulty gauge or a change of units")
-                     : ", as at a limit, so the data say little about what lies beyond"),
-          local ? "look at those rows, and leave them out if they are no measurements"
-                : "ask about a level short of it"};
+  return Doubt{"capped",
+               {column},
+               {{"cap", cap}, {"rows", number(pile)}},
+               text("values that pile up: {columns} stops at ", digits(cap), " on ", counted(pile, "row"),
+                    local ? text(", all within ", digits(100 * stretch, 2),
+                                 "% of the record, as if from a faulty gauge or a change of units")
+                          : ", as at a limit, so the data say little about what lies beyond"),
+               local ? "look at those rows, and leave them out if they are no measurements"
+                     : "ask about a level short of it"};
 }
 
 /// About variable j's tail, where `level` or its upper limit `high` rests on it.
