@@ -69,8 +69,9 @@ nav:
       - cpp-and-c.md
       - from-r.md
   - Methods:
-      - levels.md
       - time.md
+      - margins.md
+      - levels.md
       - methods.md
       - architecture.md
   - Measurements:

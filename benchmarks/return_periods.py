@@ -13,12 +13,15 @@ import warnings
 from pathlib import Path
 
 import pandas as pd
-from periods_study import clustered, conflicts, joint, lags, levels, records
+from periods_study import beyond, clustered, coarse, conflicts, joint, lags, levels, records
 
 import betatail as bt
 
 PARTS = {
     "levels": levels.study,
+    "beyond": beyond.study,
+    "volatility": beyond.volatility_study,
+    "coarse": coarse.study,
     "joint": joint.study,
     "clustered": clustered.study,
     "lags": lags.study,

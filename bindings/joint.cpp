@@ -88,11 +88,42 @@ Eigen::VectorXd survival(const JointTail& self, Index column, const Eigen::Vecto
   });
 }
 
-/// The number of an event's rows, and how many of them make a year.
-std::pair<Index, std::optional<double>> rows_of(const JointTail& self, const EventTuple& event) {
+/// The number of an event's rows, how many of them make a year, and if they are dated and not at the table's
+/// step, that step in seconds.
+auto rows_of(const JointTail& self, const EventTuple& event) {
   return run_released(1, [&](const Execution&) {
     const detail::EventModel model = detail::JointAccess::model(self, event_of(event));
-    return std::pair(model.rows().n(), model.rows().per_year());
+    const detail::Timeline& timeline = model.rows().timeline();
+    const bool differs = timeline.is_dated() && std::abs(timeline.stride() - 1) > 0.1;
+    return std::tuple(model.rows().n(), model.rows().per_year(),
+                      differs ? std::optional(timeline.table_step()) : std::nullopt);
+  });
+}
+
+/// The values on those rows, which under `within` are maxima over windows.
+Points values_of(const JointTail& self, const EventTuple& event) {
+  return run_released(1, [&](const Execution&) {
+    const detail::EventModel model = detail::JointAccess::model(self, event_of(event));
+    return Points(Points::NullaryExpr(model.rows().n(), model.size(), [&](Index i, Index j) {
+      return model.series(j).sign() * model.series(j).value(model.sample().variables[j]->keys()[i]);
+    }));
+  });
+}
+
+/// The levels that one row of marginal periods stands for, and whether each lies at a cap. Empty if unknown.
+std::vector<std::pair<double, bool>> levels_of(const JointTail& self, const Points& periods,
+                                               const EventTuple& event) {
+  return run_released(1, [&](const Execution&) {
+    const detail::EventModel model = detail::JointAccess::model(self, event_of(event));
+    const detail::EventAt at = detail::event_at(model, Stated::periods, periods, 0);
+    std::vector<std::pair<double, bool>> levels;
+    for (Index j = 0; at.has_levels() && j < model.size(); ++j) {
+      const bool at_cap = model.margin(j)->is_just_short_of_cap(at.level(j));
+      levels.emplace_back(
+          model.series(j).sign() * (at_cap ? model.margin(j)->sorted().values[0] : at.level(j)) + 0.0,
+          at_cap);
+    }
+    return levels;
   });
 }
 
@@ -128,6 +159,8 @@ void register_joint(py::module_& module) {
       .def("per_year", &per_year)
       .def("survival", &survival)
       .def("rows_of", &rows_of)
+      .def("values_of", &values_of)
+      .def("levels_of", &levels_of)
       .def("if_independent", &if_independent)
       .def("peaks", &peaks);
 }

@@ -19,7 +19,7 @@ MARGINS = {
     "Student t 4": stats.t(4),
     "beta (2, 5)": stats.beta(2, 5),
 }
-# These had no part in choosing the method.
+# Both sets had a part in choosing the method and its constants.
 OTHER_MARGINS = {
     "gamma 0.3": stats.gamma(0.3),
     "logistic": stats.logistic(),
@@ -30,6 +30,20 @@ OTHER_MARGINS = {
     "Gompertz": stats.gompertz(1),
     "triangular": stats.triang(0.3),
 }
+# These had none.
+FRESH_MARGINS = {
+    "Gumbel": stats.gumbel_r(),
+    "Laplace": stats.laplace(),
+    "chi-squared 5": stats.chi2(5),
+    "Maxwell": stats.maxwell(),
+    "Weibull 0.7": stats.weibull_min(0.7),
+    "log-logistic 3": stats.fisk(3),
+    "skew normal": stats.skewnorm(4),
+    "Student t 8": stats.t(8),
+    "Pareto 1.2": stats.pareto(1.2),
+    "beta (3, 8)": stats.beta(3, 8),
+}
+SETS = {"usual margins": MARGINS, "other margins": OTHER_MARGINS, "fresh margins": FRESH_MARGINS}
 
 
 def profile_limits(values: NDArray[np.float64], p: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -54,7 +68,7 @@ def profile_limits(values: NDArray[np.float64], p: NDArray[np.float64]) -> NDArr
 
 
 def study(samples: int, seed: int) -> None:
-    for title, margins in (("usual margins", MARGINS), ("other margins", OTHER_MARGINS)):
+    for title, margins in SETS.items():
         rows = {}
         for number, (name, n) in enumerate(itertools.product(margins, (2000, 20_000))):
             rng, p = np.random.default_rng([seed, number]), np.array([1, 0.1]) / n

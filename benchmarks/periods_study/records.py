@@ -45,6 +45,19 @@ def run_lengths(folder: Path) -> pd.DataFrame:
     return pd.DataFrame(found, ["whole", *range(1, 6)]).T
 
 
+def hourly_against_daily(folder: Path) -> pd.DataFrame:
+    """Return levels from hourly rows, and how far daily maxima move them, in heights above the median."""
+    found = {}
+    for name in ("buoys.csv.gz", "broward_hourly.csv.gz"):
+        for column, values in pd.read_csv(folder / name, index_col=0, parse_dates=True).items():
+            hourly, daily = (
+                bt.JointTail(rows).return_level([1, 10, 50]).estimate[:, 0]
+                for rows in (values, values.resample("D").max())
+            )
+            found[column] = [*hourly, *((daily - hourly) / (hourly - values.median()))]
+    return pd.DataFrame(found, pd.MultiIndex.from_product([("level", "difference"), (1, 10, 50)])).T
+
+
 def episodes(rows: pd.DataFrame, levels: pd.Series, gap: int) -> int:
     step = rows.index.to_series().diff().min()
     times = rows.index[(rows > levels).all(axis=1)].to_series()
@@ -79,6 +92,7 @@ def study(folder: Path) -> None:
         sep="\n",
     )
 
+    print("\nHourly rows and daily maxima", hourly_against_daily(folder).round(3), sep="\n")
     print("\nAutomatic run lengths, in rows", run_lengths(folder), sep="\n")
 
     for name, levels in TIMED.items():

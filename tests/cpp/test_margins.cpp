@@ -5,6 +5,7 @@
 #include <betatail/detail/record/run_length.hpp>
 #include <betatail/detail/record/series.hpp>
 #include <numeric>
+#include <random>
 
 #include "support.hpp"
 
@@ -47,7 +48,7 @@ SortedValues sorted_of(const Array<double>& values) {
 Array<detail::Row> rows_by_size(const Array<double>& values) { return sorted_of(values).ranked->rows; }
 
 Margin margin_of(const Array<double>& values, std::optional<double> threshold = {}, Index block = 1) {
-  return {sorted_of(values), threshold, block, "column 0"};
+  return {sorted_of(values), threshold, {}, block, "column 0"};
 }
 
 Timeline timeline_of(Array<double> steps) { return {std::move(steps), false, ""}; }
@@ -87,9 +88,32 @@ BOOST_AUTO_TEST_CASE(levels_and_chances_are_inverses_and_so_are_their_limits) {
 
 BOOST_AUTO_TEST_CASE(no_upper_limit_calls_a_level_impossible) {
   const Margin margin = margin_of(pareto(3000, -0.5));  // ends at 2
-  BOOST_CHECK_EQUAL(margin.chance(2.05), 0);
-  BOOST_CHECK(margin.chance(2.05, 1.96) > 1e-9);
+  BOOST_CHECK(margin.chance(2.05, -1.96) == 0 && margin.tail().ended(2.05 - margin.threshold()) > 0.5);
+  BOOST_CHECK(margin.chance(2.05) > 0 && margin.chance(2.05, 1.96) > 1e-9);
   BOOST_CHECK(margin.chance(1e300, 1.96) > 0);
+}
+
+BOOST_AUTO_TEST_CASE(draws_from_the_nodes_have_the_estimate_and_the_limits) {
+  const Margin margin = margin_of(pareto(3000, 0.1));
+  const detail::ParetoPosterior& posterior = margin.tail().posterior();
+  const double level = margin.level(1e-3);
+  const double high = margin.chance(level, 1.645);
+  Generator generator(3);
+  std::gamma_distribution<double> gamma(posterior.size - 1, 1 / posterior.size);
+  std::normal_distribution<double> log_rate(std::log(real(margin.exceedances()) / 3000),
+                                            std::sqrt(margin.tail().rate_variance()));
+  double mean = 0;
+  double beyond = 0;
+  for (const auto& [weight, law] : posterior.nodes) {
+    for (int draw = 0; draw < 2000; ++draw) {
+      const double chance =
+          std::exp(log_rate(generator) - gamma(generator) * law.rarity(level - margin.threshold()));
+      mean += weight * chance / 2000;
+      beyond += chance > high ? weight / 2000 : 0;
+    }
+  }
+  BOOST_CHECK_CLOSE(mean, 1e-3, 2);
+  BOOST_CHECK_CLOSE(beyond, 0.05, 10);
 }
 
 BOOST_AUTO_TEST_CASE(coarse_rounding_leaves_the_chances_of_recorded_values_right) {

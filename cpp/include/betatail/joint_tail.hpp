@@ -36,7 +36,7 @@ struct Estimate {
   Eigen::VectorXd episode_gap = {};
 };
 
-/// A variable's generalised Pareto tail, in its own units.
+/// The generalised Pareto law of all a variable's exceedances, in its own units.
 struct MarginFit {
   double threshold = 0;
   double scale = 0;
@@ -119,7 +119,7 @@ class JointTail {
     const detail::Call call(execution);
     const detail::EventModel variable = alone(column);
     const auto fitted = variable.margin(0);
-    const detail::Pareto& law = fitted->tail().law();
+    const detail::Pareto law = fitted->law_of_exceedances();
     return {variable.series(0).sign() * fitted->threshold(), law.scale, law.shape, fitted->exceedances()};
   }
 

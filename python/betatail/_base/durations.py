@@ -50,7 +50,7 @@ def duration_text(seconds: float) -> str:
     units = {"day": 86_400, "hour": 3600, "minute": 60}
     unit = next((name for name, length in units.items() if seconds % length == 0), "second")
     count = seconds / units.get(unit, 1)
-    return f"{count:,.12g} {unit}{'s' * (count != 1)}"
+    return f"{count:,.12g} {unit}{'s' * bool(count != 1)}"
 
 
 def _is_offset(value: object) -> bool:

@@ -44,7 +44,7 @@ def observed_levels(joint: JointTail, j: int) -> tuple[FloatArray, FloatArray]:
     Waits are in years. Without rows a year they are in rows, and each row is a peak.
     """
     peaks = joint._compiled.peaks(j)
-    rows, per_year = joint._compiled.rows_of(([j], None, []))
+    rows, per_year, _ = joint._compiled.rows_of(([j], None, []))
     length = rows / ((per_year or 1) if joint.per_year else 1)
     return peaks, length / np.arange(1, len(peaks) + 1)
 
@@ -56,10 +56,27 @@ def levels_at(joint: JointTail, j: int, waits: FloatArray) -> FloatArray:
     return joint._compiled.return_level(stated, rarities[:, np.newaxis], [j], joint._workers)[0][:3]
 
 
-def rows_of(joint: JointTail, at_least: int | None, given: Any) -> tuple[int, float | None]:
-    """How many rows an event of all the variables rests on, and how many of those make a year."""
+def rows_of(joint: JointTail, at_least: int | None, given: Any) -> tuple[int, float | None, float | None]:
+    """How many rows an event of all the variables rests on, and how many of those make a year.
+
+    Last comes the table's step in seconds, if the rows are dated and have another.
+    """
     _, event = read_levels(joint._source, None, 0.5, None, at_least, given)
     return joint._compiled.rows_of(event.parts())
+
+
+def own_levels(joint: JointTail, period: float, at_least: int | None, given: Any) -> list[tuple[float, bool]]:
+    """The levels that a marginal period stands for in such an event, and whether each lies at a cap."""
+    _, event = read_levels(joint._source, None, None, period, at_least, given)
+    found = joint._compiled.levels_of(event.levels, event.parts())
+    return found or [(level, False) for level in joint.return_level(period).estimate.tolist()]
+
+
+def paired_values(joint: JointTail, columns: Any, at_least: int | None) -> tuple[FloatArray, bool]:
+    """The rows on which a pair's event is counted, and whether they are maxima over windows."""
+    event = read_pair(joint._source, columns, at_least)
+    joint._source.require_units(event.columns)
+    return joint._compiled.values_of(event.parts()), bool(joint._of_within(event))
 
 
 def independent_chance(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from datetime import timedelta
 from typing import Any
 
@@ -130,7 +131,7 @@ class JointTail(Frozen):
         if old["dates"] is not None:
             n = len(old["dates"])
             every_row = Source({**source, "table": [(np.arange(n), None, "")], "per_year": None})
-            kept, by_dates = _compile(every_row, {**settings, "sides": [], "thresholds": []}, 1).rows_of(
+            kept, by_dates, _ = _compile(every_row, {**settings, "sides": [], "thresholds": []}, 1).rows_of(
                 ([0], None, [])
             )
             if by_dates and (old["skipped"] > 0 or kept < n or math.isclose(by_dates, old["per_year"])):
@@ -275,7 +276,7 @@ class JointTail(Frozen):
         stated, event = read_levels(self._source, levels, p, marginal_period, at_least, None)
         found = self._compiled.return_period(stated, event.levels, event.parts(), self._workers)
         title = f"the years between episodes in which {event}{self._of_within(event)}; {STATED[stated]}"
-        title += f"\n{self._of_sides(event.columns)}; {_of_episodes(found[0])}"
+        title += f"\n{self._of_sides(event.columns)}; {self._of_episodes(found[0], event)}"
         return self._estimate(title, found, event.shape, event.labels())
 
     def return_level(self, period: Any = None, *, p: Any = None) -> Estimate:
@@ -289,7 +290,8 @@ class JointTail(Frozen):
         Returns
         -------
         Estimate
-            With the variables on a last axis. Its `observed` counts the episodes beyond each level.
+            With the variables on a last axis. Its `observed` counts the episodes beyond each level. For a
+            chance a row, printing it shows the rows beyond each level too.
 
         Examples
         --------
@@ -307,8 +309,13 @@ class JointTail(Frozen):
         names = np.fromiter((self._columns[j] for j in asked.columns), dtype=object)
         labels = [(argument, asked.levels.flatten()), ("variable", np.tile(names, len(asked.levels)))]
         how = "once in the period, in years" if stated == "periods" else "with chance p a row"
-        title = f"the level that each variable passes {how}\n{_of_episodes(found[0])}"
-        return self._estimate(title, found, (*asked.shape, len(names)), labels, len(names))
+        episodes = self._of_episodes(found[0], replace(asked, columns=asked.columns[:1]))
+        title = f"the level that each variable passes {how}\n{episodes}"
+        rows = None
+        if stated == "chances":  # A backtest counts the rows beyond a quantile, and not their episodes.
+            title += "; rows are all those beyond the level"
+            rows = self._rows_beyond(found[0][0].reshape(-1, len(names)), asked.columns)
+        return self._estimate(title, found, (*asked.shape, len(names)), labels, len(names), rows)
 
     def return_curve(
         self,
@@ -352,8 +359,17 @@ class JointTail(Frozen):
         labels = [("point", np.repeat(np.arange(points), 2)), ("variable", np.tile(names, points))]
         how = f"once in {rarity:g} years" if stated == "periods" else f"with chance {rarity:g} a row"
         title = f"the levels at which {pair} {how}{self._of_within(pair)}"
-        title += f"\n{self._of_sides(pair.columns)}; {_of_episodes(found[0])}"
+        title += f"\n{self._of_sides(pair.columns)}; {self._of_episodes(found[0], pair)}"
         return self._estimate(title, found, (points, 2), labels)
+
+    def _rows_beyond(self, levels: checks.FloatArray, columns: list[int]) -> checks.FloatArray:
+        """`levels` has a column for each of `columns`. The counts are flat, as an answer's values are."""
+        counts = np.empty_like(levels)
+        for i, j in enumerate(columns):
+            sign = 1 if self._settings["sides"][j] == "upper" else -1
+            values = np.sort(sign * self._compiled.values_of(([j], None, []))[:, 0])
+            counts[:, i] = len(values) - np.searchsorted(values, sign * levels[:, i], side="right")
+        return counts.ravel()
 
     def _of_sides(self, columns: list[int]) -> str:
         lower = [self._columns[j] for j in columns if self._settings["sides"][j] == "lower"]
@@ -367,6 +383,22 @@ class JointTail(Frozen):
             return ""
         return f", at most {duration_text(seconds) if seconds else _rows(rows)} apart"
 
+    def _of_episodes(self, values: checks.FloatArray, event: Event) -> str:
+        """What the core's answers say of time. Return levels may differ in it from variable to variable."""
+        if not values.size:
+            return "observed are episodes"
+        rows, years, gaps = values[4:]
+        per_year = rows / years
+        year = f"a year is {per_year[0]:,.5g} rows; " if np.allclose(per_year, per_year[0]) else ""
+        if not gaps.max():
+            return f"{year}observed are episodes, one a row"
+        step = self._compiled.rows_of(event.parts())[2]
+        spans = [
+            duration_text(round(gap * step, 3)) if step else _rows(gap)
+            for gap in np.unique([gaps.min(), gaps.max()])
+        ]
+        return f"{year}observed are episodes, each ending after {' to '.join(spans)} without the event"
+
     def _estimate(
         self,
         title: str,
@@ -374,11 +406,12 @@ class JointTail(Frozen):
         shape: tuple[int, ...],
         labels: Sequence[tuple[Hashable, Any]],
         variables: int | None = None,
+        rows: checks.FloatArray | None = None,
     ) -> Estimate:
         """`variables` says how many have rows of their own, along the last axis."""
         self._warn(found[1])
         values, (years, gaps) = found[0][:5], found[0][5:, : variables or 1]
-        time: dict[str, Any] = {}
+        time: dict[str, Any] = {} if rows is None else {"_rows": rows}
         if len(gaps):
             time["episode_gap"] = gaps.astype(np.int64) if variables else int(gaps[0])
             time["years"] = None if np.isnan(years).all() else years if variables else float(years[0])
@@ -405,15 +438,3 @@ def _compile(source: Source, settings: dict[str, Any], workers: int) -> _core.Jo
 
 def _rows(count: float) -> str:
     return f"{count:,.0f} row{'s' * bool(count != 1)}"
-
-
-def _of_episodes(values: checks.FloatArray) -> str:
-    """What the core's answers say of time. Return levels may differ in it from variable to variable."""
-    if not values.size:
-        return "observed are episodes"
-    rows, years, gaps = values[4:]
-    per_year = rows / years
-    year = f"a year is {per_year[0]:,.5g} rows; " if np.allclose(per_year, per_year[0]) else ""
-    least = f"{gaps.min():,.0f} to " * bool(gaps.min() < gaps.max())
-    ends = f"each ending after {least}{_rows(gaps.max())} without the event" if gaps.max() else "one a row"
-    return f"{year}observed are episodes, {ends}"

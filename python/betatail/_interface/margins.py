@@ -18,9 +18,11 @@ _FIELDS = ("threshold", "scale", "shape", "exceedances")
 
 @public
 class Margin(Frozen):
-    """One variable's generalised Pareto tail. Short of `threshold`, its law is the data's own.
+    """One variable's law: the data's own up to `threshold`, and a generalised Pareto tail beyond.
 
     A share ``(1 + shape * y / scale) ** (-1 / shape)`` of the exceedances goes further than y beyond it.
+    That sums the tail up. Unless the threshold was given, `sf` and the answers of `JointTail` rest on the
+    peaks of the episodes, and average over the uncertainty of scale and shape.
 
     Attributes
     ----------

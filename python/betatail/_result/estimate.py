@@ -44,6 +44,7 @@ class Estimate(Frozen):
     _title: str
     _shape: tuple[int, ...]
     _values: FloatArray  # a row for each name in _HEADER
+    _rows: FloatArray | None = None  # beyond each level, where `observed` counts their episodes
     _entries: NDArray[np.intp]  # those that a table lists
     _labels: tuple[tuple[Hashable, NDArray[Any]], ...]  # what tells those apart
 
@@ -62,7 +63,10 @@ class Estimate(Frozen):
 
     @property
     def observed(self) -> Any:
-        """How many rows show the event. Where a level falls inside a tie, the mean over the tie-breaks."""
+        """How many rows, or for periods and levels episodes, show the event.
+
+        Where a level falls inside a tie, it is the mean over the tie-breaks.
+        """
         return self._shaped(3)
 
     @property
@@ -85,9 +89,13 @@ class Estimate(Frozen):
         texts = [[_short(value, 6) for value in values[shown]] for _, values in labels]
         values = self._values[:, self._entries[shown]]
         numbers = [[_short(value, 3) for value in row] for row in values[:3]]
+        header = list(_HEADER)
+        if self._rows is not None:
+            header.insert(4, "rows")
+            values = np.insert(values, 4, self._rows[self._entries[shown]], axis=0)
         counts = [[f"{value:,.1f}".removesuffix(".0") for value in row] for row in values[3:]]
         table = format_table(
-            [*(str(name) for name, _ in labels), *_HEADER], list(zip(*texts, *numbers, *counts, strict=True))
+            [*(str(name) for name, _ in labels), *header], list(zip(*texts, *numbers, *counts, strict=True))
         )
         note = f"\nThe first and last 10 of {total:,} answers. to_frame() has all." * (total > _MOST_ROWS)
         return f"{self._title}\n{100 * self.confidence_level:.12g}% intervals\n{table}{note}"
@@ -111,7 +119,7 @@ def make_estimate(
     labels: Sequence[tuple[Hashable, NDArray[Any]]],
     confidence_level: float,
     entries: NDArray[np.intp] | None = None,
-    **time: Any,
+    **more: Any,
 ) -> Estimate:
     """`values` has five rows: estimate, low, high, observed and n. `labels` describe `entries`, or all."""
     made = object.__new__(Estimate)
@@ -122,6 +130,6 @@ def make_estimate(
         _values=values,
         _entries=np.arange(values.shape[1]) if entries is None else entries,
         _labels=tuple(labels),
-        **time,
+        **more,
     )
     return made

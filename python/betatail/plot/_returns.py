@@ -61,13 +61,11 @@ def return_curves(
         raise TypeError("give period or probability, not both")
     columns = joint.columns[:2] if columns is None else columns
     pair = insight.pair_of(joint, columns)
-    x, y = (insight.values_of(joint, j) for j in pair)
-    complete = ~(np.isnan(x) | np.isnan(y))
+    rows, windows = insight.paired_values(joint, columns, at_least)
+    x, y = rows.T
     in_years = probability is None and (period is not None or joint.per_year is not None)
     asked = period if in_years else probability
-    values = (
-        _usual(joint, int(complete.sum())) if asked is None else checks.real_array("period", asked).ravel()
-    )
+    values = _usual(joint, len(x)) if asked is None else checks.real_array("period", asked).ravel()
 
     curves = []
     for value in values:
@@ -79,8 +77,15 @@ def return_curves(
                 raise
 
     ax = _drawing.axes(ax)
-    size = 2.5 if complete.sum() > 20_000 else 4.5
-    _scatter(ax, x[complete], y[complete], color=_drawing.LIGHT_GREY, markersize=size, label="rows")
+    size = 2.5 if len(x) > 20_000 else 4.5
+    _scatter(
+        ax,
+        x,
+        y,
+        color=_drawing.LIGHT_GREY,
+        markersize=size,
+        label="maxima within the lag" if windows else "rows",
+    )
     for i, (value, curve) in enumerate(curves):
         colour, (low, high) = _COLOURS[i % 4], curve.confidence_interval
         # The inner edge of the band is the low one for an upper side only.
@@ -90,8 +95,8 @@ def return_curves(
         label = f"once in {value:,g} year{'s' * bool(value != 1)}" if in_years else f"chance {value:g} a row"
         ax.plot(*curve.estimate.T, color=colour, linestyle=_LINES[i % 4], label=label)
     for limit, data, k in ((ax.set_xlim, x, 0), (ax.set_ylim, y, 1)):
-        shown = np.concatenate([data[complete], *(curve.estimate[:, k] for _, curve in curves)])
-        limit(*_span(_towards_extremes(shown, np.median(data[complete]), insight.is_upper(joint, pair[k]))))
+        shown = np.concatenate([data, *(curve.estimate[:, k] for _, curve in curves)])
+        limit(*_span(_towards_extremes(shown, np.median(data), insight.is_upper(joint, pair[k]))))
     _drawing.label_axes(ax, *(_drawing.variable_label(joint, j) for j in pair))
     _drawing.legend(ax)
     return ax

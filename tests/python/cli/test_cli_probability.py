@@ -86,9 +86,9 @@ def test_per_year_stands_in_for_dates(run):
 def test_a_level_beyond_the_end_is_put_in_words(run):
     np.savetxt("ended.csv", np.random.default_rng(0).beta(2, 2, (2000, 2)), header="a b")
     printed = run("probability", "ended.csv", "--above", "a=1.2", "b=0.5", "--per-year", 100)
-    assert "too small to estimate" in printed.out
-    assert "too seldom to estimate" in printed.out
-    assert "ends at" in printed.err
+    assert "In 50      under 0.0001%" in printed.out
+    assert re.search(r"How often .* or more\)", printed.out)
+    assert "probably ends near 1.0" in printed.err
 
 
 @pytest.mark.parametrize(
@@ -127,7 +127,6 @@ def test_a_trend_is_not_met_with_the_advice_for_prices(run):
 def test_beyond_the_end_of_a_tail_no_figure_is_a_bare_0(run):
     done = run(*ASK, "--above", "wind=70", "--below", "rain=-3.5")
     assert "end of a tail" in done.err
-    assert "too small to estimate" in done.out
     assert not re.search(r"[ (]0(%| a row)", done.out)
 
 
@@ -157,3 +156,10 @@ def test_independent_variables_with_a_lag_are_said_to_be_unrelated(run):
             "probability", "noise.csv", "--above", "a=0.98", "b=0.97", "--within", "3", *given, "--json"
         )
         assert record["independent_probability"] == pytest.approx(record["observed"] / record["n"], rel=0.1)
+
+
+def test_a_marginal_period_at_a_cap_says_which_event_it_is(run):
+    rivers = Path(__file__).parents[1] / "joint" / "inputs" / "dry_rivers.csv"
+    printed = run("probability", rivers, "--side", "lower", "--marginal-period", 2)
+    assert "east at 0 and west at 0" in printed.out
+    assert "60 of 1,100 rows" in printed.out

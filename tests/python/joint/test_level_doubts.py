@@ -18,16 +18,19 @@ def test_a_level_below_all_the_data_drops_out_of_the_event():
         assert ask([-99, 5]).estimate == pytest.approx(ask({"surge": 5}).estimate)
 
 
-def test_beyond_a_fitted_end_the_chance_is_0_with_a_word_and_is_not_ruled_out(doubted):
-    joint = bt.JointTail(np.random.default_rng(0).beta(2, 2, (3000, 2)), per_year=100)
+def test_beyond_a_fitted_end_the_chance_is_tiny_with_a_word_and_is_not_ruled_out(doubted):
+    values = np.random.default_rng(0).beta(2, 2, (3000, 2))
+    joint = bt.JointTail(values, per_year=100)
     chance, kinds = doubted(joint.probability, [1.2, 0.5])
-    assert (chance.estimate, kinds) == (0, ["end"])
-    assert chance.confidence_interval.high > 0
+    assert kinds == ["end", "rare"]
+    assert chance.confidence_interval.low == 0 < chance.estimate <= chance.confidence_interval.high < 1e-6
     period, kinds = doubted(joint.return_period, [1.2, 0.5])
-    assert (period.estimate, kinds) == (np.inf, ["end", "short"])
-    assert 30 < period.confidence_interval.low < np.inf
+    assert kinds[:2] == ["end", "short"]
+    assert 1e4 < period.confidence_interval.low <= period.estimate < period.confidence_interval.high == np.inf
+    plain = bt.JointTail(values, thresholds={0: 0.8})
+    assert doubted(plain.probability, [1.2, 0.5])[0].estimate == 0
     with pytest.raises(ValueError, match="beyond the end of its fitted tail"):
-        joint.probability([1.2, 0.5], given=0)
+        plain.probability([1.2, 0.5], given=0)
 
 
 @pytest.mark.parametrize(

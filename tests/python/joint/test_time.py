@@ -54,7 +54,7 @@ def test_blank_rows_and_absent_ones_give_the_same_answers(kept, gap):
         joint = bt.JointTail(blank, episode_gap=gap)
         for ask in (
             lambda joint: joint.return_period(LEVELS),
-            lambda joint: joint.probability(marginal_period=20),
+            lambda joint: joint.probability(p=1e-4),
             lambda joint: joint.return_level({"rain": 50}),
         ):
             assert_array_equal(everything(ask(joint)), everything(ask(absent)))
@@ -105,13 +105,14 @@ def test_a_question_takes_the_step_of_its_own_rows_and_says_so(every, doubted):
         assert kinds == []
 
 
-@pytest.mark.parametrize("layout", ["finer later", "faster in storms", "briefly coarser"])
+@pytest.mark.parametrize("layout", ["finer later", "faster in storms", "often faster", "briefly coarser"])
 def test_rows_at_several_steps_give_the_chance_and_the_episodes_of_the_record(layout, doubted):
     frame, levels = hourly(20), {"wind": 2.5, "wave": 2.5}
     row = np.arange(len(frame))
     fine = {
         "finer later": row > len(row) / 2,
         "faster in storms": frame["wind"] > 2,
+        "often faster": frame["wind"] > 0,
         "briefly coarser": row > len(row) / 8,
     }[layout]
     kept = frame[fine | (row % 12 == 0)]
@@ -134,7 +135,6 @@ def test_rows_at_several_steps_give_the_chance_and_the_episodes_of_the_record(la
     [
         ("two_steps.csv", {"wind": 50, "wave": 38}, "12h", 0.12, 0.013),
         ("two_steps.csv", {"wind": 50, "wave": 38}, "2h", 0.12, 0.006),
-        ("faster_in_floods.csv", {"stage": 60, "flow": 44}, "auto", 0.82, 0.075),
         ("step_changes.csv", {"wind": 54, "wave": 41}, "auto", 0.388, 0.02),
         ("blank_off_season.csv", {"ozone": 57, "heat": 43}, "auto", 4, 0.5),
         ("summers_only.csv.gz", {"rain": 58, "surge": 58}, "auto", 40, 0.77),
@@ -145,6 +145,14 @@ def test_files_with_awkward_times(name, levels, gap, years, period):
     found = bt.JointTail(bt.read(INPUTS / name), episode_gap=gap).return_period(levels)
     assert found.years == pytest.approx(years, rel=0.01)
     assert found.estimate == pytest.approx(period, rel=0.25)
+
+
+def test_floods_that_only_the_faster_rows_show_are_counted():
+    # Five of the daily rows show the event, so its chance is known to within a factor of two at best.
+    found = bt.JointTail(bt.read(INPUTS / "faster_in_floods.csv")).return_period({"stage": 60, "flow": 44})
+    assert (found.observed, found.years) == (11, pytest.approx(0.82, rel=0.01))
+    assert found.confidence_interval.low < 0.075 < found.confidence_interval.high
+    assert 0.075 / 1.5 < found.estimate < 0.075 * 1.5
 
 
 @pytest.mark.parametrize(
@@ -235,3 +243,41 @@ def test_rounded_rows_that_are_sorted_are_independent_rows(law, ascending, doubt
         found, kinds = doubted(joint.return_level, {"surge": 100})
         assert_allclose(numbers(found), numbers(independent.return_level({"surge": 100})), rtol=1e-9)
         assert "sorted" in kinds
+
+
+def test_sorted_rows_have_no_episodes_and_no_lags():
+    rows = STORMY.sort_values("rain").reset_index(drop=True)
+    found = bt.JointTail(rows, per_year=365, episode_gap=3).return_period(LEVELS)
+    assert (found.episode_gap, found.observed) == (0, rows.gt(pd.Series(LEVELS)).all(axis=1).sum())
+    with pytest.raises(ValueError, match="within needs rows in the order of time"):
+        bt.JointTail(rows, within=3).probability(LEVELS)
+
+
+DAYS, HOURS = STORMY.index, hourly(4).index
+
+
+@pytest.mark.parametrize(
+    ("dates", "years", "kinds"),
+    [
+        (HOURS[HOURS.hour.isin([8, 18])], 4, []),
+        (HOURS[HOURS.hour.isin([7, 14, 21])], 4, []),
+        (DAYS[DAYS.day_of_week.isin([0, 3])], 20, []),
+        (DAYS[DAYS.day_of_week.isin([0, 2, 4])], 20, []),
+        (DAYS[DAYS.day_of_week > 4], 20, []),
+        (DAYS + pd.to_timedelta(np.random.default_rng(0).uniform(8, 17, len(DAYS)), "h"), 20, []),
+        (HOURS[HOURS.hour % np.where(HOURS.year < 2002, 3, 2) == 0], 4, ["steps"]),
+        (DAYS[KEPT["summers"] | (DAYS.year > 1996)], 20, ["calendar"]),
+        (HOURS[(HOURS.hour < 6) | (HOURS > "2003-10")], 4, ["calendar"]),
+        (DAYS[KEPT["summers"] | (DAYS.year > 1991)], 8 + 12 * 92 / YEAR, ["calendar"]),
+    ],
+)
+def test_an_uneven_schedule_has_its_years(dates, years, kinds, doubted):
+    values = np.log(bt.Logistic(0.5).sample(len(dates), rng=0))
+    found, warned = doubted(bt.JointTail(pd.DataFrame(values, dates)).return_period, [4, 4])
+    assert (found.years, warned) == (pytest.approx(years, rel=0.005), kinds)
+
+
+def test_given_rows_a_year_are_read_as_the_dates_bear_out():
+    blank = STORMY.reindex(pd.date_range(DAYS[0], DAYS[-1], freq="6h"))
+    for per_year in (YEAR, 4 * YEAR):
+        assert bt.JointTail(blank, per_year=per_year).return_period(LEVELS).years == pytest.approx(20)

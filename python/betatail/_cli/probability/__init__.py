@@ -47,7 +47,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add("--per-year", type=_positive, metavar="N", help="rows a year (default: from the dates)")
     add(
         "--episode-gap",
-        type=_rows_or_duration,
+        type=lambda text: text if text == "auto" else _rows_or_duration(text),
         metavar="TIME",
         help="an episode ends after so many rows, or a duration such as 3D or 12h, without the event "
         "(default: from the clustering of extremes)",

@@ -24,10 +24,11 @@ def report(record: Record) -> str:
         facts.append(("Unrelated", _if_independent(record)))
     notes = [f"In brackets: {100 * record['confidence_level']:g}% intervals."]
     if record["no_period"] is None:
-        gap = record["episode_gap"]
+        gap, seconds = record["episode_gap"], record["episode_gap_seconds"]
         notes.append(f"A year is {record['per_year']:,.5g} rows.")
+        quiet = duration_text(seconds) if seconds else _counted(gap, "row")
         notes.append(
-            f"An episode ends after {_counted(gap, 'row')} without the event."
+            f"An episode ends after {quiet} without the event."
             if gap
             else "Each row with the event is an episode."
         )
@@ -49,7 +50,8 @@ def _event(record: Record) -> str:
 
     def beyond(name: str) -> str:
         level = format(float(format(record["levels"][name], form).replace(",", "")), ",.12g")
-        return f"{name} {'above' if record['sides'][name] == 'upper' else 'below'} {level}"
+        side = "above" if record["sides"][name] == "upper" else "below"
+        return f"{name} {'at' if name in record['at_cap'] else side} {level}"
 
     others = [beyond(name) for name in record["columns"] if name not in record["given"]]
     if len(others) <= 2:

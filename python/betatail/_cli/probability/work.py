@@ -19,7 +19,7 @@ from betatail._cli.spelling import as_flag
 from betatail._files.dataset import Dataset
 from betatail._files.errors import InputError, listing, quote, require_extra
 from betatail._files.variables.selection import split_names, suggest
-from betatail._interface.insight import independent_chance, rows_of
+from betatail._interface.insight import independent_chance, own_levels, rows_of
 
 _UNKNOWN = {"estimate": None, "low": None, "high": None}
 
@@ -49,11 +49,23 @@ def run(arguments: Namespace, notes: Notes) -> None:
             workers=arguments.threads,
         )
         chance = joint.probability(**event, given=given or None)
-        rows, per_year = rows_of(joint, arguments.at_least, given or None)
+        rows, per_year, step = rows_of(joint, arguments.at_least, given or None)
+        own = (
+            {}
+            if levels
+            else dict(
+                zip(
+                    names,
+                    own_levels(joint, arguments.marginal_period, arguments.at_least, given or None),
+                    strict=True,
+                )
+            )
+        )
         result = {
             "columns": names,
             "sides": side,
-            "levels": levels or _own_levels(joint, arguments.marginal_period),
+            "levels": levels or {name: level for name, (level, _) in own.items()},
+            "at_cap": [name for name, (_, capped) in own.items() if capped],
             "marginal_period": arguments.marginal_period,
             "at_least": arguments.at_least or len(names) - len(set(given)),
             "given": list(dict.fromkeys(given)),
@@ -66,6 +78,7 @@ def run(arguments: Namespace, notes: Notes) -> None:
             "per_year": per_year,
             "years": chance.years,
             "episode_gap": chance.episode_gap,
+            "episode_gap_seconds": step and round(step * chance.episode_gap, 3),
             "within": arguments.within,
             **_in_time(joint, event, data, conditional=bool(given)),
         }
@@ -119,10 +132,6 @@ def _levels_and_sides(arguments: Namespace, data: Dataset) -> tuple[dict[str, fl
             levels |= dict.fromkeys(names, level)
             side |= dict.fromkeys(names, which)
     return levels, side
-
-
-def _own_levels(joint: bt.JointTail, period: float) -> dict[str, float]:
-    return dict(zip(map(str, joint.columns), joint.return_level(period).estimate.tolist(), strict=True))
 
 
 def _count(value: float) -> float:

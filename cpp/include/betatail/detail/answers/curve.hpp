@@ -15,6 +15,7 @@ namespace betatail::detail {
 struct CurvePoint {
   std::array<Bounded, 2> levels;  // times each variable's sign
   Observed observed;
+  double miss = 0;  // log(its rate / the rate wanted), which coarse data may keep from 0
 };
 
 class ReturnCurve {
@@ -33,6 +34,8 @@ class ReturnCurve {
     std::reverse(solutions.begin(), solutions.end());
     solutions.push_back(middle);
     for (Solution& solution : branches[both() ? 1 : 0]) solutions.push_back(std::move(solution));
+
+    solutions = on_recorded_values(std::move(solutions));
 
     Array<CurvePoint> curve(solutions.size());
     parallel_each(curve.size(), 1e7, [&](Index i) { curve[i] = point(solutions[i]); });
@@ -111,7 +114,7 @@ class ReturnCurve {
     for (int i = 1; i <= branch_points; ++i) {
       Array<double> p = last.p;
       const double wanted = middle.p[fixed] * std::exp(span * std::pow(1.0 * i / branch_points, 1.4));
-      p[fixed] = margin->chance(margin->level(wanted));  // ties allow only some chances
+      p[fixed] = margin->attainable(wanted);
       if (!(span * (p[fixed] - last.p[fixed]) > 0)) continue;
       Solution next = solve(p, {free == 0, free == 1}, last.episodes);
       if (span * (next.p[free] - last.p[free]) > 0) {
@@ -123,6 +126,35 @@ class ReturnCurve {
       last = std::move(next);
     }
     return found;
+  }
+
+  /// Rounded data allow only some levels. The variable that this moves further goes to such a level first,
+  /// and the other is solved for again. Points that then repeat or fall out of order are left out.
+  [[nodiscard]] Array<Solution> on_recorded_values(Array<Solution> solutions) const {
+    parallel_each(solutions.size(), 1e7, [&](Index i) {
+      Solution& at = solutions[i];
+      const auto attainable = [&](Index j) { return pair_->margin(j)->attainable(at.p[j]); };
+      const Index coarse = attainable(0) / at.p[0] < attainable(1) / at.p[1] ? 0 : 1;
+      if (attainable(coarse) == at.p[coarse] || attainable(coarse) == 0) return;
+      Array<double> p = at.p;
+      p[coarse] = attainable(coarse);
+      if (p[coarse] < 0.995 * at.p[coarse]) at = solve(p, {coarse == 1, coarse == 0}, at.episodes);
+      for (Index j = 0; j < 2; ++j) at.p[j] = attainable(j) > 0 ? attainable(j) : at.p[j];
+      at.chance = pair_->chance(at.p, 0).estimate;
+    });
+    // Where one level alone is already too rare, no level of the other gives the rate. Others must then do.
+    const auto lost = [&](const Solution& at) {
+      return std::max(at.p[0], at.p[1]) > most_p / 2 && miss(at) < -0.2;
+    };
+    const bool all_lost = std::all_of(solutions.begin(), solutions.end(), lost);
+    Array<Solution> kept;
+    for (Solution& at : solutions) {
+      if (lost(at) && !all_lost) continue;
+      const bool follows = kept.empty() || (at.p != kept.back().p && at.p[0] <= kept.back().p[0] &&
+                                            at.p[1] >= kept.back().p[1]);
+      if (follows) kept.push_back(std::move(at));
+    }
+    return kept;
   }
 
   /// The own chances at which the rate's limit on this side equals the rate wanted. Both are raised to one
@@ -168,7 +200,7 @@ class ReturnCurve {
           moved_by_both(levels[j], margin->level(p[j], -z_ * move[j]), margin->level(inner[j]), -1),
           moved_by_both(levels[j], margin->level(p[j], z_ * move[j]), margin->level(outer[j]), 1)};
     };
-    return {{range(0), range(1)}, pair_->observed_episodes(pair_->beyond(levels, true))};
+    return {{range(0), range(1)}, pair_->observed_episodes(pair_->beyond(levels, true)), miss(solution)};
   }
 
   const EventModel* pair_;

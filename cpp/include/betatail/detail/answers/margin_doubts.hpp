@@ -3,9 +3,12 @@
 #pragma once
 
 #include <betatail/detail/answers/answer.hpp>
+#include <betatail/detail/record/volatility.hpp>
 
 #include <algorithm>
 #include <cmath>
+#include <string>
+#include <utility>
 
 namespace betatail::detail {
 
@@ -28,24 +31,101 @@ inline Doubt doubt_of_cap(const Margin& margin, Index column, const Series& seri
                      : "ask about a level short of it"};
 }
 
-/// About variable j's tail, where `level` or its upper limit `high` rests on it.
+/// About a marginal period whose level lies at a cap, so that the event was taken to be reaching it.
+inline void doubt_level_at_cap(Doubts& doubts, const EventModel& model, Index j, double level) {
+  const auto margin = model.margin(j);
+  const double cap = margin->sorted().values[0];
+  if (!margin->is_just_short_of_cap(level)) return;
+  Doubt doubt = doubt_of_cap(*margin, model.column(j), model.series(j));
+  doubt.finding = text(
+      "no level is that rare: {columns} stops at ", digits(model.series(j).sign() * cap + 0.0), " on ",
+      counted(margin->capped(), "row"),
+      ", so the answer is about reaching that value, which happens more often than the marginal period says");
+  doubt.remedy = "state the levels in the data's units";
+  doubts.add(std::move(doubt), 1);
+}
+
+/// The values, short of the most extreme, that look like policy limits: they are four times as common as
+/// their neighbours, and plainly over a fifth of the values that get so far stop there. Rounding makes
+/// smaller heaps.
+inline Array<double> inner_limits(const SortedValues& sorted) {
+  Array<double> found;
+  for (Index begin = sorted.count_from(sorted.values[0]), end = 0; 4 * begin < sorted.n(); begin = end) {
+    end = sorted.count_from(sorted.values[begin]);
+    const double pile = number(end - begin);
+    if (end == sorted.n() || pile < 5 || pile < 4 * sorted.mean_tie_from(end)) continue;
+    if (wilson_limit(pile / number(end), number(end), -1.65) > 0.2) found.push_back(sorted.values[begin]);
+  }
+  return found;
+}
+
+/// About several limits, such as those of a book of policies, for a level or its upper limit `high`.
+inline void doubt_limits(Doubts& doubts, const EventModel& model, Index j, double high) {
+  const auto limits = model.own_rows(j).memo().get({model.column(j)},
+                                                   [&] { return inner_limits(model.margin(j)->sorted()); });
+  if (limits->empty() || high < limits->back()) return;
+  const double sign = model.series(j).sign();
+  std::string listed;
+  for (auto limit = limits->rbegin(); limit != limits->rend(); ++limit)
+    listed += (listed.empty() ? "" : ", ") + digits(sign * *limit, 12);
+  doubts.add({"capped",
+              {model.column(j)},
+              {{"cap", sign * limits->back()},
+               {"rows", number(model.margin(j)->sorted().count_from(limits->back()) -
+                               model.margin(j)->sorted().count_above(limits->back()))}},
+              text("values that pile up: many of {columns} stop at ", listed,
+                   ", as at policy limits, so its tail is that of the capped values, and the uncapped one is "
+                   "heavier"),
+              "ask about a level short of the lowest limit, or about rows that share one limit"});
+}
+
+inline void doubt_volatility(Doubts& doubts, const EventModel& model, Index j) {
+  const Subrecord& rows = model.own_rows(j);
+  if (!rows.is_in_time() || model.record().table().block_length == 1) return;
+  const auto swing = rows.memo().get({model.column(j)}, [&] {
+    return has_volatility_swings(model.own(j), rows.timeline(), rows.steps_a_year());
+  });
+  if (!*swing) return;
+  doubts.pool(
+      "volatility", model.column(j),
+      "slow swings in volatility: {columns} has calm and wild spells, and a record holds too few of them to "
+      "settle its extremes, so the answer is less sure than its interval says",
+      "take it as an average over the spells in this record, or divide the values by their recent "
+      "volatility");
+}
+
+/// About a point of a return curve whose rate is exp(`miss`) times the one asked for.
+inline void doubt_coarse_point(Doubts& doubts, const EventModel& pair, double miss) {
+  if (!(std::abs(miss) > std::log(1.25))) return;
+  doubts.add({"rounded",
+              pair.columns(),
+              {{"factor", std::exp(miss)}},
+              text("{columns} take only coarse values, so some points of the curve are passed ",
+                   digits(std::exp(miss), 2), " times as often as was asked"),
+              "ask for the period of the point that you mean"},
+             std::abs(miss));
+}
+
+/// About variable j's tail, where `level` or its upper limit `high` rests on it. A caller's level is its own
+/// limit.
 inline void doubt_margin(Doubts& doubts, const EventModel& model, Index j, double level, double high) {
   constexpr double fewest_excesses = 15;
   const auto margin = model.margin(j);
-  if (high < margin->threshold()) return;
   const Index column = model.column(j);
+  doubt_volatility(doubts, model, j);
+  if (high < margin->threshold()) return;
+  doubt_limits(doubts, model, j, high);
   if (margin->capped() > 0) {
     doubts.add(doubt_of_cap(*margin, column, model.series(j)));
-  } else if (margin->has_tail() && margin->chance(level) == 0) {
+  } else if (level == high && margin->has_tail() && margin->tail().ended(level - margin->threshold()) > 0.5) {
     const Pareto& law = margin->tail().law();
-    const double end = model.series(j).sign() *
-                       std::max(margin->threshold() - law.scale / law.shape, margin->sorted().values[0]);
+    const double last = law.shape < 0 ? std::min(level, margin->threshold() - law.scale / law.shape) : level;
+    const double end = model.series(j).sign() * std::max(last, margin->sorted().values[0]);
     doubts.add({"end",
                 {column},
                 {{"end", end}},
-                text("beyond the end of a tail: that fitted to {columns} ends at ", digits(end, 4),
-                     ", short of the level, so its chance is estimated as 0; but no record proves a level "
-                     "impossible"),
+                text("beyond the end of a tail: that fitted to {columns} probably ends near ", digits(end, 4),
+                     ", short of the level; but no record proves a level impossible"),
                 "go by the cautious end of the interval"});
   }
   if (!margin->has_tail() || margin->is_counted(high)) return;

@@ -112,10 +112,28 @@ class EventModel {
 
   [[nodiscard]] std::shared_ptr<const Margin> margin(Index j) const {
     return own_rows(j).memo().get({column(j)}, [&] {
-      return Margin(SortedValues(own(j), [&](Key key) { return series(j).value(key); }),
-                    record_->threshold(column(j)), own_rows(j).sample({column(j)})->block_length,
-                    series(j).label());
+      const Subrecord& rows = own_rows(j);
+      const auto value = [&](Key key) { return series(j).value(key); };
+      // The peaks are the variable's own affair, so the caller's run length changes no chance a row.
+      Declustering declustering;
+      if (!record_->threshold(column(j)) && record_->table().block_length != 1) {
+        const Lag gap = rows.automatic_gap(column(j));
+        declustering = {gap, rows.episodes(column(j), gap)};
+        if (const Unthinned* all = rows.unthinned()) {
+          declustering.gap = all->lag(gap);
+          declustering.unthinned.emplace(all->variable(column(j)), value);
+        }
+      }
+      return Margin(SortedValues(own(j), value), record_->threshold(column(j)), declustering,
+                    rows.sample({column(j)})->block_length, series(j).label());
     });
+  }
+
+  /// Infinite values leave a variable without a law in its own units.
+  [[nodiscard]] bool has_margin(Index j) const {
+    const auto ranked = own(j).column().top(own(j).n());
+    return std::isfinite(series(j).value(own(j).keys()[ranked->rows[0]]) -
+                         series(j).value(own(j).keys()[ranked->rows.back()]));
   }
 
   /// With its own run length, so that a marginal period means what it does for the variable alone.
@@ -213,8 +231,10 @@ class EventModel {
     constexpr Index fewest = Sample::fewest_rows;
     require(record_->n() >= fewest, "the data have only ", counted(record_->n(), "row"),
             ", and it takes at least ", fewest, "; use a longer record");
-    require(rows_->n() >= fewest, "only ", rows_->n(), " of the ", record_->n(), " rows are complete in ",
-            list, ", and it takes at least ", fewest, "; ask about fewer or other variables");
+    require(
+        rows_->n() >= fewest, "only ", rows_->n(), " of the ", record_->n(), " rows are complete in ", list,
+        ", and it takes at least ", fewest, "; ask about fewer or other variables",
+        record_->table().timeline.is_dated() && !windows_ ? ", or allow a lag between them with within" : "");
     if (windows_) {
       throw Refusal({"",
                      {},

@@ -47,6 +47,8 @@ inline Answers frequencies(const EventModel& model, Stated stated, const Points&
       doubt_margin(doubts, model, j, at.level(j), at.level(j));
       doubt_rounding(doubts, model, j, at.level(j));
     }
+    for (Index j = 0; stated == Stated::periods && at.has_levels() && j < model.size(); ++j)
+      doubt_level_at_cap(doubts, model, j, at.level(j));
     const Bounded& range = answers.values[i].range;
     if (period) doubt_period(doubts, model, std::isfinite(range.estimate) ? range.estimate : range.low);
     if (stated == Stated::periods) doubt_period(doubts, model, levels.row(i).maxCoeff());
@@ -56,7 +58,7 @@ inline Answers frequencies(const EventModel& model, Stated stated, const Points&
     // One variable's chance is its p, whatever the record holds, unless a fitted tail gave that p.
     for (Index j = 0; j < model.size() && (model.size() > 1 || (in_units && !period)); ++j) {
       doubt_rarity(doubts, at.p()[j], model.own_rows(j).n());
-      if (!in_units) doubt_tie(doubts, model.column(j), model.own(j), at.p()[j]);
+      if (!at.has_levels()) doubt_tie(doubts, model.column(j), model.own(j), at.p()[j]);
     }
   }
   doubt_rows(doubts, model);
@@ -76,7 +78,7 @@ inline Answers return_levels(const Record& record, const Columns& columns, State
     for (Index i = 0; i < rarities.rows(); ++i) {
       checkpoint();
       const double p = in_years ? chance_once_in(alone, 0, "period", rarities(i, j)) : rarities(i, j);
-      const Answer level = level_at(alone, p, in_years ? alone.own_episodes(0)->extension_error(p) : 0, z);
+      const Answer level = level_at(alone, p, in_years, z);
       if (in_years) doubt_period(answers.doubts, alone, rarities(i, j));
       if (!in_years) doubt_rarity(answers.doubts, p, alone.rows().n());
       doubt_margin(answers.doubts, alone, 0, level.range.estimate, level.range.high);
@@ -129,6 +131,7 @@ inline Answers return_curve(const EventModel& pair, Stated stated, double rarity
       doubt_margin(answers.doubts, pair, j, level.estimate, level.high);
       answers.values.push_back({in_units(level, pair.series(j).sign()), point.observed});
     }
+    doubt_coarse_point(answers.doubts, pair, point.miss);
     doubt_levels_against_count(answers.doubts, pair, point.levels.data(), rate, in_years);
   }
   doubt_rows(answers.doubts, pair);

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <string>
 
 namespace betatail::detail {
 
@@ -26,24 +27,41 @@ inline bool extremes_differ(const Variable& whole, const Variable& part) {
          std::abs(found - expected) > 3 * std::sqrt(variance);
 }
 
-/// About rows that had to be thinned to a common step.
-inline void doubt_thinning(Doubts& doubts, const Columns& columns, const Timeline& timeline) {
-  if (timeline.left_out() == 0) return;
-  doubts.add(
-      {"steps",
-       columns,
-       {{"rows", number(timeline.n())}, {"left_out", number(timeline.left_out())}},
-       text("a step that changes: the rows of {columns} were thinned to a step of ", timeline.step_text(),
-            ", which leaves ", timeline.n(), " of ", timeline.n() + timeline.left_out(),
-            ". Chances rest on those, while episodes are counted in the finer rows too, and short ones "
-            "are missed wherever the rows are coarse"),
-       "for a finer step, keep only the part of the record that has it"});
+/// About rows that a question had to leave out, so that the others stand for equal times.
+inline void doubt_left_out(Doubts& doubts, const Columns& columns, const Timeline& timeline) {
+  const auto [finer, coarser, closed] = timeline.left_out();
+  if (finer + coarser > 0) {
+    std::string finding = text("a step that changes: ", timeline.n(),
+                               " rows of {columns} are used, at a step of ", timeline.step_text());
+    if (coarser > 0)
+      finding +=
+          text("; ", coarser, " at a coarser step are left out with their time, be that a season or a calm");
+    if (finer > 0)
+      finding += text(
+          "; ", finer,
+          " between them count only for episodes, so short ones are missed where there are no such rows");
+    doubts.add({"steps",
+                columns,
+                {{"rows", number(timeline.n())}, {"left_out", number(finer + coarser)}},
+                finding,
+                "for another step, thin the rows to it, or keep only the part of the record that has it"});
+  }
+  if (closed > 0) {
+    doubts.add({"calendar",
+                columns,
+                {{"left_out", number(closed)}},
+                text("part of the time only: most of the record of {columns} passes over some months, days "
+                     "or hours, so events "
+                     "are counted in the others alone, and ",
+                     closed, " rows are left out"),
+                "for the whole year, keep only the years that are complete"});
+  }
 }
 
 /// About the rows on which the dependence of `columns` is estimated, whatever their levels.
 inline void doubt_rows(Doubts& doubts, const Record& record, const Columns& columns, const Subrecord& rows,
                        const Sample& sample, bool of_windows) {
-  doubt_thinning(doubts, columns, rows.timeline());
+  doubt_left_out(doubts, columns, rows.timeline());
   const Index rising = sample.sorted_by();
   const Index sorted = rising >= 0 ? columns[static_cast<std::size_t>(rising)] : record.sorted_by(columns);
   if (sorted >= 0 && !record.table().block_length && (sample.d() > 1 || rising < 0)) {
@@ -121,8 +139,10 @@ inline void doubt_calendar(Doubts& doubts, const EventModel& model) {
   const Table& table = model.record().table();
   const Timeline& timeline = model.rows().timeline();
   if (table.per_year) return;
-  if (const double skipped = std::min(table.timeline.scattered(), timeline.scattered());
-      skipped > 0.2 && timeline.step() < 2 * month_seconds) {
+  // An off-season leaves one hole a year, which is no skip.
+  const double skipped =
+      std::min(table.timeline.scattered(), timeline.scattered() - 1 / timeline.per_year().value_or(1));
+  if (skipped > 0.2) {
     doubts.add({"calendar",
                 {},
                 {{"skipped", skipped}},
@@ -130,13 +150,25 @@ inline void doubt_calendar(Doubts& doubts, const EventModel& model) {
                      "% of the rows, which was taken for missing data"),
                 "if rows were left out because nothing happened, give {per_year}"});
   }
-  const auto covered = [](const Subrecord& rows) {
-    return rows.per_year().value_or(0) * rows.timeline().step() / (year_days * day_seconds);
+  if (timeline.evenness() < 0.6) {
+    doubts.add({"calendar",
+                model.columns(),
+                {{"evenness", timeline.evenness()}},
+                "an uneven calendar: the record of {columns} has some months or hours far more often than "
+                "others, so the "
+                "answer leans towards those",
+                "keep only the years that are complete, or only the usual season"});
+  }
+  // Windows reach over hours that a variable lacks, so for them only the season matters.
+  const auto covered = [&](const Subrecord& rows) {
+    const double whole = model.has_windows() ? rows.timeline().steps_a_year().value_or(1)
+                                             : year_days * day_seconds / rows.timeline().step();
+    return rows.per_year().value_or(0) / whole;
   };
   for (const Index column : model.columns()) {
     if (covered(model.rows()) >= 0.85 * covered(*model.record().complete({column}))) continue;
     doubts.pool("calendar", column,
-                text("part of the year only: the rows that {columns} shares with the other variables cover ",
+                text("part of the year only: the rows shared by {columns} and the other variables cover ",
                      decimals(100 * covered(model.rows()), 0),
                      "% of a year, and the event is counted in that part alone"),
                 "check that this season, or these days and hours, are the ones you mean");

@@ -27,7 +27,8 @@ inline Eigen::MatrixXd error_correlation(const EventModel& model, const Array<do
   Array<std::shared_ptr<const Ranks>> ranks;
   Array<double> used = model.at(p).p;
   for (Index j = 0; j < d; ++j) {
-    used[j] = std::clamp(used[j], std::min(0.25, 1.9 * std::pow(model.sample().observations(), -0.4)), 0.9);
+    used[j] =
+        std::clamp(used[j], std::min(0.2, peaks_per_root / std::sqrt(model.sample().observations())), 0.9);
     ranks.push_back(model.sample().variables[j]->ranks(used[j] * n));
   }
   Eigen::MatrixXd correlation = Eigen::MatrixXd::Identity(d, d);

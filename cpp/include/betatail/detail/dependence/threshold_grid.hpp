@@ -131,8 +131,9 @@ class ThresholdGrid {
     if (steps <= longest_approach) top = corner_chance_ * std::exp(steps * grid_step);
     corner = static_cast<Index>(std::min<double>(steps, longest_approach));
 
-    // 3. Count, down to a few rows.
-    for (Index i = 0; i < most_thresholds && (i == 0 || n * lead_at(i) >= 2.5); ++i) {
+    // 3. Count, down to a few rows or one cluster. Inside that cluster, a count that falls is no sign of a
+    // collapse.
+    for (Index i = 0; i < most_thresholds && (i == 0 || n * lead_at(i) >= std::max(2.5, dispersion)); ++i) {
       const Event there = at(event, lead_at(i));
       const Count count = counter.count(there);
       CountedShare counted = share_of(there, count, n);

@@ -1,51 +1,49 @@
-// One variable's law: the data's own up to a threshold, and a generalised Pareto tail beyond it.
+// One variable's law: the data's own up to a threshold, and beyond it a generalised Pareto law of the peaks
+// of its episodes. The rate of the peaks becomes a chance a row through the mean size of the episodes at that
+// level.
+//
 // Large values are extreme here. Each method gives the estimate at z = 0, and else the limit on z's side.
 #pragma once
 
-#include <betatail/detail/base/checks.hpp>
 #include <betatail/detail/margins/pareto_tail.hpp>
+#include <betatail/detail/margins/threshold.hpp>
+#include <betatail/detail/record/episode_rate.hpp>
 
 #include <algorithm>
 #include <cmath>
+#include <memory>
 #include <optional>
 #include <string>
 #include <utility>
 
 namespace betatail::detail {
 
+/// How a variable's extremes cluster. By default they do not.
+struct Declustering {
+  Lag gap;
+  std::shared_ptr<const EpisodeRate> episodes = std::make_shared<const EpisodeRate>();
+  /// If the rows were thinned, the values of all of them, to which `gap` then refers.
+  std::optional<SortedValues> unthinned = std::nullopt;
+};
+
 class Margin {
  public:
   /// `block` rows hold a cluster. `label` names the variable in errors.
-  Margin(SortedValues sorted, std::optional<double> threshold, Index block, std::string label)
-      : sorted_(std::move(sorted)), block_(block), capped_(capped_count(sorted_)), label_(std::move(label)) {
+  Margin(SortedValues sorted, std::optional<double> threshold, const Declustering& declustering, Index block,
+         std::string label)
+      : sorted_(std::move(sorted)), block_(block), capped_(sorted_.capped_count()), label_(std::move(label)) {
     const Array<double>& values = sorted_.values;
     require_domain(std::isfinite(values.front() - values.back()), label_,
                    " has infinite values, so it has no levels in its own units; replace them, or ask by p");
-    std::optional<Excesses> excesses;
-    if (threshold) {
-      require_domain(std::isfinite(values.front() - *threshold), "the threshold of ", label_,
-                     " must be finite");
-      const Index count = sorted_.count_above(*threshold);
-      require_domain(can_fit(sorted_, count, 0), "the threshold of ", label_, " has ", count,
-                     " values beyond it, and a tail needs ", least_excesses, ", of ", least_distinct_excesses,
-                     " different sizes; give a less extreme threshold, or none");
-      excesses = plain_excesses(sorted_, *threshold, block);
-      excesses->misfit = !follows_one_law(sorted_, *excesses);
-    } else {
-      excesses = automatic_excesses(sorted_, block);
-    }
+    const std::optional<Excesses> excesses =
+        threshold ? plain_excesses(*threshold) : chosen_excesses(declustering);
     threshold_ = excesses ? excesses->threshold : values[0];
     if (!excesses) return;
-    count_ = excesses->sizes.size();
+    count_ = sorted_.count_above(threshold_);
     misfit_ = excesses->misfit;
     censored_ = excesses->censored > 0;
-    tail_.emplace(*excesses, n(), sorted_.count_inflation(count_, block), !threshold);
-    // A tail fitted to rounded values may end inside the last step, though a value was recorded there.
-    if (excesses->step == 0 || censored_) return;
-    const double last_step = tail_->chance(std::max(0.0, values[0] - excesses->step - threshold_), 0);
-    if (10 * tail_->chance(values[0] - threshold_, 0) > last_step) return;
-    const double seen = static_cast<double>(sorted_.count_from(values[0])) / static_cast<double>(n());
-    top_chance_ = last_step > 0 ? std::min(seen, last_step) : seen;
+    lattice_ = excesses->lattice;
+    tail_.emplace(*excesses, episodes_->rate(number(count_) / number(n())), threshold.has_value());
   }
 
   [[nodiscard]] Index n() const { return sorted_.n(); }
@@ -64,57 +62,118 @@ class Margin {
              n(), " rows), so it has no tail to follow beyond the data; ask about a level within them"));
   }
 
+  /// The law of all the exceedances, and not of their peaks alone.
+  [[nodiscard]] Pareto law_of_exceedances() const {
+    const auto all = declustered_ ? Peaks(sorted_, {}, block_).cleaned_over(threshold_) : std::nullopt;
+    return all ? ParetoTail(*all, 1, false).law() : tail().law();
+  }
+
   /// Whether the chance of this level is the data's own share.
   [[nodiscard]] bool is_counted(double level) const {
     return level < threshold_ || (!tail_ && capped_ > 0) || (has_high_pile() && level < sorted_.values[0]);
   }
 
+  /// Whether the limits at this chance are those of the peaks' rate, and so lack the error in the size of
+  /// episodes.
+  [[nodiscard]] bool rests_on_peaks(double chance) const { return declustered_ && is_fitted(chance); }
+
+  /// Whether being beyond this level means reaching the cap.
+  [[nodiscard]] bool is_just_short_of_cap(double level) const {
+    return capped_ > 0 && level < sorted_.values[0] &&
+           std::nextafter(level, sorted_.values[0]) == sorted_.values[0];
+  }
+
+  /// Whether some level has this chance, which a variable without a tail cannot say beyond its data.
+  [[nodiscard]] bool has_level(double chance) const { return tail_ || capped_ > 0 || depth_of(chance) > 0; }
+
   /// The chance a row of a value strictly above `level`.
   [[nodiscard]] double chance(double level, double z = 0) const {
     if (is_counted(level)) {
       const Index count = sorted_.count_above(level);
-      const double share = static_cast<double>(count) / static_cast<double>(n());
+      const double share = number(count) / number(n());
       return z == 0 ? share : wilson_limit(share, independent_rows(count), z);
     }
     if (censored_ && z <= 0 && level >= sorted_.values[0]) return 0;
-    return std::max(tail().chance(level - threshold_, z),
-                    z >= 0 && level < sorted_.values[0] ? top_chance_ : 0);
+    const double rate = tail().rate(lattice_.floor(level) - threshold_, z);
+    return rate > 0 ? std::min(1.0, episodes_->chance(rate)) : 0;
   }
 
   /// The least level whose chance is at most `chance`.
   [[nodiscard]] double level(double chance, double z = 0) const {
-    const auto size = static_cast<double>(n());
-    const auto fitted = static_cast<double>(has_high_pile() ? capped_ : count_);
-    if (chance * size < fitted || (!tail_ && capped_ == 0 && depth_of(chance) == 0)) {
-      const double found = threshold_ + tail().excess(chance, z);
+    if (is_fitted(chance) || !has_level(chance)) {
+      const double found = lattice_.ceil(threshold_ + tail().excess(episodes_->rate(chance), z));
       if (has_high_pile()) return z > 0 ? std::max(found, sorted_.values[0]) : sorted_.values[0];
-      if (z >= 0 && chance < top_chance_) return std::max(found, sorted_.values[0]);
       return censored_ && z <= 0 ? std::min(found, sorted_.values[0]) : found;
     }
     if (z != 0) {
       const double spread = std::sqrt(chance * (1 - chance) / independent_rows(depth_of(chance)));
-      return level(std::clamp(chance - z * spread, std::min(chance, 1 / size), 1.0));
+      return level(std::clamp(chance - z * spread, std::min(chance, 1 / number(n())), 1.0));
     }
     return sorted_.values[depth_of(chance)];
   }
 
+  /// The chance of `level(chance)`. It is less than `chance` where the data are rounded, tied or counted.
+  [[nodiscard]] double attainable(double chance) const {
+    const bool smooth = is_fitted(chance) && !lattice_.is_rounded() && !censored_;
+    return smooth ? chance : this->chance(level(chance));
+  }
+
  private:
+  [[nodiscard]] Excesses plain_excesses(double threshold) const {
+    require_domain(std::isfinite(sorted_.values[0] - threshold), "the threshold of ", label_,
+                   " must be finite");
+    std::optional<Excesses> found = Peaks(sorted_, {}, block_).over(threshold);
+    if (!found) {
+      throw std::domain_error(text("the threshold of ", label_, " has ", sorted_.count_above(threshold),
+                                   " values beyond it, and a tail needs ", least_excesses, ", of ",
+                                   least_distinct_excesses,
+                                   " different sizes; give a less extreme threshold, or none"));
+    }
+    found->misfit = !follows_one_law(*found);
+    return *found;
+  }
+
+  /// A record with too few episodes falls back on all its exceedances, whose clusters then widen the
+  /// interval.
+  std::optional<Excesses> chosen_excesses(const Declustering& declustering) {
+    if (declustering.gap.ticks > 0) {
+      const SortedValues& all = declustering.unthinned ? *declustering.unthinned : sorted_;
+      // The upper limit of the rate at the threshold needs some room below the level at which episodes merge.
+      const double merging = declustering.episodes->merging_chance();
+      const Index deepest = all.count_above(sorted_.values[depth_of(0.7 * merging)]);
+      std::optional<Excesses> found = automatic_excesses(Peaks(all, declustering.gap, block_), deepest);
+      const Index beyond = found ? sorted_.count_above(found->threshold) : 0;
+      declustered_ = beyond > 0 && number(beyond) <= merging * number(n());
+      if (declustered_) {
+        episodes_ = declustering.episodes;
+        return found;
+      }
+    }
+    return automatic_excesses(Peaks(sorted_, {}, block_), n());
+  }
+
   /// With so many values at the cap, every level short of it has enough beyond it to be counted.
   [[nodiscard]] bool has_high_pile() const { return censored_ && capped_ >= 50; }
+
+  [[nodiscard]] bool is_fitted(double chance) const {
+    return chance * number(n()) * (1 + 1e-12) < number(has_high_pile() ? capped_ : count_);
+  }
 
   [[nodiscard]] Index depth_of(double chance) const { return std::min(n() - 1, rows_in_share(chance, n())); }
 
   [[nodiscard]] double independent_rows(Index count) const {
-    return static_cast<double>(n()) / sorted_.count_inflation(count, block_);
+    return number(n()) / count_inflation(sorted_.ranked->rows.data(), count, n(), block_);
   }
 
   SortedValues sorted_;
   Index block_;
   Index capped_;
   std::string label_;
+  std::shared_ptr<const EpisodeRate> episodes_ = std::make_shared<const EpisodeRate>();
+  Lattice lattice_;
   double threshold_ = 0;
-  double top_chance_ = 0;  // of the largest value, where the tail ends within its step of rounding
   Index count_ = 0;
+  bool declustered_ = false;
   bool misfit_ = false;
   bool censored_ = false;
   std::optional<ParetoTail> tail_;

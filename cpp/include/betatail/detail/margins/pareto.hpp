@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <tuple>
 #include <utility>
 
 namespace betatail::detail {
@@ -63,18 +64,25 @@ class ParetoLikelihood {
             -uncensored() * (std::log(scale) + std::log(largest_)) - total / scale - ratio * sum};
   }
 
-  [[nodiscard]] ParetoFit best() const {
+  /// The fit with the highest `score`, which is a log density.
+  template <class Score>
+  [[nodiscard]] ParetoFit highest(const Score& score) const {
     const auto stride = [](double bend) { return 1 + std::abs(bend) / 4; };
-    ParetoFit top = at(0);
+    const auto score_at = [&](double bend) { return score(at(bend)); };
+    double best_bend = 0;
+    double top = score_at(0);
     for (const double direction : {-1.0, 1.0}) {
       for (double bend = direction; bend > least_bend && bend < most_bend; bend += direction * stride(bend)) {
-        const ParetoFit fit = at(bend);
-        if (fit.log_likelihood < top.log_likelihood - hopeless) break;
-        if (fit.log_likelihood > top.log_likelihood) top = fit;
+        const double here = score_at(bend);
+        if (here < top - hopeless) break;
+        if (here > top) std::tie(top, best_bend) = std::pair(here, bend);
       }
     }
-    return at(peak_of([&](double bend) { return at(bend).log_likelihood; }, top.bend - stride(top.bend),
-                      top.bend + stride(top.bend)));
+    return at(peak_of(score_at, best_bend - stride(best_bend), best_bend + stride(best_bend)));
+  }
+
+  [[nodiscard]] ParetoFit best() const {
+    return highest([](const ParetoFit& fit) { return fit.log_likelihood; });
   }
 
  private:

@@ -1,10 +1,11 @@
-// A fitted tail and its limits. Those are the envelope of the laws on the edge of the likelihood region in
-// (share beyond the threshold, scale, shape), so the limits of a level and of a chance are each other's
-// inverses. The likelihood is tabulated once, and a limit then costs the same for any number of excesses.
+// A fitted generalised Pareto tail. The equations are those of docs/margins.md.
+//
+// The estimate of a rate is its posterior mean, and limits are posterior quantiles, so those of a level and
+// of a rate are each other's inverses. After the fit, an answer costs the same for any number of excesses.
 #pragma once
 
-#include <betatail/detail/margins/threshold.hpp>
-#include <betatail/detail/record/event.hpp>
+#include <betatail/detail/margins/pareto_posterior.hpp>
+#include <betatail/detail/margins/peaks.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -14,123 +15,137 @@ namespace betatail::detail {
 
 class ParetoTail {
  public:
-  /// The estimate is the plain maximum of the likelihood, or if `unbiased` has its shape corrected.
-  ParetoTail(const Excesses& excesses, Index n, double count_inflation, bool unbiased)
-      : n_(static_cast<double>(n)),
-        share_(static_cast<double>(excesses.sizes.size()) / n_),
-        independent_rows_(n_ / count_inflation),
-        inflation_(excesses.inflation) {
+  /// `rate` is that a row of the peaks beyond the threshold. A `plain` tail has a flat prior, and its
+  /// estimate is the maximum of the likelihood.
+  ParetoTail(const Excesses& excesses, double rate, bool plain)
+      : rate_(rate),
+        rate_variance_(excesses.count_inflation * std::max(0.0, 1 - rate) / number(excesses.sizes.size())),
+        trusted_(std::log(records_trusted * number(excesses.sizes.size()))),
+        plain_(plain) {
     const ParetoLikelihood likelihood = excesses.likelihood();
-    const ParetoFit best = likelihood.best();
     independent_excesses_ = likelihood.uncensored() / excesses.inflation;
-    profile_.push_back({best.law, 0});
-    for (const double direction : {-1.0, 1.0}) tabulate(likelihood, best, direction);
-    law_ = unbiased ? without_bias(likelihood, best) : best.law;
+    // Clustering that is left among the peaks widens the limits, and leaves the estimate as it is.
+    widened_ = ParetoPosterior(likelihood, independent_excesses_, plain);
+    posterior_ = excesses.inflation == 1 || plain
+                     ? widened_
+                     : ParetoPosterior(likelihood, likelihood.uncensored(), plain);
+    law_ = plain ? likelihood.best().law : likelihood.at(posterior_.mean_bend).law;
   }
 
+  /// One law that sums the posterior up.
   [[nodiscard]] const Pareto& law() const { return law_; }
   [[nodiscard]] double independent_excesses() const { return independent_excesses_; }
+  /// For whatever has to draw from it. The log rate of the peaks is normal, with `rate_variance`.
+  [[nodiscard]] const ParetoPosterior& posterior() const { return widened_; }
+  [[nodiscard]] double rate_variance() const { return rate_variance_; }
 
-  /// The chance a row of more than this excess; its upper limit for z > 0, and its lower one for z < 0.
-  [[nodiscard]] double chance(double excess, double z) const {
-    const double found = envelope(z, [&](const Pareto& law, double share, double trusted) {
-      const double edge = law.excess(trusted);
-      const double rarity = std::isfinite(trusted) && excess > edge
-                                ? trusted + (excess - edge) / (law.scale * std::exp(law.shape * trusted))
-                                : law.rarity(excess);
-      return share * std::exp(-rarity);
-    });
-    return z > 0 ? std::max(found, std::numeric_limits<double>::min()) : found;
+  /// The rate a row of peaks with more than this excess; its upper limit for z > 0, and its lower one for z <
+  /// 0.
+  [[nodiscard]] double rate(double excess, double z) const {
+    const double estimate = rate_ * mean_share(excess);
+    if (z == 0) return estimate;
+    const Array<double> means = mean_rarities(excess, z > 0);
+    const auto miss = [&](double rarity) { return log_odds_within(means, rarity) + log_odds(z); };
+    const double start = std::min(-std::log(estimate / rate_), 50.0);
+    const double limit = rate_ * std::exp(-rising_root(miss, start, -5, 800, 1e-10));
+    return z > 0 ? std::max({limit, estimate, tiny}) : std::min(limit, estimate);
   }
 
-  /// The inverse of `chance`.
-  [[nodiscard]] double excess(double chance, double z) const {
-    return envelope(z, [&](const Pareto& law, double share, double trusted) {
-      const double rarity = std::log(share) - std::log(chance);
-      if (rarity <= trusted) return law.excess(rarity);
-      return law.excess(trusted) + (rarity - trusted) * law.scale * std::exp(law.shape * trusted);
-    });
+  /// The inverse of `rate`.
+  [[nodiscard]] double excess(double rate, double z) const {
+    const double rarity = std::log(rate_) - std::log(rate);
+    if (!std::isfinite(rarity)) return plain_ && z <= 0 ? law_.excess(rarity) : rarity;
+    // The search runs over asinh(excess / scale), which is linear near the threshold and logarithmic far out.
+    const auto solve = [&](const auto& miss) {
+      const double start = std::asinh(std::min(law_.excess(std::min(rarity, trusted_)) / law_.scale, 1e300));
+      const auto in_asinh = [&](double t) { return miss(law_.scale * std::sinh(t)); };
+      return law_.scale * std::sinh(rising_root(in_asinh, start, -3, 700, 1e-11));
+    };
+    const double estimate =
+        plain_ ? law_.excess(rarity) : solve([&](double y) { return -std::log(mean_share(y)) - rarity; });
+    if (z == 0) return estimate;
+    const double limit =
+        solve([&](double y) { return -log_odds_within(mean_rarities(y, z > 0), rarity) - log_odds(z); });
+    return z > 0 ? std::max(limit, estimate) : std::min(limit, estimate);
+  }
+
+  /// The posterior probability that the tail ends short of this excess.
+  [[nodiscard]] double ended(double excess) const {
+    if (plain_) return std::isinf(law_.rarity(excess)) ? 1 : 0;
+    double sum = 0;
+    for (const ParetoPosterior::Node& node : posterior_.nodes)
+      sum += std::isinf(node.law.rarity(excess)) ? node.weight : 0;
+    return sum;
   }
 
  private:
-  struct Node {
-    Pareto law;       // the best with its ratio of shape to scale
-    double distance;  // the root of its deviance
-  };
+  static constexpr double records_trusted = 10;
+  static constexpr double tiny = std::numeric_limits<double>::min();
 
-  /// From m independent excesses, the maximum-likelihood shape is too low by about 3 / m (Giles, Feng and
-  /// Godwin 2016), which is 3 / sqrt(m) standard errors along the profile likelihood. Clusters up to double
-  /// that bias in simulations, since the rows beside the highest peak look like a tail that ends there.
-  [[nodiscard]] Pareto without_bias(const ParetoLikelihood& likelihood, const ParetoFit& best) const {
-    const double distance = std::min(1.0, 3 * (2 - 1 / inflation_) / std::sqrt(independent_excesses_));
-    const auto miss = [&](double bend) { return distance_of(likelihood.at(bend), best) - distance; };
-    return likelihood.at(rising_root(miss, best.bend, best.bend, ParetoLikelihood::most_bend, 1e-9)).law;
+  /// -log P[excess > y] under one law. No record proves that a tail ends, so an `open` tail with a negative
+  /// shape is followed only to the level that ten such records would reach, and is exponential from there
+  /// (equation 3).
+  [[nodiscard]] double rarity_of(const Pareto& law, double y, bool open) const {
+    if (y <= 0) return y / law.scale;
+    const double rarity = law.rarity(y);
+    if (!open || law.shape >= 0 || rarity <= trusted_) return rarity;
+    return trusted_ + (y - law.excess(trusted_)) / (law.scale * std::exp(law.shape * trusted_));
   }
 
-  [[nodiscard]] double distance_of(const ParetoFit& fit, const ParetoFit& best) const {
-    return std::sqrt(std::max(0.0, 2 * (best.log_likelihood - fit.log_likelihood) / inflation_));
+  /// Equation 4: over the gamma law, the mean of exp(-rarity) has a closed form.
+  [[nodiscard]] double mean_share(double y) const {
+    if (plain_) return std::exp(-law_.rarity(y));
+    double sum = tiny;
+    for (const ParetoPosterior::Node& node : posterior_.nodes)
+      sum +=
+          node.weight * std::exp((1 - posterior_.size) *
+                                 std::log1p(std::max(-0.9, rarity_of(node.law, y, true) / posterior_.size)));
+    return sum;
   }
 
-  void tabulate(const ParetoLikelihood& likelihood, const ParetoFit& best, double direction) {
-    constexpr double spacing = 0.1;
-    constexpr double farthest = 9;  // the z of any confidence level below 1
-    double stride = 0.01;
-    double distance = 0;
-    for (double bend = best.bend; distance < farthest;) {
-      bend += direction * stride;
-      if (direction < 0 ? bend < ParetoLikelihood::least_bend : bend > ParetoLikelihood::most_bend) break;
-      const ParetoFit fit = likelihood.at(bend);
-      const double next = distance_of(fit, best);
-      stride *= std::clamp(spacing / std::abs(next - distance), 0.5, 2.0);
-      stride = std::clamp(stride, 1e-4, 0.25 + std::abs(bend) / 16);
-      distance = next;
-      profile_.push_back({fit.law, distance});
+  [[nodiscard]] Array<double> mean_rarities(double y, bool open) const {
+    Array<double> means;
+    for (const ParetoPosterior::Node& node : widened_.nodes)
+      means.push_back(std::min(1e50, rarity_of(node.law, y, open) * (widened_.size - 1) / widened_.size));
+    return means;
+  }
+
+  /// The posterior log odds that a level's rarity, counted from the estimated rate, is at most `rarity`. At
+  /// each node it is a gamma variate plus the rate's error, taken as one gamma law with the same three
+  /// cumulants. The cube root of that is very nearly normal (Wilson and Hilferty 1931).
+  [[nodiscard]] double log_odds_within(const Array<double>& means, double rarity) const {
+    double within = tiny;
+    double beyond = tiny;
+    for (Index i = 0; i < means.size(); ++i) {
+      const double mean = std::max(means[i], 0.0);
+      const double own = mean * mean / (widened_.size - 1);
+      const double variance = own + rate_variance_ + 1e-20;
+      const double deviation = std::sqrt(variance);
+      const double skew =
+          (2 * own * mean / (widened_.size - 1) + rate_variance_ * rate_variance_) / (variance * deviation) +
+          1e-6;
+      const double x =
+          6 / skew * (std::cbrt(1 + skew * (rarity - means[i]) / (2 * deviation)) - 1) + skew / 6;
+      const double tail = means[i] < 1e50 ? std::erfc(std::abs(x) / root_two) / 2 : 0;
+      within += widened_.nodes[i].weight * (x < 0 ? tail : 1 - tail);
+      beyond += widened_.nodes[i].weight * (x < 0 ? 1 - tail : tail);
     }
+    return std::log(within) - std::log(beyond);
   }
 
-  /// No record proves that a tail ends. So for an upper limit, a law with a negative shape is followed only
-  /// to the level that four such records would reach, and is exponential from there. A shape below -0.7 rests
-  /// on the last few values alone, and is followed less far.
-  [[nodiscard]] double trusted_rarity(const Pareto& law, double share) const {
-    return std::max(0.0, std::log(4 * share * n_) - 12 * std::clamp(-law.shape - 0.7, 0.0, 0.3));
-  }
+  /// Of a standard normal variate being below z.
+  static double log_odds(double z) { return std::log(std::erfc(-z / root_two) / std::erfc(z / root_two)); }
 
-  /// The most (z > 0) or least of value(law, share, trusted rarity) over the region.
-  template <class Value>
-  [[nodiscard]] double envelope(double z, const Value& value) const {
-    constexpr int turns = 12;
-    constexpr double quarter_circle = 1.5707963267948966;
-    constexpr double always = std::numeric_limits<double>::infinity();
-    double found = value(law(), share_, always);
-    if (z == 0) return found;
-    // The fitted shape tends to be too low, and more so with clusters, so the upper limit goes further.
-    if (z > 0) z *= 1 + (2.5 - 2 / inflation_) / std::sqrt(std::max(independent_excesses_, 10.0));
-    for (const Node& node : profile_) {
-      if (node.distance > std::abs(z)) continue;
-      const double left = std::copysign(std::sqrt(z * z - node.distance * node.distance), z);
-      for (int turn = 0; turn <= turns; ++turn) {
-        const double angle = quarter_circle * turn / turns;
-        // The likelihood of an exponential's rate is normal in its cube root, very nearly (Sprott 1973).
-        const double root =
-            std::max(0.05, 1 - left * std::cos(angle) / (3 * std::sqrt(independent_excesses_)));
-        const double stretch = 1 / (root * root * root);
-        const Pareto law{node.law.scale * stretch, node.law.shape * stretch};
-        const double share = wilson_limit(share_, independent_rows_, left * std::sin(angle));
-        const double candidate =
-            value(law, share, z > 0 && law.shape < 0 ? trusted_rarity(law, share) : always);
-        found = z > 0 ? std::max(found, candidate) : std::min(found, candidate);
-      }
-    }
-    return found;
-  }
+  static constexpr double root_two = 1.4142135623730951;
 
-  double n_;
-  double share_;
-  double independent_rows_;
-  double inflation_;
+  double rate_;
+  double rate_variance_;
+  double trusted_;  // the rarity up to which a tail with an end is followed
+  bool plain_;
   double independent_excesses_ = 0;
   Pareto law_;
-  Array<Node> profile_;
+  ParetoPosterior posterior_;
+  ParetoPosterior widened_;
 };
 
 }  // namespace betatail::detail

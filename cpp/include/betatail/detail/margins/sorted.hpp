@@ -4,6 +4,7 @@
 #include <betatail/detail/record/blocks.hpp>
 
 #include <algorithm>
+#include <cmath>
 #include <functional>
 #include <memory>
 
@@ -37,26 +38,26 @@ struct SortedValues {
     return more == n() || (fewer > 0 && wanted * wanted <= fewer * more) ? fewer : more;
   }
 
-  /// The factor by which clustering multiplies the variance of the number of values in the top `count`.
-  [[nodiscard]] double count_inflation(Index count, Index block) const {
-    return block_inflation(ranked->rows.data(), count, n(), block, [](Index /*depth*/) { return 1.0; });
+  /// How many values pile up at the extreme one, as they do at a policy limit or the end of a gauge; else 0.
+  /// Rounding ties the largest values too, but no more than their neighbours.
+  [[nodiscard]] Index capped_count() const {
+    const Index pile = count_from(values[0]);
+    const double usual = mean_tie_from(pile);
+    return static_cast<double>(pile) >= usual + 3 * std::sqrt(usual) ? pile : 0;
   }
 
-  /// The same for a fit to the top `count` values. Its scores for scale and shape are the first two Laguerre
-  /// polynomials of the rarity, here taken from the ranks so that no outlier decides.
-  [[nodiscard]] double fit_inflation(Index count, Index block) const {
-    const auto rarity = [&](Index i) {
-      const auto middle = static_cast<double>(count_above(values[i]) + count_from(values[i])) / 2;
-      return std::log(static_cast<double>(count) / middle);
-    };
-    const auto scale_score = [&](Index i) { return rarity(i) - 1; };
-    const auto shape_score = [&](Index i) {
-      const double e = rarity(i);
-      return 1 - 2 * e + e * e / 2;
-    };
-    return std::max(block_inflation(ranked->rows.data(), count, n(), block, scale_score),
-                    block_inflation(ranked->rows.data(), count, n(), block, shape_score));
+  /// The mean size of the three ties from position `begin` on.
+  [[nodiscard]] double mean_tie_from(Index begin) const {
+    Index end = begin;
+    double ties = 0;
+    for (; ties < 3 && end < n(); ++ties) end = count_from(values[end]);
+    return ties > 0 ? static_cast<double>(end - begin) / ties : 0;
   }
 };
+
+/// The factor by which clustering multiplies the variance of the number of `count` rows among n.
+inline double count_inflation(const Row* rows, Index count, Index n, Index block) {
+  return block_inflation(rows, count, n, block, [](Index /*depth*/) { return 1.0; });
+}
 
 }  // namespace betatail::detail

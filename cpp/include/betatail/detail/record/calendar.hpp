@@ -57,43 +57,66 @@ inline double calendar_step(double step) {
 class Calendar {
  public:
   Calendar(const Array<double>& times, double step) : step_(step) {
-    // The day is cut into slots of one step each, but of an hour at least.
-    const Index slots = std::clamp<Index>(std::llround(std::min(24.0, day_seconds / step)), 1, 24);
-    Array<double> by_slot(slots, 0.0);
-    Array<double> by_weekday(7, 0.0);
     Array<double> rows;  // on each of `days_`
     interruptible_for(times.size(), [&](Index i) {
       const Index day = day_of(times[i]);
-      ++by_slot[static_cast<Index>((times[i] / day_seconds - number(day)) * number(slots) + 0.01) % slots];
+      ++by_hour_[hour_of(times[i])];
       if (days_.empty() || days_.back() != day) {
         days_.push_back(day);
         rows.push_back(0);
-        ++by_weekday[modulo(day, 7)];
+        ++by_weekday_[modulo(day, 7)];
       }
       ++rows.back();
     });
-    closes_ = step < 1.1 * day_seconds && days_.back() - days_.front() >= 13 &&
-              (has_empty(by_slot) || has_empty(by_weekday));
-    per_day_ = closes_ ? quantile(rows, 0.5) : day_seconds / step;
-    if (closes_ && has_empty(by_weekday)) per_day_ /= mean_days_apart();
-    per_year_ = per_day_ * season_days();
+    // Some hours or weekdays are closed if fewer have rows than an even step would visit.
+    const bool long_enough = days_.back() - days_.front() >= 13;
+    const double step_days = step / day_seconds;
+    closes_daily_ = long_enough && open_among(by_hour_) < 0.97 * std::min(24.0, 1 / step_days);
+    closes_weekly_ = long_enough && open_among(by_weekday_) < 0.97 * std::min(7.0, 7 / step_days);
+    per_day_ = closes_daily_ || closes_weekly_ ? quantile(rows, 0.5) : 1 / step_days;
+    if (closes_weekly_) per_day_ /= mean_days_apart();
+    per_year_ = per_day_ * find_season();
     if (step >= month_seconds && per_year_ > 1) per_year_ = std::round(per_year_);
   }
 
   /// In season, and on average over the week.
   [[nodiscard]] double per_day() const { return per_day_; }
   [[nodiscard]] double per_year() const { return per_year_; }
+  /// How often the record has its emptier open hours or days of the year, as a share of its fuller ones.
+  [[nodiscard]] double evenness() const { return evenness_; }
+
+  /// Whether a time lies in the hours, weekdays and season in which events are counted.
+  [[nodiscard]] bool is_open(double time) const {
+    const Index day = day_of(time);
+    return (!closes_daily_ || is_open(by_hour_, hour_of(time))) &&
+           (!closes_weekly_ || is_open(by_weekday_, modulo(day, 7))) &&
+           (off_season_.empty() || off_season_[day_of_year(day)] == 0);
+  }
 
   /// Whether two successive times are parted only by a night, a weekend or a holiday without rows.
   [[nodiscard]] bool is_closure(double before, double after) const {
-    constexpr double longest = 5 * day_seconds;  // from one trading day to the next, at Easter
-    return closes_ && day_of(after) > day_of(before) && after - before <= longest;
+    // Five days pass from one trading day to the next at Easter.
+    const double longest = day_seconds * std::max(5.0, closes_weekly_ ? 8 - open_among(by_weekday_) : 0);
+    return (closes_daily_ || closes_weekly_) && day_of(after) > day_of(before) && after - before <= longest;
   }
 
  private:
-  static bool has_empty(const Array<double>& counts) {
-    const auto [least, most] = std::minmax_element(counts.begin(), counts.end());
-    return *least < 0.1 * *most;
+  /// A time a little before the hour counts as on it.
+  static Index hour_of(double time) { return modulo(static_cast<Index>(std::floor(time / 3600 + 0.01)), 24); }
+
+  static bool is_open(const Array<double>& counts, Index i) {
+    return counts[i] >= 0.1 * *std::max_element(counts.begin(), counts.end());
+  }
+
+  static double open_among(const Array<double>& counts) {
+    double open = 0;
+    for (Index i = 0; i < counts.size(); ++i) open += is_open(counts, i) ? 1 : 0;
+    return open;
+  }
+
+  /// Takes note of how even the open ones among some counts are.
+  void compare(const Array<double>& open) {
+    if (!open.empty()) evenness_ = std::min(evenness_, quantile(open, 0.25) / quantile(open, 0.85));
   }
 
   static double quantile(Array<double> values, double share) {
@@ -117,7 +140,7 @@ class Calendar {
   }
 
   /// The days of a year, less the stretches that the record passes over again and again.
-  [[nodiscard]] double season_days() const {
+  double find_season() {
     constexpr Index year = 365;
     constexpr Index shortest_off_season = 14;
     if (step_ > 4 * month_seconds) return year_days;
@@ -151,14 +174,36 @@ class Calendar {
         least_met = std::min(least_met, met[day % year]);
       }
       // Once is enough for a stretch that is too long to be taken for an outage.
-      if (run >= shortest_off_season && least_met >= (run >= 151 ? 1 : 2)) length -= run;
+      if (run < shortest_off_season || least_met < (run >= 151 ? 1 : 2)) continue;
+      length -= run;
+      off_season_.resize(year, 0);
+      for (Index closed = day - static_cast<Index>(run); closed < day; ++closed)
+        off_season_[closed % year] = 1;
     }
+
+    // 3. Over a few years or more, say whether the open days and hours are covered alike.
+    if (span < 3 * year_days || step_ > 1.1 * day_seconds || closes_weekly_) return length;
+    Array<double> open;
+    for (Index day = 0; day < year; ++day) {
+      if (off_season_.empty() || off_season_[day] == 0) open.push_back(share[day]);
+    }
+    compare(open);
+    open.clear();
+    for (Index hour = 0; hour < 24 && step_ < 3700; ++hour) {
+      if (is_open(by_hour_, hour)) open.push_back(by_hour_[hour]);
+    }
+    compare(open);
     return length;
   }
 
   double step_;
-  Array<Index> days_;  // those that have rows
-  bool closes_ = false;
+  Array<Index> days_;                                 // those that have rows
+  Array<double> by_hour_ = Array<double>(24, 0.0);    // rows
+  Array<double> by_weekday_ = Array<double>(7, 0.0);  // days with rows
+  Array<char> off_season_;                            // by day of the year; empty if there is none
+  bool closes_daily_ = false;
+  bool closes_weekly_ = false;
+  double evenness_ = 1;
   double per_day_ = 0;
   double per_year_ = 0;
 };

@@ -32,15 +32,18 @@ class Extremogram {
     [[nodiscard]] double share() const { return all > 0 ? extreme / all : 0; }
   };
 
-  /// `steps` has the time of every row, and must outlive this.
-  Extremogram(const Array<Row>& extremes, const Array<Index>& steps) : steps_(&steps) {
+  /// Of the `followers` after the `extremes`. Both ascend. `steps` has the time of every row, and must
+  /// outlive this.
+  Extremogram(const Array<Row>& extremes, const Array<Row>& followers, const Array<Index>& steps)
+      : steps_(&steps) {
     for (const Row row : extremes) extremes_.push_back(steps[row]);
+    for (const Row row : followers) followers_.push_back(steps[row]);
   }
 
   /// The pairs of an extreme and a row more than `from` and at most `to` steps later.
   [[nodiscard]] Pairs at(Index from, Index to) const {
     checkpoint();
-    return {up_to(extremes_, to) - up_to(extremes_, from), up_to(*steps_, to) - up_to(*steps_, from)};
+    return {up_to(followers_, to) - up_to(followers_, from), up_to(*steps_, to) - up_to(*steps_, from)};
   }
 
   [[nodiscard]] Index episodes(Index gap) const {
@@ -56,7 +59,7 @@ class Extremogram {
     double sum = 0;
     Index next = 0;
     for (const Index time : extremes_) {
-      if (unbroken) next = std::min(times.size(), time + lag + 1 - times[0]);
+      if (unbroken) next = std::clamp<Index>(time + lag + 1 - times[0], 0, times.size());
       while (next + 32 < times.size() && times[next + 32] <= time + lag) next += 32;
       while (next < times.size() && times[next] <= time + lag) ++next;
       sum += number(next);
@@ -66,6 +69,7 @@ class Extremogram {
 
   const Array<Index>* steps_;
   Array<Index> extremes_;
+  Array<Index> followers_;
 };
 
 /// What a season or a trend gives to rho at short lags. `longest` is the longest lag that a cluster may have.
@@ -94,11 +98,12 @@ inline double background(const Extremogram& rho, Index longest, std::optional<do
 /// date a year later.
 inline Index automatic_run_length(const Variable& variable, const Timeline& timeline,
                                   std::optional<double> year) {
-  constexpr Index longest_lull = 24;  // before an echo, such as the next tide or afternoon
+  // An echo may follow a lull of a day, as the next tide or afternoon does, or of a few rows.
+  const Index longest_lull = year ? std::max<Index>(4, std::llround(1.1 * *year / year_days)) : 24;
   const Index n = variable.n();
   const Array<Row> extremes = variable.extremes(episode_depth(n));
   if (extremes.size() < 2) return 0;
-  const Extremogram rho(extremes, *timeline.lag_of_rows(0).clock);
+  const Extremogram rho(extremes, extremes, *timeline.lag_of_rows(0).clock);
 
   // 1. The lags grow by 15% at a time, while the episodes with their gaps fill at most a quarter of the
   // record.
@@ -112,7 +117,7 @@ inline Index automatic_run_length(const Variable& variable, const Timeline& time
   const double base = std::max(background(rho, longest, year), number(extremes.size()) / number(n));
   const double run = number(extremes.size()) / number(rho.episodes(1));
   Index found = run > 3 ? 1 : 0;
-  for (Index lag = 0; lag < longest && lag <= 2 * found + longest_lull; lag = after(lag)) {
+  for (Index lag = 0; lag < longest && lag <= found + found / 2 + longest_lull; lag = after(lag)) {
     const Extremogram::Pairs pairs = rho.at(lag, after(lag));
     const double noise = std::sqrt(base * (1 - base) * run / std::max(pairs.all, 1.0));
     if (pairs.share() - base > std::max(lag > 0 ? cluster_margin * (1 - base) : 0, 3 * noise))

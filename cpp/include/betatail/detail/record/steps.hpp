@@ -11,6 +11,7 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <map>
 #include <numeric>
 #include <optional>
 
@@ -48,7 +49,16 @@ inline std::optional<double> usual_step(const Array<double>& waits) {
     sum += waits[i];
   });
   if (positive < 2 || close < 0.4 * positive || shorter > 0.05 * positive) return std::nullopt;
-  return equal > 0.9 * close ? typical : sum / close;
+  if (equal > 0.9 * close) return typical;
+  // Times that are a little off cancel in the sum of successive waits, provided that none is cut out of it.
+  const double rough = sum / close;
+  sum = close = 0;
+  for (const double wait : waits) {
+    if (wait == 0 || wait > 1.5 * rough) continue;
+    ++close;
+    sum += wait;
+  }
+  return std::abs(sum / close - rough) < 0.1 * rough ? sum / close : rough;
 }
 
 /// Whether wait i is the step at that time, and not a hole: of it and the next five, four are alike and none
@@ -62,14 +72,47 @@ inline bool is_local_step(const Array<double>& waits, Index i) {
   return alike >= 4;
 }
 
-/// The positions of the times that keep a common step. It is the coarsest step that holds for a fifth of the
-/// time. Finer stretches are thinned to it, and the few that are coarser still are left out.
-inline Array<Index> on_common_step(const Array<double>& times) {
-  constexpr Index fewest_waits = 12;  // that make a step, and not an accident
-  Array<Index> kept(times.size());
-  std::iota(kept.begin(), kept.end(), 0);
+inline constexpr Index fewest_waits = 12;  // that make a step, and not an accident
+
+/// A gauge that is read on a fixed schedule, and more often in storms, may have no calm spell long enough to
+/// show its step. But one phase of that step then has plainly more rows than any other. 0 if there is none.
+inline double scheduled_step(const Array<double>& times, const Array<double>& waits, double typical) {
+  constexpr double most_strides = 2000;
+  std::map<Index, double> time_in;  // by the length of a wait, in typical ones
+  Index isolated = 0;               // rows between two long waits, which nights and weekends never leave
+  interruptible_for(waits.size(), [&](Index i) {
+    if (waits[i] < 1.5 * typical || waits[i] > most_strides * typical) return;
+    time_in[std::llround(waits[i] / typical)] += waits[i];
+    isolated += i > 0 && waits[i - 1] >= 1.5 * typical ? 1 : 0;
+  });
+  if (isolated < fewest_waits) return 0;
+  const Index strides = std::max_element(time_in.begin(), time_in.end(), [](auto a, auto b) {
+                          return a.second < b.second;
+                        })->first;
+  Array<double> by_phase(strides, 0.0);
+  for (const double time : times) {
+    const double phase = std::fmod(std::round((time - times[0]) / typical), static_cast<double>(strides));
+    ++by_phase[static_cast<Index>(phase)];
+  }
+  std::partial_sort(by_phase.begin(), by_phase.begin() + 2, by_phase.end(), std::greater<>());
+  const bool stands_out =
+      by_phase[1] < std::min(0.85 * by_phase[0], by_phase[0] - 4 * std::sqrt(by_phase[0]));
+  return stands_out ? static_cast<double>(strides) * typical : 0;
+}
+
+struct CommonStep {
+  Array<Index> kept;  // the positions of the times that keep it
+  double step = 0;    // 0 if the times show none
+  Index coarser = 0;  // how many of the others were left out for a coarser step
+};
+
+/// The coarsest step that holds for a fifth of the time. Finer stretches are thinned to it, and the few that
+/// are coarser still are left out.
+inline CommonStep on_common_step(const Array<double>& times) {
+  CommonStep found{Array<Index>(times.size())};
+  std::iota(found.kept.begin(), found.kept.end(), 0);
   const Array<double> waits = waits_between(times);
-  if (std::adjacent_find(waits.begin(), waits.end(), std::not_equal_to<>()) == waits.end()) return kept;
+  if (std::adjacent_find(waits.begin(), waits.end(), std::not_equal_to<>()) == waits.end()) return found;
 
   // 1. Each row stands for its local step, or for the typical one if it is followed by a hole.
   const double typical = typical_wait(waits);
@@ -82,27 +125,34 @@ inline Array<Index> on_common_step(const Array<double>& times) {
       std::accumulate(local.begin(), local.end(), typical * static_cast<double>(waits.size() - local.size()));
 
   // 2. Go from the coarsest step down, until those passed hold enough of the time.
-  Index passed = 0;
-  for (double time = 0; time < exposure / 5 || passed < fewest_waits; time += local[passed++]) {
-    if (passed == local.size()) return kept;
+  double time = 0;
+  for (Index i = 0; i < local.size() && found.step == 0; ++i) {
+    time += local[i];
+    if (time >= exposure / 5 && i + 1 >= fewest_waits) found.step = local[i];
   }
-  const double step = local[passed - 1];
+  const double step = found.step = std::max(found.step, scheduled_step(times, waits, typical));
+  if (step == 0) return found;
   const auto coarser =
       std::partition_point(local.begin(), local.end(), [&](double one) { return one > 1.4 * step; });
   const bool drops_coarser =
       coarser - local.begin() >= fewest_waits && std::accumulate(local.begin(), coarser, 0.0) > exposure / 20;
 
-  // 3. After each row that is kept, keep the one nearest to a step later. A time repeats when clocks go back.
-  kept.clear();
+  // 3. Keep the row nearest to each time that is due. A row with no finer one beside it sets the phase anew.
+  found.kept.clear();
+  double due = times[0];
   interruptible_for(times.size(), [&](Index i) {
-    if (drops_coarser && i < waits.size() && waits[i] > 1.4 * step && is_local_step(waits, i)) return;
-    if (!kept.empty() && times[i] > times[kept.back()]) {
-      const double early = times[kept.back()] + step - times[i];
-      if (early > step / 2 || (i < waits.size() && waits[i] < 2 * early)) return;
+    const double next = i < waits.size() ? waits[i] : step;
+    if (drops_coarser && next > 1.4 * step && is_local_step(waits, i)) {
+      ++found.coarser;
+      return;
     }
-    kept.push_back(i);
+    const bool repeats = !found.kept.empty() && times[i] == times[found.kept.back()];  // when clocks go back
+    const double early = due - times[i];
+    if (!repeats && (early > step / 2 || next < 2 * early)) return;
+    found.kept.push_back(i);
+    if (!repeats) due = (next > 0.75 * step || early < -step / 2 ? times[i] : due) + step;
   });
-  return kept;
+  return found;
 }
 
 }  // namespace betatail::detail

@@ -27,7 +27,7 @@ class Subrecord {
   Subrecord(const Table& table, const Array<Row>& rows, bool in_time)
       : table_(&table), rows_(rows), timeline_(table.timeline, rows_, in_time), in_time_(in_time) {
     const bool each_row_an_episode = table.episode_gap && table.episode_gap->length == 0;
-    if (timeline_.left_out() > 0 && !each_row_an_episode)
+    if (timeline_.left_out().finer > 0 && !each_row_an_episode)
       unthinned_.emplace(table.series, rows, table.timeline.times(), timeline_);
   }
 
@@ -44,7 +44,11 @@ class Subrecord {
   /// How many of these rows make a year.
   [[nodiscard]] std::optional<double> per_year() const {
     if (!table_->per_year) return timeline_.per_year();
-    return *table_->per_year * (table_->timeline.step() / timeline_.step());
+    // The caller may have counted the table's steps or these rows. The dates tell which.
+    const double scaled = *table_->per_year * (table_->timeline.step() / timeline_.step());
+    const double by_dates = timeline_.per_year().value_or(scaled);
+    return by_dates * by_dates > scaled * *table_->per_year && scaled < *table_->per_year ? *table_->per_year
+                                                                                          : scaled;
   }
 
   [[nodiscard]] const std::shared_ptr<const Variable>& variable(Index j) const {
@@ -62,17 +66,23 @@ class Subrecord {
     return (columns.size() == 1 ? memo_ : samples_).get(columns, [&] { return make_sample(columns); });
   }
 
-  /// The caller's run length, or else the one that variable j calls for. Between thinned rows it is one step
-  /// at least, or each of the finer rows would be an episode.
+  /// From a date to the same date a year later, in these rows' steps.
+  [[nodiscard]] std::optional<double> steps_a_year() const {
+    return timeline_.steps_a_year() ? timeline_.steps_a_year() : per_year();
+  }
+
+  /// The run length that variable j calls for.
+  [[nodiscard]] Lag automatic_gap(Index j) const {
+    if (!in_time_ || variable(j)->is_sorted()) return least_gap();
+    const auto found =
+        memo_.get({j}, [&] { return automatic_run_length(*variable(j), timeline_, steps_a_year()); });
+    return longer(timeline_.lag_of_rows(*found), least_gap());
+  }
+
+  /// The caller's, or else that.
   [[nodiscard]] Lag episode_gap(Index j) const {
-    const Lag least = timeline_.lag_of_rows(unthinned_ ? 1 : 0);
-    if (table_->episode_gap) return longer(timeline_.lag_of(*table_->episode_gap), least);
-    if (!in_time_ || variable(j)->is_sorted()) return least;
-    const auto automatic = memo_.get({j}, [&] {
-      const std::optional<double> year = timeline_.steps_a_year();
-      return automatic_run_length(*variable(j), timeline_, year ? year : per_year());
-    });
-    return longer(timeline_.lag_of_rows(*automatic), least);
+    return table_->episode_gap && in_time_ ? longer(timeline_.lag_of(*table_->episode_gap), least_gap())
+                                           : automatic_gap(j);
   }
 
   /// The longest of those.
@@ -94,6 +104,9 @@ class Subrecord {
   }
 
  private:
+  /// Between thinned rows it is one step, or each of the finer rows would be an episode.
+  [[nodiscard]] Lag least_gap() const { return timeline_.lag_of_rows(unthinned_ ? 1 : 0); }
+
   const Table* table_;
   Array<Row> rows_;
   Timeline timeline_;

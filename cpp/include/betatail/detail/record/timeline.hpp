@@ -42,6 +42,13 @@ inline Lag longer(const Lag& first, const Lag& second) { return second.rows > fi
 
 class Timeline {
  public:
+  /// How many rows were taken out: for a finer step, for a coarser one, or for lying outside the usual times.
+  struct LeftOut {
+    Index finer = 0;
+    Index coarser = 0;
+    Index closed = 0;
+  };
+
   Timeline() = default;
 
   /// Of a whole table. `times` are seconds if `dated`, and else whole steps. `undated` says why there are
@@ -71,12 +78,26 @@ class Timeline {
   Timeline(const Timeline& table, Array<Row>& rows, bool in_time)
       : dated_(table.dated_), table_step_(table.table_step_), no_year_(table.no_year_) {
     const Array<double> all = picked(table.times_, rows);
-    const Array<Index> kept = in_time ? on_common_step(all) : Array<Index>();
-    times_ = picked(all, kept);
-    if (const std::optional<double> usual = usual_step(waits_between(times_))) {
-      left_out_ = rows.size() - kept.size();
-      rows = picked(rows, kept);
-      keep_step(*usual);
+    const CommonStep common = in_time ? on_common_step(all) : CommonStep();
+    times_ = picked(all, common.kept);
+    std::optional<double> step = usual_step(waits_between(times_));
+    // Rows thinned to a step that is no multiple of their own keep it only on average.
+    if (common.step > 0 && n() < rows.size() && std::abs(step.value_or(0) - common.step) > 0.15 * common.step)
+      step = common.step;
+    if (step) {
+      left_out_ = {rows.size() - n() - common.coarser, common.coarser, 0};
+      rows = picked(rows, common.kept);
+      const std::optional<Calendar> calendar = keep_step(*step);
+      // A record of summers with a few whole years is one of summers. Its other rows would add to the years.
+      Array<Index> open;
+      interruptible_for(calendar ? n() : 0, [&](Index i) {
+        if (calendar->is_open(times_[i])) open.push_back(i);
+      });
+      if (!calendar || 50 * (n() - open.size()) <= n() || open.size() < 3) return;
+      left_out_.closed = n() - open.size();
+      rows = picked(rows, open);
+      times_ = picked(times_, open);
+      keep_step(*step);
     } else {
       times_ = all;
       steps_ = picked(table.steps_, rows);
@@ -97,15 +118,18 @@ class Timeline {
   [[nodiscard]] std::string step_text() const {
     return dated_ ? duration_text(step_) : counted(std::llround(step_), "row");
   }
-  /// The same in the table's steps.
+  /// The unit in which the caller counts steps.
+  [[nodiscard]] double table_step() const { return table_step_; }
+  /// The step in that unit.
   [[nodiscard]] double stride() const { return regular_ ? step_ / table_step_ : 1; }
   /// By the dates alone. If there is none, `no_year` says why.
   [[nodiscard]] std::optional<double> per_year() const { return per_year_; }
   [[nodiscard]] const std::string& no_year() const { return no_year_; }
   /// From a date to the same date a year later, an off-season included. Nothing without regular dates.
   [[nodiscard]] std::optional<double> steps_a_year() const { return steps_a_year_; }
-  /// How many rows were taken out to keep a common step.
-  [[nodiscard]] Index left_out() const { return left_out_; }
+  [[nodiscard]] const LeftOut& left_out() const { return left_out_; }
+  /// As in `Calendar`.
+  [[nodiscard]] double evenness() const { return evenness_; }
   /// The share of the rows whose next one is missing. Scattered holes cut episodes short, and long ones do
   /// not.
   [[nodiscard]] double scattered() const { return scattered_; }
@@ -136,12 +160,13 @@ class Timeline {
     return found;
   }
 
-  void keep_step(double step) {
+  std::optional<Calendar> keep_step(double step) {
     regular_ = true;
     tick_ = step_ = dated_ ? calendar_step(step) : std::round(step);
     std::optional<Calendar> calendar;
     if (dated_) {
       per_year_ = calendar.emplace(times_, step_).per_year();
+      evenness_ = calendar->evenness();
       steps_a_year_ = calendar->per_day() * year_days;
     }
     steps_.assign(n(), 0);
@@ -153,6 +178,7 @@ class Timeline {
       if (dated_) elapsed_[i + 1] = elapsed_[i] + steps;
     });
     find_holes();
+    return calendar;
   }
 
   void find_holes() {
@@ -170,7 +196,8 @@ class Timeline {
   double table_step_ = 1;
   double tick_ = 1e-3;  // the step, or for irregular dates a millisecond
   double scattered_ = 0;
-  Index left_out_ = 0;
+  double evenness_ = 1;
+  LeftOut left_out_;
   std::optional<double> per_year_;
   std::optional<double> steps_a_year_;
   std::string no_year_;

@@ -22,9 +22,15 @@ namespace betatail::detail {
 class Windows {
  public:
   Windows(const Record& record, const Columns& columns)
-      : rows_(std::make_shared<const Subrecord>(record.table(), covered_rows(record, columns),
-                                                record.sorted_by(columns) < 0)),
+      : rows_(std::make_shared<const Subrecord>(record.table(), covered_rows(record, columns), true)),
         lag_(rows_->timeline().lag_of(record.within())) {
+    if (record.sorted_by(columns) >= 0) {
+      throw Refusal({"",
+                     {},
+                     {},
+                     "{within} needs rows in the order of time, and these are sorted by a variable",
+                     "restore that order, or give the dates"});
+    }
     const Timeline& table = record.table().timeline;
     const Array<double>& times = rows_->timeline().times();
     // A lag in steps reaches over a weekend without rows. One in time also reaches rows that were thinned
