@@ -46,6 +46,7 @@ def run_page(page, namespace):
     [page for page in PAGES if PYTHON_BLOCK.search(page.read_text("utf-8")) or commands(page)],
     ids=lambda p: p.name,
 )
+@pytest.mark.filterwarnings("ignore:slow swings in volatility")  # The tutorial on stocks speaks of it.
 def test_blocks_run(page, tmp_path, monkeypatch):
     import matplotlib.pyplot as plt
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from betatail._base.checks import FloatArray
+from betatail._interface import stored, titles
 from betatail._interface.events import read_levels, read_pair
 from betatail._interface.joint import JointTail
 from betatail._result.estimate import Estimate
@@ -27,7 +28,7 @@ def chi_of_pair(joint: JointTail, pair: list[int], p: FloatArray) -> Estimate:
     ):  # Chi allows no lag, but a condition does.
         state = joint._state()
         joint = object.__new__(JointTail)
-        joint._restore(state | {"_settings": state["_settings"] | {"within": None, "within_seconds": None}})
+        joint._restore(state | {"_settings": state["_settings"] | stored.NO_LAG})
     found = joint._compiled.probability(
         "chances", np.column_stack([p, p]), (pair, None, pair[:1]), joint._workers
     )
@@ -76,7 +77,7 @@ def paired_values(joint: JointTail, columns: Any, at_least: int | None) -> tuple
     """The rows on which a pair's event is counted, and whether they are maxima over windows."""
     event = read_pair(joint._source, columns, at_least)
     joint._source.require_units(event.columns)
-    return joint._compiled.values_of(event.parts()), bool(joint._of_within(event))
+    return joint._compiled.values_of(event.parts()), bool(titles.of_within(joint._settings, event))
 
 
 def independent_chance(

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import timedelta
@@ -14,12 +13,13 @@ from numpy.typing import ArrayLike
 from betatail import _core
 from betatail._base import checks
 from betatail._base.checks import Rng
-from betatail._base.durations import duration_text, rows_or_seconds
+from betatail._base.durations import rows_or_seconds
 from betatail._base.frozen import Frozen, public
-from betatail._base.terms import either, name_columns, option
+from betatail._base.terms import either, option
 from betatail._base.values import remedies
 from betatail._base.warning import warn_of, worded
 from betatail._estimator.empirical import core_workers
+from betatail._interface import stored, titles
 from betatail._interface.events import STATED, Event, one_of, read_event, read_levels, read_pair
 from betatail._interface.margins import Margin, Margins
 from betatail._interface.source import Source
@@ -120,23 +120,11 @@ class JointTail(Frozen):
 
     def _restore(self, state: dict[str, Any]) -> None:
         source = Source(state["_source"])
-        core = _compile(source, state["_settings"], state["_workers"])
+        core = stored.compiled(source, state["_settings"], state["_workers"])
         self._set(**{**state, "_source": source}, _columns=source.columns, _compiled=core)
 
     def _from_version_1(self, state: dict[str, Any]) -> dict[str, Any]:
-        """That version stored the rows a year without saying whether the caller or the dates gave them."""
-        old = state["_source"]
-        source = {key: old[key] for key in ("table", "names", "unitless", "dates", "per_year")}
-        settings = {**state["_settings"], "episode_gap_seconds": None, "within": None, "within_seconds": None}
-        if old["dates"] is not None:
-            n = len(old["dates"])
-            every_row = Source({**source, "table": [(np.arange(n), None, "")], "per_year": None})
-            kept, by_dates, _ = _compile(every_row, {**settings, "sides": [], "thresholds": []}, 1).rows_of(
-                ([0], None, [])
-            )
-            if by_dates and (old["skipped"] > 0 or kept < n or math.isclose(by_dates, old["per_year"])):
-                source["per_year"] = None
-        return {**state, "_source": source, "_settings": settings}
+        return stored.from_version_1(state)
 
     @property
     def n(self) -> int:
@@ -246,8 +234,8 @@ class JointTail(Frozen):
         """
         stated, event = read_levels(self._source, levels, p, marginal_period, at_least, given)
         found = self._compiled.probability(stated, event.levels, event.parts(), self._workers)
-        title = f"the chance a row that {event}{self._of_within(event)}; {STATED[stated]}"
-        title += f"\n{self._of_sides(event.columns)}"
+        title = f"the chance a row that {event}{titles.of_within(self._settings, event)}; {STATED[stated]}"
+        title += f"\n{titles.of_sides(self._settings, event)}"
         return self._estimate(title, found, event.shape, event.labels())
 
     def return_period(
@@ -275,8 +263,9 @@ class JointTail(Frozen):
         """
         stated, event = read_levels(self._source, levels, p, marginal_period, at_least, None)
         found = self._compiled.return_period(stated, event.levels, event.parts(), self._workers)
-        title = f"the years between episodes in which {event}{self._of_within(event)}; {STATED[stated]}"
-        title += f"\n{self._of_sides(event.columns)}; {self._of_episodes(found[0], event)}"
+        lag = titles.of_within(self._settings, event)
+        title = f"the years between episodes in which {event}{lag}; {STATED[stated]}"
+        title += f"\n{titles.of_sides(self._settings, event)}; {self._of_episodes(found[0], event)}"
         return self._estimate(title, found, event.shape, event.labels())
 
     def return_level(self, period: Any = None, *, p: Any = None) -> Estimate:
@@ -358,8 +347,8 @@ class JointTail(Frozen):
         names = np.fromiter((self._columns[j] for j in pair.columns), dtype=object)
         labels = [("point", np.repeat(np.arange(points), 2)), ("variable", np.tile(names, points))]
         how = f"once in {rarity:g} years" if stated == "periods" else f"with chance {rarity:g} a row"
-        title = f"the levels at which {pair} {how}{self._of_within(pair)}"
-        title += f"\n{self._of_sides(pair.columns)}; {self._of_episodes(found[0], pair)}"
+        title = f"the levels at which {pair} {how}{titles.of_within(self._settings, pair)}"
+        title += f"\n{titles.of_sides(self._settings, pair)}; {self._of_episodes(found[0], pair)}"
         return self._estimate(title, found, (points, 2), labels)
 
     def _rows_beyond(self, levels: checks.FloatArray, columns: list[int]) -> checks.FloatArray:
@@ -371,33 +360,8 @@ class JointTail(Frozen):
             counts[:, i] = len(values) - np.searchsorted(values, sign * levels[:, i], side="right")
         return counts.ravel()
 
-    def _of_sides(self, columns: list[int]) -> str:
-        lower = [self._columns[j] for j in columns if self._settings["sides"][j] == "lower"]
-        if len(lower) in (0, len(columns)):
-            return f"beyond is {'below' if lower else 'above'}"
-        return f"beyond is below for {name_columns(lower)}, and otherwise above"
-
-    def _of_within(self, event: Event) -> str:
-        rows, seconds = self._settings["within"], self._settings["within_seconds"]
-        if not (rows or seconds) or event.is_any():
-            return ""
-        return f", at most {duration_text(seconds) if seconds else _rows(rows)} apart"
-
     def _of_episodes(self, values: checks.FloatArray, event: Event) -> str:
-        """What the core's answers say of time. Return levels may differ in it from variable to variable."""
-        if not values.size:
-            return "observed are episodes"
-        rows, years, gaps = values[4:]
-        per_year = rows / years
-        year = f"a year is {per_year[0]:,.5g} rows; " if np.allclose(per_year, per_year[0]) else ""
-        if not gaps.max():
-            return f"{year}observed are episodes, one a row"
-        step = self._compiled.rows_of(event.parts())[2]
-        spans = [
-            duration_text(round(gap * step, 3)) if step else _rows(gap)
-            for gap in np.unique([gaps.min(), gaps.max()])
-        ]
-        return f"{year}observed are episodes, each ending after {' to '.join(spans)} without the event"
+        return titles.of_episodes(values, self._compiled.rows_of(event.parts())[2])
 
     def _estimate(
         self,
@@ -429,12 +393,3 @@ class JointTail(Frozen):
 
     def __repr__(self) -> str:
         return f"<JointTail: n = {self.n}, columns {checks.show(self._columns)}>"
-
-
-def _compile(source: Source, settings: dict[str, Any], workers: int) -> _core.JointTail:
-    time = {"per_year": source.state["per_year"], "times": source.times()}
-    return _core.JointTail(source.state["table"], settings | time, workers)
-
-
-def _rows(count: float) -> str:
-    return f"{count:,.0f} row{'s' * bool(count != 1)}"

@@ -1,0 +1,36 @@
+"""From the plain values that a `JointTail` stores, in any format version, to its compiled form."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from betatail import _core
+from betatail._interface.source import Source
+
+NO_LAG = {"within": None, "within_seconds": None}
+
+
+def compiled(source: Source, settings: dict[str, Any], workers: int) -> _core.JointTail:
+    time = {"per_year": source.state["per_year"], "times": source.times()}
+    return _core.JointTail(source.state["table"], settings | time, workers)
+
+
+def from_version_1(state: dict[str, Any]) -> dict[str, Any]:
+    """That version stored the rows a year without saying whether the caller or the dates gave them.
+
+    They are kept only where the dates cannot have given them: those keep one step, and make another number.
+    """
+    old = state["_source"]
+    source = {key: old[key] for key in ("table", "names", "unitless", "dates", "per_year")}
+    settings = state["_settings"] | NO_LAG | {"episode_gap_seconds": None}
+    if old["dates"] is not None:
+        n = len(old["dates"])
+        every_row = Source(source | {"table": [(np.arange(n), None, "")], "per_year": None})
+        core = compiled(every_row, settings | {"sides": [], "thresholds": []}, 1)
+        kept, by_dates, _ = core.rows_of(([0], None, []))
+        if by_dates and (old["skipped"] > 0 or kept < n or math.isclose(by_dates, old["per_year"])):
+            source["per_year"] = None
+    return state | {"_source": source, "_settings": settings}
