@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <cstdint>
 #include <iomanip>
 #include <limits>
 #include <locale>
@@ -21,11 +22,24 @@ inline bool is_stored_as(double value, double code) {
          value == static_cast<double>(static_cast<float>(code));
 }
 
+/// The number that `size` is, if it is written with one digit over and over, as 999999999 and 99.9999 are.
+inline std::optional<double> repeated_digit(double size) {
+  for (const double scale : {1.0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8}) {
+    const double digits = std::round(size * scale);
+    if (digits >= 1e15 || size < 1 || !is_stored_as(size, digits / scale)) continue;
+    // Short runs, such as 9.9 and 777, are too often true values.
+    for (std::int64_t ones = size < 10 ? 111 : 11; ones < 1'000'000'000'000'000; ones = 10 * ones + 1) {
+      const double digit = digits / static_cast<double>(ones);
+      if (digit == 9 || (ones >= 1111 && size >= 100 && (digit == 7 || digit == 8))) return digits / scale;
+    }
+  }
+  return std::nullopt;
+}
+
 /// The code that files often hold, if `value` or its negative is one.
 inline std::optional<double> usual_code(double value) {
-  constexpr std::array codes{99.0,    99.9,    99.99,   999.0,    999.9,        999.99,      9999.0,  9999.9,
-                             9999.99, 99999.0, 99999.9, 999999.0, 9999999.0,    7777.0,      77777.0, 8888.0,
-                             88888.0, 32767.0, 32768.0, 65535.0,  2147483647.0, 2147483648.0};
+  if (const auto code = repeated_digit(std::abs(value))) return std::copysign(*code, value);
+  constexpr std::array codes{32767.0, 32768.0, 65535.0, 2147483647.0, 2147483648.0};
   // NetCDF's, and the largest single float, to however many digits they were printed.
   for (const double code : {9.969209968386869e36, 3.4028234663852886e38}) {
     if (std::abs(std::abs(value) / code - 1) < 1e-4) return value;
@@ -65,7 +79,11 @@ inline std::optional<double> fill_code(const ColumnView& column, const ColumnSca
     return std::nullopt;
   }
   // Any other must recur, or be absurd: a heavy tail can put one true value far beyond the rest.
-  if (!(gap > (end.runs > 2 ? 10 : 1e9) * inner)) return std::nullopt;
+  // Single precision rounds eight nines or more up to a power of ten, which need not be quite so absurd.
+  const double size = std::abs(end.value);
+  const bool were_nines = size >= 1e8 && is_stored_as(size, std::pow(10.0, std::round(std::log10(size))));
+  const double absurd = were_nines ? 1e4 : 1e9;
+  if (!(gap > (end.runs > 2 ? 10 : absurd) * inner)) return std::nullopt;
   Array<double> values = thinned(column, scan, 256);
   std::sort(values.begin(), values.end());
   if (std::unique(values.begin(), values.end()) - values.begin() < 12)
