@@ -18,7 +18,7 @@ import pandas as pd
 
 import betatail  # noqa: F401  (only the reader is to be instrumented)
 
-with atheris.instrument_imports(include=["betatail._files"], enable_loader_override=False):
+with atheris.instrument_imports(include=["betatail._files", "betatail._cf"], enable_loader_override=False):
     from betatail._files import limits, shortcut
     from betatail._files.complete import usable
     from betatail._files.errors import InputError
@@ -40,6 +40,7 @@ OPTIONS = [
     {"header": True, "drop_ragged": True},
     {"header": False, "day_first": True, "skip_lines": 1},
     {"columns": ["2,3"], "delimiter": " "},
+    {"flags": "MN", "measurements_only": True},
     {"exclude": ["1"], "encoding": "utf-8"},
 ]
 FRAME = pd.DataFrame(
@@ -68,7 +69,7 @@ def seeds():
     long = pd.concat({"N": FRAME, "S": FRAME + 1}, names=["station", "date"])
     yield from ((FILE, 0, layout.encode()) for layout in LAYOUTS.values())
     for path in sorted((TESTS / "inputs").iterdir()):
-        yield FILE, 0, b"".join(path.read_bytes().splitlines(keepends=True)[:24])
+        yield FILE, 12 * ("flag" in path.name), b"".join(path.read_bytes().splitlines(keepends=True)[:28])
     for form in ("%d/%m/%y", "%b %d %Y %I:%M %p", "%Y%m%d", "%Y,%j", "%G-W%V", "%Y-%m-%dT%H:%M+01:00"):
         yield FILE, 6, FRAME.to_csv(date_format=form).replace('"', "").encode()
     yield from ((FILE, 5, content) for content in (long.to_csv().encode(), long.to_parquet()))
@@ -121,7 +122,7 @@ def main():
             (Path(place) / f"seed-{number}").write_bytes(bytes([mode, options]) + content)
     # Small limits, so that an input which slips past a check stands out by the memory that it takes.
     limits.MAX_CELLS, limits.MAX_ROWS = 1_000_000, 200_000
-    shortcut._HEAD, shortcut._TAIL, shortcut._SPREAD = 100, 50, 2
+    shortcut._HEAD, shortcut._TAIL, shortcut._SPREAD, shortcut._PIECE = 100, 50, 2, 150
     warnings.simplefilter("error")
     bounds = ["-max_len=4096", "-timeout=60", "-rss_limit_mb=1500", f"-artifact_prefix={place}-"]
     atheris.Setup([sys.argv[0], place, *bounds, *flags], one_input)

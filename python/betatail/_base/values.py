@@ -10,7 +10,7 @@ from betatail._base.terms import either, option
 from betatail._base.warning import Doubt, verbatim, worded
 
 # The kinds that both a reader and an estimator can find in one table.
-OF_A_TABLE = frozenset({"wander", "fill", "counter", "gaps"})
+OF_A_TABLE = frozenset({"wander", "fill", "counter", "gaps", "role"})
 
 
 def remedies(

@@ -5,16 +5,15 @@ from __future__ import annotations
 import io
 import numbers
 import os
-import sys
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Literal
 
 from betatail._base import checks
 from betatail._base.text import printable
-from betatail._base.warning import warn, warn_of
+from betatail._base.warning import warn_of
 from betatail._files.errors import InputError, require_extra
 from betatail._files.formats.source import Source
-from betatail._files.options import DELIMITER_CHOICES, ReadOptions, decimal_of, delimiter_of
+from betatail._files.options import ReadOptions, setting
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,6 +31,7 @@ def read(
     returns: bool = False,
     differences: bool = False,
     na: Markers | Mapping[str, Markers] | None = None,
+    flags: str | None = None,
     sheet: str | int | None = None,
     table: int | None = None,
     delimiter: str | None = None,
@@ -60,6 +60,8 @@ def read(
         Take log returns, or differences, from each date to the next.
     na : marker, list of markers, or a mapping from columns to either
         Further markers of missing values, such as -999.
+    flags : str
+        For letters after numbers, as in 5.748T: "keep", or the letters that mean a missing value.
     sheet, table : name or number from 1
         Which sheet of a workbook, and which of several tables that stand one under another.
     delimiter, decimal, day_first, encoding, header, skip_lines, drop_ragged
@@ -77,19 +79,14 @@ def read(
     2020-01-31   998.0    NaN
     """
     require_extra("cli", "betatail.read", "pandas", "pyarrow")
-    from betatail._files.dataset import NO_DATES
     from betatail._files.reader import read_dataset
 
-    flags = {"returns": returns, "differences": differences, "drop_ragged": drop_ragged}
-    for name, value in {**flags, "day_first": day_first, "header": header}.items():
-        if not isinstance(value, bool) and (value is not None or name in flags):
+    switches = {"returns": returns, "differences": differences, "drop_ragged": drop_ragged}
+    for name, value in {**switches, "day_first": day_first, "header": header}.items():
+        if not isinstance(value, bool) and (value is not None or name in switches):
             raise TypeError(f"{name} must be True or False, got {checks.show(value)}")
     if returns and differences:
         raise ValueError("give returns=True or differences=True, not both")
-    if delimiter is not None and not delimiter_of(str(delimiter)):
-        raise ValueError(f"delimiter must be {DELIMITER_CHOICES}, got {checks.show(delimiter)}")
-    if decimal is not None and not decimal_of(str(decimal)):
-        raise ValueError(f"decimal must be 'point' or 'comma', got {checks.show(decimal)}")
     if columns is not None and not (columns := _words("columns", columns)):
         raise ValueError("columns is empty; leave it out to read all measurements")
     if isinstance(na, Mapping):
@@ -99,10 +96,11 @@ def read(
         exclude=_words("exclude", exclude),
         by=",".join(_words("by", by)) or None,
         na=_words("na", na),
+        flags=_setting("flags", flags),
         sheet=None if sheet is None else str(sheet),
         table=None if table is None else checks.integer("table", table, minimum=1),
-        delimiter=delimiter and delimiter_of(delimiter),
-        decimal=decimal and decimal_of(decimal),
+        delimiter=_setting("delimiter", delimiter),
+        decimal=_setting("decimal", decimal),
         day_first=day_first,
         encoding=None if encoding is None else str(encoding),
         header=header,
@@ -113,9 +111,14 @@ def read(
     )
     data = read_dataset(_sources(path_or_paths), options)
     warn_of(data.notes)
-    if data.dates is None and data.undated != NO_DATES:
-        warn(f"The rows have no dates: {data.undated}.", kind="undated")
     return data.frame()
+
+
+def _setting(name: str, value: object) -> str | None:
+    try:
+        return None if value is None else setting(name, value)
+    except ValueError as choices:
+        raise ValueError(f"{name} must be {choices}, got {checks.show(value)}") from None
 
 
 def _words(name: str, value: object) -> list[str]:
@@ -128,26 +131,23 @@ def _words(name: str, value: object) -> list[str]:
 
 
 def _sources(given: Any) -> list[Source]:
-    xarray = sys.modules.get("xarray")
-    labelled = (xarray.Dataset, xarray.DataArray) if xarray else ()
-
-    def is_one(item: object) -> bool:
-        return isinstance(item, (str, os.PathLike, *labelled)) or hasattr(item, "read")
-
-    several = not is_one(given) and isinstance(given, Iterable) and not hasattr(given, "columns")
-    sources = []
-    for number, item in enumerate(given if several else [given], 1):
-        if not is_one(item):
-            raise TypeError(f"expected a path or an open file, or a list of them, got {checks.show(item)}")
-        if isinstance(item, str | os.PathLike):
-            sources.append(Source(os.path.expanduser(os.fsdecode(item)), printable(os.fsdecode(item))))
-            continue
-        name = item.name if isinstance(getattr(item, "name", None), str) else f"input {number}"
-        if isinstance(item, labelled):
-            sources.append(Source(name, f"input {number}", xarray=item))
-        else:
-            stream = io.BytesIO(item.read().encode()) if isinstance(item, io.TextIOBase) else item
-            sources.append(Source(name, printable(name), stream))
+    is_table = hasattr(given, "columns") or checks.is_instance(given, "xarray", "Dataset", "DataArray")
+    several = isinstance(given, Iterable) and not (
+        is_table or isinstance(given, str) or hasattr(given, "read")
+    )
+    sources = [_source(item, f"input {n}") for n, item in enumerate(given if several else [given], 1)]
     if not sources:
         raise InputError("no file is given")
     return sources
+
+
+def _source(item: Any, place: str) -> Source:
+    if isinstance(item, str | os.PathLike):
+        return Source(os.path.expanduser(os.fsdecode(item)), printable(os.fsdecode(item)))
+    if checks.is_instance(item, "xarray", "Dataset", "DataArray"):
+        return Source(place, place, xarray=item)
+    if not hasattr(item, "read"):
+        raise TypeError(f"expected a path or an open file, or a list of them, got {checks.show(item)}")
+    name = item.name if isinstance(getattr(item, "name", None), str) else place
+    stream = io.BytesIO(item.read().encode()) if isinstance(item, io.TextIOBase) else item
+    return Source(name, printable(name), stream)

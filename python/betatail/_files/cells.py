@@ -8,7 +8,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import Any
 
@@ -28,7 +28,7 @@ class Kind(IntEnum):
     WORD = 4
 
 
-MISSING_WORDS = ("na", "nan", "-nan", "n/a", "#n/a", "#na", "<na>", "null", ".")
+MISSING_WORDS = ("na", "nan", "+nan", "-nan", "n/a", "#n/a", "#na", "<na>", "null", ".")
 CURRENCY_SIGNS = "".join(c for c in map(chr, range(0x20D0)) if unicodedata.category(c) == "Sc") + "￥＄￡元円"
 _CURRENCY_CODES = "USD|EUR|GBP|CHF|JPY|CNY|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|INR|BRL|kr|zł|Kč|Ft"
 CURRENCY = rf"(?:(?:US|CA|AU|NZ|HK|[ACRS])?[{CURRENCY_SIGNS}]|{_CURRENCY_CODES})"
@@ -56,7 +56,8 @@ _DECORATED = "|".join(
 _DECORATION = "".join(sorted(set(" +-()%'=\"HK" + CURRENCY_SIGNS + _CURRENCY_CODES)))
 # Measurements that are not plain numbers: >5000, and 1541.9E or 689.3 m3/s.
 BOUND = rf"[<>≤≥]=? *[+-]?{_DIGITS}"
-SUFFIXED = rf"(?!\d+\.\d\d?\.)[+-]?{_DIGITS} ?((?:[^\W\d_]|[°‰*])\S{{0,9}})"  # For `re`. Not a date.
+_ENDING = r" ?([A-Za-zµ°‰*][A-Za-z°*]{0,4}[23²³]?(?:/[A-Za-z0-9²³]{1,4})?)"
+FLAGGED, FLAGGED_DECIMAL = rf"([+-]?{_DIGITS}){_ENDING}", rf"[+-]?\d+[.,]\d+{_ENDING}"
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTH = rf"(?:{'|'.join(MONTHS)})[a-z]*\.?"
 _WEEKDAY = r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? "
@@ -66,7 +67,10 @@ _DAY = (
     rf"|(?:\d{{1,4}}[-/. ]*)?{_MONTH}[-/ ]*\d{{1,4}}(?:,? \d{{4}})?|\d\d?[-/. ]*{_MONTH}"
 )
 _TIME = r"\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)? ?(?:z|utc|gmt|[+-]\d\d:?(?:\d\d)?)?"
-_DATE = rf"(?i:(?:{_WEEKDAY})?(?:{_DAY})(?:[t, ]+{_TIME})?|{_TIME})"
+_MOMENT = rf"(?:{_WEEKDAY})?(?:{_DAY})(?:[t, ]+{_TIME})?|{_TIME}"
+HOURLY = r"(\d{4}-\d\d-\d\d)[-_tT ](\d\d)"  # 1996-01-01-00
+RANGE = r"(?: [-–] | to |–|([-:]\d\d[zZ]?)/)"  # Between its start and its end.
+_DATE = rf"(?i:(?:{_MOMENT})(?:(?: \(\w+\))?(?: [-–] | to |–|/)(?:{_MOMENT}).*)?|{HOURLY})"
 
 _PLAIN = re.compile(r" *[+-]?\d+(\.\d{0,2})? *")  # Such a marker is compared as a number, by `markers.py`.
 
@@ -79,6 +83,14 @@ class Cells:
     kind: NDArray[np.int8]
     point: FloatArray
     comma: FloatArray
+
+    @classmethod
+    def of_numbers(cls, values: FloatArray, mark: str | None = None) -> Cells:
+        """With no text. If they were read with a decimal mark, they are no numbers under the other."""
+        kind = np.where(np.isnan(values), np.int8(Kind.EMPTY), np.int8(Kind.NUMBER))
+        nothing, starts = np.broadcast_to(np.nan, len(values)), np.zeros(len(values) + 1, np.int64)
+        blank = pa.LargeStringArray.from_buffers(len(values), pa.py_buffer(starts), pa.py_buffer(b""))
+        return cls(blank, kind, nothing if mark == "," else values, nothing if mark == "." else values)
 
     def __getitem__(self, index: int | np.integer[Any]) -> str:
         return str(self.text[int(index)].as_py())
@@ -102,27 +114,25 @@ class Cells:
         """With these words as missing values."""
         if not markers:
             return self
-        found = pc.is_in(
-            pc.utf8_lower(self.text), pa.array([word.lower() for word in markers], self.text.type)
-        )
-        gaps = found.to_numpy(zero_copy_only=False) & (self.kind > Kind.NUMBER)
-        return Cells(
-            self.text, np.where(gaps, Kind.MISSING, self.kind).astype(np.int8), self.point, self.comma
-        )
+        gaps = among(self.text, markers) & (self.kind > Kind.NUMBER)
+        return replace(self, kind=np.where(gaps, Kind.MISSING, self.kind).astype(np.int8))
 
 
 def spelt(values: FloatArray) -> pa.Array:
     """Numbers as text, with whole ones written out, as they may be names."""
     whole = (np.abs(values) < 1e18) & (values == np.floor(values))
     integers = pa.array(values[whole].astype(np.int64)).cast(pa.large_string())
-    return pc.replace_with_mask(
-        pa.array(values, mask=whole).cast(pa.large_string()), pa.array(whole), integers
-    )
+    return pc.replace_with_mask(pa.array(values, mask=whole).cast(pa.large_string()), whole, integers)
 
 
 def trim(text: pa.Array) -> pa.Array:
     """Cells without the visible or invisible space around them."""
     return pc.utf8_trim(text, _PADDING)
+
+
+def among(text: pa.Array, words: Sequence[str]) -> NDArray[np.bool_]:
+    """Which cells are one of these, in capitals or not."""
+    return np.asarray(pc.is_in(pc.utf8_lower(text), pa.array([w.strip().lower() for w in words], text.type)))
 
 
 def matches(text: pa.Array, pattern: str) -> NDArray[np.bool_]:
@@ -142,10 +152,9 @@ def parse(text: pa.Array, na: Sequence[str] = (), stored: FloatArray | None = No
         rows = np.flatnonzero(kind == Kind.WORD)
         return rows, text if len(rows) == len(text) else text.take(rows)
 
-    markers = [*MISSING_WORDS, *(word.strip().lower() for word in na if not _PLAIN.fullmatch(word))]
+    markers = [*MISSING_WORDS, *(word for word in na if not _PLAIN.fullmatch(word))]
     rows = np.flatnonzero((lengths > 0) & (lengths <= max(len(word.encode()) for word in markers)))
-    found = pc.is_in(pc.utf8_lower(text.take(rows)), pa.array(markers, text.type))
-    missing = rows[found.to_numpy(zero_copy_only=False)]
+    missing = rows[among(text.take(rows), markers)]
     kind[missing], point[missing], comma[missing] = Kind.MISSING, np.nan, np.nan
 
     def find_dates() -> None:
@@ -181,17 +190,14 @@ def _read_bare(text: pa.Array) -> tuple[FloatArray, FloatArray]:
             short = marked & (pc.binary_length(text).to_numpy() <= 8)
             second = np.where(marked, np.nan, own)
             if short.any():
-                second[short] = _read(text.filter(pa.array(short)), other, mark)
+                second[short] = _read(pc.filter(text, short), other, mark)
             return (own, second) if mark == "." else (second, own)
     return _read(text, ".", ","), _read(text, ",", ".")
 
 
 def _read_plain(text: pa.Array, mark: str) -> FloatArray | None:
     """The usual case, without patterns: None unless every cell is a number with no separators."""
-    if mark == ",":
-        if pc.any(pc.ends_with(text, ",")).as_py():
-            return None
-        text = pc.replace_substring(text, ",", ".")
+    text = pc.replace_substring(text, ",", ".") if mark == "," else text
     try:
         pc.cast(text.slice(0, 100), pa.float64())  # A cast that fails still visits every cell, and slowly.
         return np.asarray(pc.cast(text, pa.float64()).to_numpy())
@@ -202,12 +208,12 @@ def _read_plain(text: pa.Array, mark: str) -> FloatArray | None:
 def _read(text: pa.Array, mark: str, group: str) -> FloatArray:
     thousands = "|".join(rf"[1-9]\d{{0,2}}(?:[{g}]\d{{3}})+" for g in (group, " ", "'"))
     lakhs = r"|[1-9]\d?(?:,\d\d)+,\d{3}" if group == "," else ""
-    fraction = r"(?:\.\d*)?" if mark == "." else r"(?:,\d+)?"
+    fraction = rf"(?:[{mark}]\d*)?"
     plain = rf"(?:\d+{fraction}|[{mark}]\d+)(?:[eE][+-]?\d+|[dD][+-]\d\d)?"
     valid = matches(text, rf"[+-]?(?:{plain}|(?:{thousands}{lakhs}){fraction}|(?i:inf|infinity))")
     values = np.full(len(text), np.nan)
     if valid.any():
-        text = text if valid.all() else text.filter(pa.array(valid))
+        text = text if valid.all() else pc.filter(text, valid)
         changes = {group: "", " ": "", "'": "", "D": "e", "d": "e"} | ({",": "."} if mark == "," else {})
         values[valid] = pc.cast(_replace(text, changes), pa.float64()).to_numpy()
     return values
@@ -218,7 +224,7 @@ def _read_decorated(text: pa.Array) -> tuple[FloatArray, FloatArray]:
     point, comma = np.full((2, len(text)), np.nan)
     valid = matches(text, _DECORATED)
     if valid.any():
-        text = text.filter(pa.array(valid))
+        text = pc.filter(text, valid)
         sign = np.where(matches(text, r"[^\d]*[-(].*|.*\d-[^\d]*"), -1.0, 1.0)
         scale = np.where(matches(text, ".*%.*"), 100.0, 1.0)
         point[valid], comma[valid] = (sign * v / scale for v in _read_bare(pc.utf8_trim(text, _DECORATION)))

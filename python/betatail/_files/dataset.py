@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from betatail._base.checks import FloatArray
+from betatail._cf.times import Dates, model_dates, true_dates
 from betatail._files.errors import Notes
 
 if TYPE_CHECKING:
     import pandas as pd
 
-Dates: TypeAlias = NDArray[np.datetime64]  # In microseconds, with no zone.
 NO_DATES = "no column holds dates"
 
 
@@ -26,7 +26,13 @@ class Series:
     station: str
     values: FloatArray
     position: int = 0  # Of its column in the file.
+    mark: str | None = None  # Its decimal mark, if that matters.
     name: str = ""  # Among all the others, once they are joined.
+    role: str | None = None  # "quality" or "identifier", if it is no measurement.
+
+    @property
+    def full_name(self) -> str:
+        return f"{self.variable} {self.station}".strip()
 
 
 @dataclass(frozen=True)
@@ -37,13 +43,15 @@ class Part:
     series: list[Series]
     dates: Dates | None
     undated: str = NO_DATES  # Why not, if there are no dates.
+    calendar: str | None = None  # Of a climate model.
+    zoned: bool | None = None  # Whether the times came with a zone. None where that is no matter.
 
 
 def meanings(series: list[Series]) -> dict[str, list[int]]:
     """The series that each word may stand for. A name comes before a position: a station may be called 2."""
     found: dict[str, list[int]] = {}
     for j, one in enumerate(series):
-        for word in {one.name, one.variable, one.station, f"{one.variable} {one.station}".strip()} - {""}:
+        for word in {one.name, one.variable, one.station, one.full_name} - {""}:
             found.setdefault(word, []).append(j)
     positions: dict[str, list[int]] = {}
     for j, one in enumerate(series):
@@ -73,6 +81,11 @@ class Origin:
     skipped_lines: list[int] = field(default_factory=list)
     skipped_columns: list[Skipped] = field(default_factory=list)
     ragged_rows: int = 0
+    declared_markers: list[str] = field(default_factory=list)
+
+    def skip(self, name: str, reason: str, detail: str) -> None:
+        if (skipped := Skipped(name, reason, detail)) not in self.skipped_columns[:100]:
+            self.skipped_columns.append(skipped)
 
 
 @dataclass(frozen=True)
@@ -80,6 +93,7 @@ class Dataset:
     values: FloatArray  # A column for each variable, with NaN in the gaps.
     columns: list[str]
     dates: Dates | None
+    calendar: str | None
     undated: str  # Why not, if there are no dates.
     variables: list[str]  # In the file's order, with those that the user did not select.
     meanings: dict[str, list[str]]  # The columns that a name, a position, a variable or a station stands for.
@@ -108,5 +122,12 @@ class Dataset:
     def frame(self) -> pd.DataFrame:
         import pandas as pd
 
-        index = None if self.dates is None else pd.DatetimeIndex(self.dates, name="date")
-        return pd.DataFrame(self.values, index=index, columns=self.columns, copy=False)
+        frame = pd.DataFrame(self.values, columns=self.columns, copy=False)
+        if self.dates is not None and (dates := true_dates(self.dates, self.calendar)) is not None:
+            frame.index = pd.DatetimeIndex(dates, name="date")
+            frame.attrs = {"calendar": self.calendar} if self.calendar else {}
+        elif self.dates is not None and self.calendar:
+            import xarray as xr
+
+            frame.index = xr.CFTimeIndex(model_dates(self.dates, self.calendar), name="date")
+        return frame

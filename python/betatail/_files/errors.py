@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib
 from collections.abc import Iterable
 
-from betatail._base.text import printable
+from betatail._base.text import printable, sentence
 from betatail._base.warning import Doubt
 
 
@@ -18,6 +18,10 @@ class Notes(list[Doubt]):
 
     def add(self, kind: str, text: str) -> None:
         self.append(Doubt(kind, text))
+
+    def say(self, doubts: Iterable[Doubt]) -> None:
+        """Add the library's doubts, as sentences."""
+        self.extend(Doubt(kind, sentence(text)) for kind, text in doubts)
 
 
 def quote(text: object) -> str:

@@ -13,11 +13,10 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from betatail._base.checks import FloatArray
-from betatail._files.cells import Cells, parse, trim
+from betatail._files.cells import Cells, matches, parse, trim
 from betatail._files.limits import check_size
 
 Indices: TypeAlias = NDArray[np.intp]
-ROWS_OF_TEXT = pa.large_list(pa.large_string())
 
 
 @dataclass(frozen=True)
@@ -54,12 +53,32 @@ class Grid:
     def first_cells(self) -> pa.Array:
         return self.text.take(self.starts)
 
+    @cached_property
+    def comments(self) -> NDArray[np.bool_]:
+        """The rows that begin like a comment, but not with Excel's #N/A, #DIV/0! or ####."""
+        found = matches(self.first_cells, "(?s:(?:#|//|```).*)").copy()
+        found[found] = ~matches(pc.filter(self.first_cells, found), "#(?:N/?A|[A-Z/0]+[!?]|#+)")
+        return found
+
     def take(self, rows: slice | Indices | NDArray[np.bool_]) -> Grid:
         parts = (self.starts, self.lengths, self.filled, self.lines)
         return Grid(self.text, self.stored, *(part[rows] for part in parts))
 
     def row(self, index: int) -> list[str]:
         return list(self.text.slice(int(self.starts[index]), int(self.lengths[index])).to_pylist())
+
+    def line(self, index: int) -> str:
+        return " ".join(filter(None, self.row(index)))
+
+    def remarks(self) -> list[str]:
+        """The first rows as text, for what they may say of the data."""
+        return [self.line(row)[:300] for row in range(min(len(self), 1000))]
+
+    def kinds(self, na: Sequence[str]) -> tuple[NDArray[np.int8], Indices]:
+        """Of all cells, and the row of each."""
+        row = np.repeat(np.arange(len(self)), self.filled)
+        where = self.starts[row] + np.arange(len(row)) - (np.cumsum(self.filled) - self.filled)[row]
+        return parse(self.text.take(where), na, None if self.stored is None else self.stored[where]).kind, row
 
     def cells(self, columns: Sequence[int], na: Sequence[str]) -> Cells:
         """The parsed cells of these columns, row after row."""

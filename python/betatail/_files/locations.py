@@ -51,7 +51,7 @@ def read_locations(source: Source, data: Dataset, options: ReadOptions, notes: N
             names = _name_column(table, data)
             axes, degrees = _axes([c for c in table.columns if c is not names and not c.is_index])
             reader = NumberReader(table, None, origin.delimiter, fallback=options.decimal)
-            values = np.column_stack([reader.values(axis) for axis in axes])
+            values = np.column_stack([reader.values(axis)[0] for axis in axes])
             values[np.isin(values, markers.as_numbers(options.na))] = np.nan
         except InputError as error:
             shared = listing(map(option, ("decimal", "encoding", "na")))

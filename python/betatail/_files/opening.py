@@ -35,17 +35,15 @@ def open_file(source: Source, options: ReadOptions, notes: Notes) -> tuple[Seque
     # These take a while to import, so only their own formats pay for it.
     if origin.format == "netcdf":
         require_extra("netcdf", "reading NetCDF", "xarray")
-        from betatail._files.formats.netcdf import from_xarray, read_netcdf
+        from betatail._files.formats.netcdf import read_netcdf
 
-        if source.xarray is not None:
-            return [from_xarray(source.xarray, source.label, options, origin, notes)], origin
-        return [read_netcdf(data, source.label, options, origin, notes)], origin
+        return [read_netcdf(data or source.xarray, source.label, options, origin, notes)], origin
     if origin.format == "parquet":
         from betatail._files.formats.parquet import read_parquet
 
         return [read_parquet(data, options.na, notes)], origin
     if origin.format == "xlsx":
-        require_extra("cli", "reading a workbook", "openpyxl", "python_calamine")
+        require_extra("cli", "reading a workbook", "python_calamine")
         from betatail._files.formats.workbook import read_workbook
 
         grid, origin.sheet = read_workbook(data, options.sheet, options.skip_lines, notes)

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 DELIMITERS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}
 DECIMAL_MARKS = {"point": ".", "comma": ","}
-DELIMITER_CHOICES = f"{', '.join(DELIMITERS)} or one punctuation mark"
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,7 @@ class ReadOptions:
     returns: bool = False
     differences: bool = False
     na: Sequence[str] = ()  # A marker for all columns, or COLUMN=MARKER.
+    flags: str | None = None
     sheet: str | None = None
     table: int | None = None
     delimiter: str | None = None
@@ -30,15 +31,24 @@ class ReadOptions:
     skip_lines: int = 0
     drop_ragged: bool = False
     ask_about_header: bool = True  # No option. If not, a first row that could be either is data.
+    measurements_only: bool = False  # No option. If so, identifiers and quality flags must be asked for.
 
 
-def delimiter_of(text: str) -> str | None:
-    """The character that a user means, or None if it cannot be a delimiter."""
-    character = {**DELIMITERS, "\\t": "\t"}.get(text, text)
-    unfit = len(character) != 1 or not character.isascii() or character in '"\r\n\0' or character.isalnum()
-    return None if unfit else character
+# For options given as text: the words that stand for a value, the pattern of a value, and both in words.
+_SPELLINGS = {
+    "delimiter": (
+        {**DELIMITERS, "\\t": "\t"},
+        r'[^"\r\n\0A-Za-z0-9\x80-\U0010ffff]',
+        f"{', '.join(DELIMITERS)} or one punctuation mark",
+    ),
+    "decimal": (DECIMAL_MARKS, "[.,]", "'point' or 'comma'"),
+    "flags": ({}, r"[A-Za-z*][A-Za-z*, ]*", "keep, or the letters that mean a missing value, such as MN"),
+}
 
 
-def decimal_of(text: str) -> str | None:
-    mark = DECIMAL_MARKS.get(text, text)
-    return mark if mark in DECIMAL_MARKS.values() else None
+def setting(name: str, text: object) -> str:
+    """The value that a user means. If there is none, the error says what the option takes."""
+    words, pattern, choices = _SPELLINGS[name]
+    if not isinstance(text, str) or not re.fullmatch(pattern, value := words.get(text, text)):
+        raise ValueError(choices)
+    return value

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import os
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,12 +9,10 @@ from dataclasses import replace
 import numpy as np
 
 from betatail._base.checks import FloatArray
-from betatail._base.terms import option
-from betatail._base.text import sentence
 from betatail._base.values import doubts_of_file
 from betatail._base.warning import Doubt
-from betatail._files.dataset import Dataset, Origin, Part, Skipped, meanings
-from betatail._files.errors import InputError, Notes, count, listing, quote
+from betatail._files.dataset import NO_DATES, Dataset, Origin, Part, meanings
+from betatail._files.errors import InputError, Notes, listing
 from betatail._files.formats.source import Source, naming
 from betatail._files.opening import open_file
 from betatail._files.options import ReadOptions
@@ -26,58 +23,55 @@ from betatail._files.table import Table
 from betatail._files.times.calendar import find_times
 from betatail._files.variables.labelled_rows import without_labelled_rows
 from betatail._files.variables.reading import read_series
-from betatail._files.variables.roles import doubts, totals
-from betatail._files.variables.selection import find_columns, too_few
+from betatail._files.variables.roles import point_out_oddities, point_out_totals
+from betatail._files.variables.selection import too_few
 
 
 def read_dataset(sources: Sequence[Source], options: ReadOptions, *, fewest: int = 1) -> Dataset:
     """The variables in some files, of which there must be `fewest`, with all their rows."""
-    notes, choice = Notes(), Choice(options)
+    notes, choice, files = Notes(), Choice(options), _file_stations(sources)
     parts: list[Part] = []
     origins: list[Origin] = []
-    variables: list[str] = []
-    plain = len(sources) == 1 and options.by is None  # One table, whose columns are the variables.
-    for source, station in zip(sources, _file_stations(sources), strict=True):
+    for source, station in zip(sources, files, strict=True):
         own = Notes()
         with naming(source):
             contents, origin = open_file(source, options, own)
-            plain = plain and len(contents) == 1 and isinstance(contents[0], Table)
+            # One table, whose columns are the variables, keeps its rows as they are.
+            plain = len(sources) == len(contents) == 1 and not options.by and origin.format != "netcdf"
             for content in contents:
-                if isinstance(content, Part):
+                if isinstance(content, Table):
+                    table = replace(content, station=content.station or station)
+                    parts += _parts(table, source.label, choice, origin, own, alone=plain)
+                else:
                     series = [replace(s, station=s.station or station) for s in content.series]
                     parts.append(replace(content, series=series))
-                    continue
-                table = replace(content, station=content.station or station)
-                parts += _parts(table, source.label, options, None if plain else choice, origin, own)
-                choice.note_markers(table)
-                variables = [column.name for column in table.columns]
         origins.append(origin)
         notes += own if len(sources) == 1 else [Doubt(kind, f"{source.label}: {text}") for kind, text in own]
 
-    if plain:
-        part = replace(parts[0], series=[replace(series, name=series.variable) for series in parts[0].series])
-        others = {column.name for column in origins[0].skipped_columns if column.reason != "not-selected"}
-        variables = [name for name in variables if name not in others]
-    else:
-        part = _combined(parts, choice, set(_file_stations(sources)), origins[0], notes)
-        variables = [series.name for series in part.series]
-    part = choice.without_markers(part)
-    if len(part.series) < fewest:
-        names = [series.name for series in part.series]
+    has_stations = any(series.station not in files for part in parts for series in part.series)
+    undated_stations = len(sources) == 1 and origin.format == "netcdf" and parts[0].dates is None
+    part = parts[0] if plain or undated_stations else joining.join(parts, notes, has_stations=has_stations)
+    part = choice.chosen(part, origins[0], notes)
+    part = part if plain else joining.without_constants(part, origins[0], notes)
+    part = choice.without_markers(joining.with_names(part, notes, has_stations=has_stations))
+    names = [series.name for series in part.series]
+    if len(names) < fewest:
         message = too_few(names, fewest, origins, notes, chosen=bool(options.columns or options.exclude))
         raise InputError(f"{listing(source.label for source in sources)}: {message}")
 
-    notes = _with_doubts(part, notes, changed=options.returns or options.differences)
-    if options.returns or options.differences:
-        part = changes(part, notes, logarithmic=options.returns)
+    changed = "returns" if options.returns else "differences" if options.differences else None
+    notes = _with_doubts(part, notes, changed=bool(changed))
+    part = changes(part, notes, logarithmic=options.returns) if changed else part
+    variables = {*names, *(c.name for c in origin.skipped_columns if c.reason == "not-selected")}
     return Dataset(
         values=_side_by_side([series.values for series in part.series]),
-        columns=[series.name for series in part.series],
+        columns=names,
         dates=part.dates,
+        calendar=part.calendar,
         undated=part.undated,
-        variables=variables,
-        meanings={word: [part.series[j].name for j in js] for word, js in meanings(part.series).items()},
-        changes="returns" if options.returns else "differences" if options.differences else None,
+        variables=[column.name for column in table.columns if column.name in variables] if plain else names,
+        meanings={word: [names[j] for j in js] for word, js in meanings(part.series).items()},
+        changes=changed,
         origins=origins,
         missing={series.name: n for series in part.series if (n := int(np.isnan(series.values).sum()))},
         rows_dropped=sum(origin.ragged_rows for origin in origins),
@@ -88,27 +82,22 @@ def read_dataset(sources: Sequence[Source], options: ReadOptions, *, fewest: int
 def _side_by_side(columns: list[FloatArray]) -> FloatArray:
     """With no copy if they are the rows of one array already, as the quick way through a file leaves them."""
     block = columns[0].base
-    if (
-        isinstance(block, np.ndarray)
-        and block.flags.writeable
-        and block.shape == (len(columns), len(columns[0]))
-    ):
-        pairs = zip(block, columns, strict=True)
-        if all(row.__array_interface__ == column.__array_interface__ for row, column in pairs):
-            return block.T
-    return np.array(columns).T
+    if not (isinstance(block, np.ndarray) and block.flags.writeable and block.ndim == 2):
+        return np.array(columns).T
+    are_its_rows = [row.__array_interface__ for row in block] == [own.__array_interface__ for own in columns]
+    return block.T if are_its_rows else np.array(columns).T
 
 
 def _with_doubts(part: Part, notes: Notes, *, changed: bool) -> Notes:
-    """The notes, and the doubts about the values as the file has them."""
-    names, columns = [series.name for series in part.series], [series.values for series in part.series]
-    found = [Doubt(kind, sentence(text)) for kind, text in doubts_of_file(columns, names)]
-    wander = [doubt for doubt in found if doubt.kind == "wander"]
-    notes = Notes([*([] if changed else wander), *notes, *(doubt for doubt in found if doubt not in wander)])
-    for name, values in zip(names, columns, strict=True):
-        notes += doubts(name, values)
-    notes += totals(names, columns)
-    return notes
+    """The notes, and the doubts about the dates and the values as the file has them."""
+    if part.undated != NO_DATES:
+        notes.add("undated", f"The rows have no dates: {part.undated}.")
+    notes.say(doubts_of_file([one.values for one in part.series], [one.name for one in part.series]))
+    for series in part.series:
+        point_out_oddities(series.name, series.values, notes)
+    point_out_totals(part.series, notes)
+    wander = [] if changed else [note for note in notes if note.kind == "wander"]
+    return Notes([*wander, *(note for note in notes if note.kind != "wander")])
 
 
 def _file_stations(sources: Sequence[Source]) -> list[str]:
@@ -121,7 +110,7 @@ def _file_stations(sources: Sequence[Source]) -> list[str]:
 
 
 def _parts(
-    table: Table, label: str, options: ReadOptions, choice: Choice | None, origin: Origin, notes: Notes
+    table: Table, label: str, choice: Choice, origin: Origin, notes: Notes, *, alone: bool
 ) -> list[Part]:
     """A table's variables: one part, or one for each of its stations."""
     if not len(table.lines):
@@ -131,46 +120,17 @@ def _parts(
     origin.skipped_lines += table.skipped_lines
     origin.ragged_rows += table.ragged_rows
 
-    by = find_columns(table, [] if options.by is None else [options.by], option("by"))
+    by = choice.station_columns(table)
     stations = long.stations_of(by, table) if by else {table.station: np.arange(0)}
-    own = choice.for_table(table, stations) if choice else options
-    if own is None:
+    options = choice.for_table(table, stations, alone=alone)
+    if options is None:
         return []
-    shunned = [column.position for column in find_columns(table, own.exclude, option("exclude"))]
-    times = find_times([c for c in table.columns if all(c is not b for b in by)], own.day_first, shunned)
+    for column in by:
+        origin.skip(column.name, "station", "names the stations")
+    table = replace(table, columns=[column for column in table.columns if column not in by])
+    times = find_times(sorted(table.columns, key=lambda c: c.name in options.exclude), options.day_first)
     if not by:
         long.point_out_pooling(table, times, notes)
-    series = [replace(one, station=table.station) for one in read_series(table, times, own, origin, notes)]
-    part = Part(label, series, times.dates, times.undated)
+    series = read_series(table, times, options, origin, notes)
+    part = Part(label, series, times.dates, times.undated, zoned=times.zoned)
     return long.by_station(part, stations) if by else [part]
-
-
-def _combined(parts: list[Part], choice: Choice, files: set[str], origin: Origin, notes: Notes) -> Part:
-    """The chosen series of all parts, side by side and named."""
-    parts = [part for part in parts if part.series]
-    stations_matter = any(series.station not in files for part in parts for series in part.series)
-    if len(parts) > 1 and not stations_matter and joining.follow_one_another(parts):
-        notes.add(
-            "appended",
-            f"The {count(len(parts), 'table')} have the same columns, and no dates in common, so they were "
-            "put end to end as one record.",
-        )
-        parts = [replace(part, series=[replace(s, station="") for s in part.series]) for part in parts]
-    if len(parts) == 1 and parts[0].dates is None and len({s.station for s in parts[0].series}) > 1:
-        part = parts[0]  # Side by side already.
-    else:
-        part = joining.join(parts, notes) if parts else Part("", [], None)
-
-    part = choice.chosen(part)
-    # Such as the latitude of each station, or what a station does not measure.
-    varies = [
-        np.fmin.reduce(s.values, initial=np.inf) < np.fmax.reduce(s.values, initial=-np.inf)
-        for s in part.series
-    ]
-    if idle := [
-        f"{s.variable} {s.station}".strip() for s, v in zip(part.series, varies, strict=True) if not v
-    ]:
-        origin.skipped_columns += [Skipped(name, "constant", "no two different values") for name in idle]
-        notes.add("columns", f"Left out, with no two different values: {listing(map(quote, idle), 6)}.")
-    part = replace(part, series=list(itertools.compress(part.series, varies)))
-    return joining.with_names(part, notes, stations_matter=stations_matter)

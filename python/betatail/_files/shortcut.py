@@ -6,9 +6,9 @@ numbers. At anything unforeseen the answer is None, and the careful reader takes
 
 from __future__ import annotations
 
+import itertools
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -20,25 +20,18 @@ from betatail._files.cells import MISSING_WORDS, Cells, Kind, matches, parse, tr
 from betatail._files.errors import InputError, Notes
 from betatail._files.formats.delimited import read_delimited
 from betatail._files.formats.source import line_feeds
+from betatail._files.grid import Indices
 from betatail._files.limits import check_size
 from betatail._files.options import ReadOptions
 from betatail._files.shapes.stacked import tables_in
-from betatail._files.table import Column, Table
+from betatail._files.table import Table
 from betatail._files.variables.decimal_mark import marks_needed
 
 SMALLEST = 500_000  # Bytes. Below that there is little to gain.
-_LEAST_PART = 4_000_000  # Bytes that repay a thread.
+_PIECE = 8_000_000  # Bytes for a thread to parse at a time.
 _HEAD, _TAIL, _SPREAD = 100_000, 20_000, 300  # Bytes, bytes and lines.
 # No separators, signs of currency or leading zeros, and too few digits for an identifier.
 _PLAIN = r"[+-]?(?:(?:0|[1-9]\d{0,14})(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?"
-
-
-class _Part(NamedTuple):
-    """Whole lines, for one thread."""
-
-    text: pa.Buffer
-    first_row: int
-    end_row: int
 
 
 def read_clean(text: bytes, options: ReadOptions) -> tuple[Table, str] | None:
@@ -46,13 +39,17 @@ def read_clean(text: bytes, options: ReadOptions) -> tuple[Table, str] | None:
     if len(text) < SMALLEST or not (found := _layout(text, options)):
         return None
     sample, delimiter = found
-    start, end = 0, len(text) - text.endswith(b"\n")
+    start, end = 0, len(text)
     for _ in range(sample.lines[0] - 1):
         start = text.index(b"\n", start) + 1
     while text[end - 1 : end] == b"\n":
         end -= 1
-    parts = _parts(text, start, end)
-    rows = parts[-1].end_row
+    cuts = [start]
+    while cuts[-1] < end:
+        cuts.append(text.find(b"\n", cuts[-1] + _PIECE, end) + 1 or end)
+    pieces = [memoryview(text)[first:last] for first, last in itertools.pairwise(cuts)]
+    starts = np.cumsum([0, *(line_feeds(piece[:-1]) + 1 for piece in pieces)])
+    rows = int(starts[-1])
     check_size(rows=rows, cells=rows * len(sample.columns))
     require_memory("reading the file", len(text) + 18 * rows * len(sample.columns))
 
@@ -60,25 +57,21 @@ def read_clean(text: bytes, options: ReadOptions) -> tuple[Table, str] | None:
     # Only the careful reader can weigh up a cell such as 1.234 where nothing has shown the mark.
     if len(marks) > 1 or marks == [delimiter] or (not marks and text.find(b".", start) >= 0):
         return None
+    mark = marks[0] if marks else None
     try:
-        columns = _parse(parts, sample, delimiter, marks[0] if marks else None, options)
+        numbers, texts = _parse(pieces, starts, sample, delimiter, mark or ".")
     except pa.ArrowException:
         return None
-    if columns is None or _needs_care(columns, sample):
-        return None
-    return replace(sample, columns=columns, lines=np.arange(rows) + sample.lines[0]), delimiter
-
-
-def _parts(text: bytes, start: int, end: int) -> list[_Part]:
-    # A quoted cell may hold a line break, and must not be cut there.
-    count = 1 if text.find(b'"', start, end) >= 0 else min(pa.cpu_count(), 8)
-    size, parts, row = max(_LEAST_PART, (end - start) // count), [], 0
-    while start < end:
-        cut = text.find(b"\n", start + size, end) + 1 or end
-        rows = line_feeds(memoryview(text)[start:cut]) + (cut == end)
-        parts.append(_Part(pa.py_buffer(text).slice(start, cut - start), row, row + rows))
-        start, row = cut, row + rows
-    return parts
+    empty = np.ones(rows, dtype=bool)
+    for column in sample.columns:
+        if column.name in numbers:
+            column.cells = Cells.of_numbers(numbers[column.name], mark)
+        elif cells := _words(texts.pop(column.name), column.cells, options):
+            column.cells = cells
+        else:
+            return None
+        empty &= column.cells.kind == Kind.EMPTY
+    return None if empty.any() else (replace(sample, lines=np.arange(rows) + sample.lines[0]), delimiter)
 
 
 def _layout(text: bytes, options: ReadOptions) -> tuple[Table, str] | None:
@@ -99,95 +92,56 @@ def _layout(text: bytes, options: ReadOptions) -> tuple[Table, str] | None:
     first, last = table.lines[0] if len(table.lines) else np.inf, lines.rstrip(b"\n").count(b"\n") + 1
     unbroken = first <= text.count(b"\n", 0, head) and len(table.lines) == last - first + 1
     whole = [column.position for column in table.columns] == list(range(1, grid.lengths[-1] + 1))
-    return (table, delimiter) if unbroken and whole and not (more or notes or options.table) else None
+    clean = unbroken and whole and any(_is_plain(column.cells) for column in table.columns)
+    return (table, delimiter) if clean and not (more or notes or options.table) else None
+
+
+def _is_plain(cells: Cells) -> bool:
+    numbers = cells.kind == Kind.NUMBER
+    return bool(cells.kind.max() == Kind.NUMBER and matches(cells.text, _PLAIN)[numbers].all())
 
 
 def _parse(
-    parts: list[_Part], sample: Table, delimiter: str, mark: str | None, options: ReadOptions
-) -> list[Column] | None:
-    def is_plain(cells: Cells) -> bool:
-        numbers = cells.kind == Kind.NUMBER
-        return bool(cells.kind.max() == Kind.NUMBER and matches(cells.text, _PLAIN)[numbers].all())
-
-    rows = parts[-1].end_row
-    names = [str(column.position) for column in sample.columns]
-    plain = [name for name, column in zip(names, sample.columns, strict=True) if is_plain(column.cells)]
-    numbers = dict(zip(plain, np.empty((len(plain), rows)), strict=True))
-    texts: dict[str, list[pa.Array]] = {name: [] for name in names if name not in numbers}
-    seen = {
-        word
-        for c in sample.columns
-        for word in c.cells.text.filter(pa.array(c.cells.kind == Kind.MISSING)).to_pylist()
-    }
-    missing = {*seen, *MISSING_WORDS, *map(str.upper, MISSING_WORDS), *[""] * (delimiter != " ")}
+    pieces: list[memoryview], starts: Indices, sample: Table, delimiter: str, mark: str
+) -> tuple[dict[str, FloatArray], dict[str, pa.ChunkedArray]]:
+    """The columns of numbers and of text. In pieces, as Arrow would hold a second copy of all the numbers."""
+    types = {c.name: pa.float64() if _is_plain(c.cells) else pa.large_string() for c in sample.columns}
+    plain = [name for name in types if types[name] == pa.float64()]
+    numbers = dict(zip(plain, np.empty((len(plain), starts[-1])), strict=True))
+    seen = (pc.filter(c.cells.text, c.cells.kind == Kind.MISSING).to_pylist() for c in sample.columns)
+    missing = set(MISSING_WORDS).union(map(str.upper, MISSING_WORDS), [""] * (delimiter != " "), *seen)
     reading = (
-        arrow_csv.ReadOptions(column_names=names, use_threads=False),
+        arrow_csv.ReadOptions(column_names=list(types), use_threads=False),
         arrow_csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
-        arrow_csv.ConvertOptions(
-            column_types={name: pa.float64() if name in numbers else pa.large_string() for name in names},
-            null_values=sorted(missing),
-            decimal_point=mark or ".",
-        ),
+        arrow_csv.ConvertOptions(column_types=types, null_values=sorted(missing), decimal_point=mark),
     )
 
-    def parse_part(part: _Part) -> dict[str, list[pa.Array]] | None:
-        found: dict[str, list[pa.Array]] = {name: [] for name in texts}
-        done = part.first_row
-        for batch in arrow_csv.open_csv(pa.BufferReader(part.text), *reading):
-            if done + len(batch) > part.end_row:
-                return None
-            for name in numbers:
-                numbers[name][done : done + len(batch)] = batch[name].to_numpy(zero_copy_only=False)
-            for name in found:
-                found[name].append(trim(batch[name]))
-            done += len(batch)
-        return found if done == part.end_row else None  # Else a line break in a cell.
+    def parse_piece(piece: memoryview, start: int, stop: int) -> pa.Table:
+        table = arrow_csv.read_csv(pa.py_buffer(piece), *reading)
+        texts = table.drop_columns(plain)
+        if len(table) != stop - start or any("\n" in column[-1].as_py() for column in texts.columns):
+            raise pa.ArrowInvalid("a cell holds a line break")
+        for name, values in numbers.items():
+            values[start:stop] = table[name].to_numpy()
+            if np.count_nonzero(np.isnan(values[start:stop])) > table[name].null_count:
+                raise pa.ArrowInvalid(
+                    "Arrow takes more words for NaN than the careful reader, such as nan(1)"
+                )
+        return texts
 
-    with ThreadPoolExecutor(len(parts)) as pool:  # Arrow's own threads do not speed up a stream.
-        for found in pool.map(parse_part, parts):
-            if found is None or not numbers:
-                return None
-            for name in texts:
-                texts[name] += found.pop(name)
-    blank = pa.repeat(pa.scalar("", pa.large_string()), rows)
-    return [
-        replace(
-            column,
-            cells=_numbers(numbers[name], mark, blank)
-            if name in numbers
-            else _text(texts.pop(name), options),
-        )
-        for name, column in zip(names, sample.columns, strict=True)
-    ]
+    with ThreadPoolExecutor(min(pa.cpu_count(), 8)) as pool:
+        texts = pa.concat_tables(pool.map(parse_piece, pieces, starts[:-1], starts[1:]))
+    return numbers, {name: texts[name] for name in texts.column_names}
 
 
-def _numbers(values: FloatArray, mark: str | None, blank: pa.Array) -> Cells:
-    kind = np.where(np.isnan(values), np.int8(Kind.EMPTY), np.int8(Kind.NUMBER))
-    nothing = np.broadcast_to(np.nan, len(values))
-    return Cells(blank, kind, nothing if mark == "," else values, nothing if mark == "." else values)
-
-
-def _text(pieces: list[pa.Array], options: ReadOptions) -> Cells:
-    text = pa.concat_arrays(pieces)
-    pieces.clear()
+def _words(column: pa.ChunkedArray, usual: Cells, options: ReadOptions) -> Cells | None:
+    """None if a line outside the sample may be a comment or a label, or is quoted oddly."""
+    text = trim(column).combine_chunks()
     if len(text.slice(0, 10_000).unique()) > 5_000:
-        return parse(text, options.na)
-    coded = text.dictionary_encode()  # Labels repeat, so each is parsed once.
-    return parse(coded.dictionary, options.na).take(coded.indices.to_numpy())
-
-
-def _needs_care(columns: list[Column], sample: Table) -> bool:
-    """Whether a line outside the sample may be empty, a comment, a label or quoted oddly; or is a sum."""
-    empty, sums = np.ones(len(columns[0].cells.kind), dtype=bool), 0
-    for column, usual in zip(columns, sample.columns, strict=True):
-        cells = column.cells
-        empty &= cells.kind == Kind.EMPTY
-        if (words := cells.kind == Kind.WORD).any():
-            odd = pc.match_substring_regex(cells.text.filter(pa.array(words)).unique(), r'^["#`]|^//')
-            if pc.any(odd).as_py() or usual.cells.kind.max() < Kind.WORD:
-                return True
-        elif cells.kind[-1] == Kind.NUMBER:
-            values, present = cells.numbers(), cells.kind[:-1] == Kind.NUMBER
-            with np.errstate(all="ignore"):
-                sums += bool(abs(values[:-1].sum(where=present) / values[-1] - 1) < 1e-5)
-    return bool(empty.any()) or sums > 1
+        cells = parse(text, options.na)
+    else:
+        coded = text.dictionary_encode()  # Labels repeat, so each is parsed once.
+        cells = parse(coded.dictionary, options.na).take(coded.indices.to_numpy())
+    words = pc.filter(cells.text, cells.kind == Kind.WORD).unique()
+    odd = len(words) and (usual.kind.max() < Kind.WORD or matches(words, r'(?s:["#`].*|//.*)').any())
+    return None if odd else cells

@@ -14,7 +14,7 @@ from betatail._files.grid import Indices
 UNCALCULATED = "=(a formula with no saved result)"
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class Column:
     name: str
     position: int  # From 1, as in the file.
@@ -31,6 +31,7 @@ class Table:
     header_line: int | None = None
     skipped_lines: list[int] = field(default_factory=list)  # Titles, comments, units and totals.
     ragged_rows: int = 0  # Dropped already.
+    remarks: list[str] = field(default_factory=list)  # The text of the header and the lines around the rows.
     station: str = ""  # Which it is, among several tables or files.
 
     def by_name(self) -> dict[str, Column]:

@@ -22,7 +22,7 @@ from betatail._result.bootstrap import Named, bootstrap, bootstrap_settings, ref
 from betatail._result.bootstrap_result import BootstrapResult
 from betatail._result.diagnostics import Diagnostics, diagnose
 from betatail._result.doubts import doubts, review
-from betatail._tables.columns import rank_settings, read_table
+from betatail._tables.columns import check_roles, rank_settings, read_table
 from betatail._tables.labels import is_default, parse_sides, positions_of
 
 _STATISTICS = ("stdf", "tail_copula", "pickands", "extremal_coefficient", "chi")
@@ -95,7 +95,7 @@ class EmpiricalTail(Structure, Empirical, TailDependence):
         }
         k = None if k is None else checks.real("k", k)
         threads = core_workers(workers)
-        table = read_table(data)
+        table = check_roles(read_table(data))
         names = None if is_default(table.names or ()) else table.names
         settings["sides"] = parse_sides(side, names, len(table.columns))
         self._adopt(

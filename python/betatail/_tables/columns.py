@@ -17,8 +17,11 @@ from numpy.typing import NDArray
 from betatail import _core
 from betatail._base import checks
 from betatail._base.checks import Rng, is_instance
+from betatail._base.roles import role_of
+from betatail._base.terms import name_columns
 from betatail._base.text import printable
-from betatail._tables.stations import from_xarray
+from betatail._base.warning import warn
+from betatail._tables.stations import station_columns
 
 Mask: TypeAlias = NDArray[np.bool_] | None
 
@@ -33,7 +36,8 @@ class Table(NamedTuple):
     coded: dict[
         int, NDArray[Any] | None
     ]  # the columns that hold codes for their order: their numbers, if any
-    times: Any = None  # a frame's index, or the labels of xarray's dimension of time
+    times: Any = None  # a frame's index, or the layout or the labels of xarray's dimension of time
+    days_a_year: float = 365.25  # in the calendar of its dates, as `dated_table` finds it
 
 
 def rank_settings(ties: object, nan_policy: object, rng: Rng, *, pairwise: bool = False) -> dict[str, Any]:
@@ -55,10 +59,9 @@ def read_table(data: Any) -> Table:
         table = _table([_from_pandas(*item) for item in data.items()], tuple(data.columns))
         return _with_pandas_labels(table, data.index, data.dtypes)
     if is_instance(data, "xarray", "DataArray", "Dataset"):
-        columns, names, times = from_xarray(data)
-        table = _table(
-            [_unmask(column) for column in columns], names, is_vector=getattr(data, "ndim", 2) == 1
-        )
+        columns, names, times = station_columns(data)
+        is_vector = getattr(data, "ndim", 2) == len(columns) == 1
+        table = _table([(column, None) for column in columns], names, is_vector=is_vector)
         return table._replace(times=times)
     if is_instance(data, "pyarrow", "Table", "RecordBatch"):
         return _from_arrow_table(data)
@@ -87,6 +90,17 @@ def read_table(data: Any) -> Table:
     matrix = array[:, np.newaxis] if array.ndim == 1 else array
     _core.check_shape(*matrix.shape)  # before a list of that many columns is built
     return _table([_unmask(column) for column in matrix.T], None, is_vector=array.ndim == 1)
+
+
+def check_roles(table: Table) -> Table:
+    """Warn of identifiers and quality flags among the variables."""
+    for name, (values, missing, _) in zip(table.names or (), table.columns, strict=False):
+        if role := role_of(name, values, missing):
+            what = "quality flags, and the flagged rows were kept" if role == "quality" else "identifiers"
+            warn(
+                f"{name_columns([name])} seems to hold {what}; leave out what is no measurement", kind="role"
+            )
+    return table
 
 
 def _as_array(data: Any) -> NDArray[Any]:

@@ -8,29 +8,63 @@ import sys
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from betatail._base import checks
 from betatail._base.checks import is_instance
-from betatail._tables.columns import Table, read_table
+from betatail._cf.layouts import Layout
+from betatail._cf.times import DAYS_A_YEAR, Dates, dates_of, model_dates
+from betatail._tables.columns import Table, check_roles, read_table
 
-Dates: TypeAlias = NDArray[np.datetime64]
+__all__ = ["Dates", "dated_table"]
+
+Dated: TypeAlias = tuple[Dates, str | None]  # with the name of a model's calendar
 
 
 def dated_table(data: Any) -> tuple[Table, Dates | None]:
-    """`data` without its one column of dates, and those dates or else its index's, in microseconds."""
-    data, dates = _split(checks.loaded(data))
-    table = read_table(data)
-    if dates is None and table.times is not None:
+    """`data` without its one column of dates, and those dates or else its index's, in microseconds.
+
+    A model's year of 360, 365 or 366 days is stretched to a true one, which keeps its rows a year.
+    """
+    # `betatail.read` gives a model's dates as true ones where it can, and then names their calendar.
+    calendar = data.attrs.get("calendar") if is_instance(data, "pandas", "DataFrame", "Series") else None
+    data, found = _split(checks.loaded(data))
+    table = check_roles(read_table(data))
+    if found is None and isinstance(table.times, Layout) and table.times.dates is not None:
+        found = table.times.dates, table.times.calendar
+    elif found is None and table.times is not None:
         index = (
             sys.modules["pandas"].Index(table.times) if isinstance(table.times, np.ndarray) else table.times
         )
         levels = (_of_pandas(index.get_level_values(i)) for i in range(index.nlevels))
-        dates = next((found for found in levels if found is not None), None)
-    return table, dates
+        found = next(filter(None, levels), None)
+    if found is None:
+        return table, None
+    dates, calendar = found if found[1] or calendar not in DAYS_A_YEAR else _in_calendar(found[0], calendar)
+    if calendar is None or not len(dates):
+        return table, dates
+    days = DAYS_A_YEAR.get(calendar, 365.25)
+    new_year = model_dates(dates.min(keepdims=True), calendar)[0].replace(
+        month=1, day=1, hour=0, minute=0, second=0, microsecond=0
+    )
+    elapsed = (dates - dates_of(np.array([new_year]), {})[0]).astype(np.float64) * (365.25 / days)
+    start = np.datetime64(new_year.year - 1970, "Y")
+    return table._replace(days_a_year=days), start + np.rint(elapsed).astype("m8[us]")
 
 
-def _split(data: Any) -> tuple[Any, Dates | None]:
+def _in_calendar(dates: Dates, calendar: str) -> Dated:
+    """The model's days of these names, unless it lacks one, as it may once a frame has been resampled."""
+    import cftime
+
+    try:
+        times = [
+            cftime.datetime(*t.timetuple()[:6], t.microsecond, calendar=calendar) for t in dates.tolist()
+        ]
+    except (ValueError, AttributeError):
+        return dates, None
+    return dates_of(np.array(times), {})
+
+
+def _split(data: Any) -> tuple[Any, Dated | None]:
     if is_instance(data, "polars", "DataFrame"):
         polars = sys.modules["polars"]
         dated = [name for name, kind in data.schema.items() if kind in (polars.Date, polars.Datetime)]
@@ -45,10 +79,8 @@ def _split(data: Any) -> tuple[Any, Dates | None]:
             j for j, kind in enumerate(data.schema.types) if types.is_timestamp(kind) or types.is_date(kind)
         ]
         if len(places) == 1:
-            times = local = data.column(places[0])
-            if getattr(times.type, "tz", None):
-                local = importlib.import_module("pyarrow.compute").local_timestamp(times)
-            return data.remove_column(places[0]), _even(np.asarray(local), np.asarray(times))
+            times, others = data.column(places[0]), [j for j in range(data.num_columns) if j != places[0]]
+            return data.select(others), _even(_local_clock(times), np.asarray(times))
     if is_instance(data, "pandas", "DataFrame"):
         found = {j: _of_pandas(data.iloc[:, j]) for j, kind in enumerate(data.dtypes) if kind.kind in "MO"}
         places = [j for j, dates in found.items() if dates is not None]
@@ -57,21 +89,34 @@ def _split(data: Any) -> tuple[Any, Dates | None]:
     return data, None
 
 
-def _of_pandas(labels: Any) -> Dates | None:
+def _local_clock(times: Any) -> Dates:
+    zone = getattr(times.type, "tz", None)
+    if zone and (fixed := re.fullmatch(r"([+-])(\d\d):?(\d\d)", zone)):  # Older Arrows know only named zones.
+        minutes = int(fixed[1] + "1") * (60 * int(fixed[2]) + int(fixed[3]))
+        return np.asarray(np.asarray(times) + np.timedelta64(minutes, "m"))
+    return np.asarray(importlib.import_module("pyarrow.compute").local_timestamp(times) if zone else times)
+
+
+def _of_pandas(labels: Any) -> Dated | None:
     pandas = sys.modules["pandas"]
     kind = pandas.api.types.infer_dtype(labels)
-    if kind == "period":
-        labels = pandas.PeriodIndex(labels).to_timestamp()
-    elif kind == "string":
+    if kind == "period":  # Through timestamps, pandas 2 would reach only from 1677 to 2262.
+        return pandas.PeriodIndex(labels).asfreq("s", how="start").asi8.view("M8[s]").astype("M8[us]"), None
+    if kind == "string":
         # Only the order of year, month and day leaves no room for doubt.
         if not (len(labels) and re.match(r"\d{4}-\d\d\b", str(labels.array[0]))):
             return None
     elif len(labels) and all(hasattr(time, "calendar") for time in labels):
-        return _of_model(list(labels))
+        return dates_of(np.asarray(labels), {})
     elif kind not in ("datetime64", "datetime", "date"):
         return None
     try:
         times = pandas.DatetimeIndex(pandas.to_datetime(labels, format="ISO8601"))
+    except pandas.errors.OutOfBoundsDatetime:
+        try:
+            return dates_of(np.asarray(labels, dtype=object), {})
+        except ValueError:
+            return None
     except (ValueError, TypeError):
         return None
     if times.tz is None:
@@ -79,20 +124,12 @@ def _of_pandas(labels: Any) -> Dates | None:
     return _even(times.tz_localize(None).to_numpy(), times.tz_convert(None).to_numpy())
 
 
-def _of_model(times: list[Any]) -> Dates:
-    """cftime's dates. A year of 360 or 365 days is stretched to a true one, which keeps its rows a year."""
-    new_year = times[0].replace(month=1, day=1, hour=0, minute=0, second=0, microsecond=0)
-    days = {"360_day": 360, "noleap": 365, "all_leap": 366}.get(new_year.calendar, 365.25)
-    seconds = np.array([(time - new_year).total_seconds() for time in times]) * (365.25 / days)
-    dates: Dates = np.datetime64(new_year.year - 1970, "Y") + np.rint(1e6 * seconds).astype("m8[us]")
-    return dates
-
-
-def _even(local: Dates, universal: Dates) -> Dates:
+def _even(local: Dates, universal: Dates) -> Dated:
     """Days by the local clock, and hours by one that has no summer time."""
     local, universal = local.astype("datetime64[us]"), universal.astype("datetime64[us]")
     known = ~np.isnat(local)
-    return universal + (local[known] - universal[known]).min() if _is_hourly(local[known]) else local
+    hourly = _is_hourly(local[known])
+    return universal + (local[known] - universal[known]).min() if hourly else local, None
 
 
 def _is_hourly(dates: Dates) -> bool:

@@ -64,3 +64,36 @@ def test_a_marker_for_one_column_spares_the_others(estimate):
     assert estimate(file)["warning_kinds"].count("fill") == 1
     assert "marker" in estimate(file, "--na", 999)["warning_kinds"]
     assert estimate(file, "--na", "air_temp=999")["input"]["missing"] == {"air_temp": 8}
+
+
+@pytest.mark.parametrize(
+    ("words", "rows", "observed"),
+    [
+        (["null_99_9999.txt", "--below", "column 3=1.2"], 497, 0),
+        (["declared_marker.txt", "--below", "Value=15"], 560, 1),
+        (["sections_annual_maxima.txt", "--above", "column 2=90", "--per-year", 1], 45, 4),
+        (["time_ranges.csv", "--above", "Price=70"], 330, 10),
+        (["calendar_360.nc", "--above", "pr=1.5", "wind=1.5"], 1080, 40),
+        (["expver.nc", "--above", "swh=1.5", "tp=1.5"], 600, 30),
+        (["decimal_years.txt", "--above", "column 2=7120", "--na", -99999], 596, 17),
+    ],
+)
+def test_agencies_files_give_a_count_and_a_period(run, words, rows, observed):
+    record = run("probability", INPUTS / words[0], *words[1:], "--json")
+    assert (record["rows"], record["observed"], record["no_period"]) == (rows, observed, None)
+    assert "fill" not in record["warning_kinds"]
+
+
+def test_the_report_names_the_marker_and_the_flags(run):
+    printed = run("probability", INPUTS / "source_and_flag.txt", "--marginal-period", 1)
+    report = " ".join(printed.out.split())
+    assert "declares -9999 as missing" in report and "1 used: TG" in report
+    assert "Flagged rows were kept: 6 differ" in " ".join(printed.err.split())
+
+
+def test_letters_after_numbers_need_their_option(run):
+    words = "probability", INPUTS / "letter_flags.txt", "--above", "LEVEL=5"
+    assert "N (4), T (3), M (2). Give --flags keep" in " ".join(run(*words, status=1).err.split())
+    assert run(*words, "--flags", "MN", "--json")["input"]["missing"] == {"LEVEL": 6}
+    assert run(*words, "--flags", "keep", "--json")["rows"] == 330
+    assert "keep, or the letters" in " ".join(run(*words, "--flags", "5", status=2).err.split())

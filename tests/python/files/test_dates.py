@@ -36,6 +36,8 @@ def written(dates, forms, names=None, **options):
             for form in ("%Y-%m", "%m/%Y", "%b-%y", "%Y%m", "%YM%m", "%d/%m/%Y", "%m/%d/%Y")
         ),
         (MONTHS, "%Y|%m", "Jahr Monat"),
+        (DAYS, "%Y|%m|%d", "Year Mnth Day"),
+        (HOURS[::2].append(HOURS[::2] + pd.Timedelta(hours=30)), "%Y-%m-%d-%H", None),
         (MONTHS, "%Y|%b", "Year Month"),
         (DAYS, "%d|%m|%Y", "day month year"),
         (DAYS, "%Y|%j", "YEAR DOY"),
@@ -127,3 +129,58 @@ def test_the_real_files_have_pandas_dates(shared):
             bt.read(shared / "data" / name),
             pd.read_csv(shared / "data" / name, index_col=0, parse_dates=True),
         )
+
+
+@pytest.mark.parametrize(
+    ("dates", "start", "between", "end"),
+    [
+        (HOURS, "%d.%m.%Y %H:%M", " - ", "%d.%m.%Y %H:%M"),
+        (HOURS, "%d/%m/%Y %H:%M:%S", " - ", "%d/%m/%Y %H:%M:%S (CET)"),
+        (HOURS, "%Y-%m-%dT%H:%MZ", "/", "%Y-%m-%dT%H:%MZ"),
+        (HOURS, "%Y-%m-%d %H:%M", "-", "%H:%M"),
+        (HOURS, "%Y-%m-%d,%H:%M", " - ", "%H:%M"),
+        (DAYS, "%Y-%m-%d", " to ", "%Y-%m-%d"),
+        (DAYS, "%Y-%m-%d", "/", "%Y-%m-%d"),
+    ],
+)
+def test_a_range_is_dated_by_its_start(frame_of, dates, start, between, end):
+    cells = dates.strftime(start) + between + (dates + (dates[1] - dates[0])).strftime(end)
+    content = DAILY.set_axis(cells).rename_axis("date,time" if "," in start else "time").to_csv()
+    assert_same(frame_of(content.replace('"', "")), DAILY.set_axis(dates))
+
+
+@pytest.mark.parametrize("middle", [0, 0.5])
+def test_decimal_years(frame_of, middle):
+    monthly = MONTHS.year + (MONTHS.month - 1 + middle) / 12
+    daily = DAYS.year + (DAYS.day_of_year - 1 + middle) / (365 + DAYS.is_leap_year)
+    for dates, years in ((MONTHS, monthly), (DAYS, daily)):
+        for name in ("time", "decimal date", "t"):
+            content = DAILY.set_axis(np.round(years, 3)).rename_axis(name)
+            assert_same(frame_of(content), DAILY.set_axis(dates))
+
+
+def test_sorted_measurements_are_no_years(frame_of):
+    content = DAILY.assign(rain=np.sort(DAILY.rain) + 1900).to_csv(index=False)
+    assert list(frame_of(content)) == ["rain", "wind"]
+
+
+@pytest.mark.parametrize(
+    ("header", "form"),
+    [("year,month", "{},{}"), ("date", "{}{:02}01"), ("date", "{}-{:02}-01"), ("date", "1.{1}.{0}")],
+)
+def test_years_past_2200(frame_of, header, form):
+    cells = [form.format(2298 + i // 12, i % 12 + 1) for i in range(60)]
+    frame = frame_of(DAILY.set_axis(cells).rename_axis(header).to_csv().replace('"', ""))
+    np.testing.assert_array_equal(
+        frame.index, np.arange("2298-01", "2303-01", dtype="M8[M]").astype("M8[us]")
+    )
+    assert list(frame) == ["rain", "wind"]
+
+
+@pytest.mark.parametrize(
+    ("name", "form"),
+    [("when", "%d. Okt %Y"), ("when", "%Y_%m_%d"), ("date", "day %j"), ("when", "%Y-31-%d"), ("x", "%d %b")],
+)
+def test_dates_that_cannot_be_read_are_not_dropped_in_silence(frame_of, name, form):
+    frame = frame_of(DAILY.set_axis(DAYS.strftime(form).str.replace("-31-0", "-31-2")).rename_axis(name))
+    assert f"'{name}' looks like dates" in frame.attrs["undated"]

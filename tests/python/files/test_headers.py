@@ -54,3 +54,31 @@ def test_a_label_with_a_number_frees_no_variable(frame_of):
 
 def test_a_long_note_in_an_unused_column(frame_of):
     assert_same(frame_of(DAILY.assign(note=["long, " * 50_000, *["short"] * 59])), DAILY)
+
+
+@pytest.mark.parametrize(("above", "below"), [(" ", "\t"), (" ", ","), (",", " "), ("\t", ";"), (", ", "\t")])
+def test_a_header_spaced_differently_from_its_rows(frame_of, above, below):
+    assert_same(frame_of(above.join(["date", "rain", "wind"]) + "\n" + BODY.replace(",", below)), DAILY)
+
+
+@pytest.mark.parametrize(
+    "head",
+    [
+        "step=1d,unit=mm,zone=UTC\n",
+        "Station: Aa,Unit: mm,Datum: chart\n",
+        "[Details]\nYear Type,Water Year,Oct\n[End]\n[Rejected]\n1975,1975\n1977,1977\n1980,1981\n[Values]\n",
+        "[Gauge]\n1,2.5,3\n[Values]\n",
+    ],
+)
+def test_settings_are_neither_names_nor_data(frame_of, head):
+    tail = "[End]\n[Checks]\n7,8,9\n" * head.startswith("[")
+    frame = frame_of(head + BODY + tail)
+    assert_same(frame, DAILY.set_axis(["column 2", "column 3"], axis=1))
+    assert frame.attrs == {}
+
+
+def test_names_with_equals_signs_and_sections_that_are_tables(frame_of):
+    assert list(frame_of(DAILY.set_axis(["T=10", "T=50"], axis=1).to_csv(index=False))) == ["T=10", "T=50"]
+    assert_same(frame_of(f"[Header]\ndate,rain,wind\n[Data]\n{BODY}"), DAILY)
+    content = f"[Station A]\n{DAILY.to_csv()}[Station B]\n{DAILY[:9].to_csv()}"
+    assert frame_of(content).count().tolist() == [60, 60, 9, 9]

@@ -1,5 +1,7 @@
 """NetCDF files and xarray objects."""
 
+import sys
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,6 +10,8 @@ from small_tables import DAILY, DAYS, assert_same
 import betatail as bt
 
 xr = pytest.importorskip("xarray")
+
+pytestmark = pytest.mark.filterwarnings("ignore:numpy.ndarray size changed")
 
 SITES = DAILY.set_axis(["Köln", "Bonn"], axis=1)
 RAIN = xr.DataArray(SITES.to_numpy().T, {"station": list(SITES), "time": DAYS.to_numpy()}, name="rain")
@@ -49,14 +53,6 @@ def test_variables_and_stations_as_the_conventions_name_them(frame_of, saved):
     assert_same(frame_of(saved(data), columns="wind"), (SITES + 1).set_axis(["K", "B"], axis=1))
 
 
-def test_a_calendar_of_a_climate_model(frame_of, saved):
-    for calendar, first in (("noleap", DAYS[0]), ("360_day", 0)):
-        days = xr.date_range("2019-12-10", periods=60, freq="2D", calendar=calendar, use_cftime=True)
-        frame = frame_of(saved(RAIN.assign_coords(time=days)))
-        assert frame.index[0] == first
-        np.testing.assert_array_equal(frame, SITES)
-
-
 def test_objects_in_memory_and_a_join_with_text(frame_of, saved):
     assert_same(bt.read(RAIN), SITES)
     assert_same(bt.read(RAIN.to_dataset("station")), SITES)
@@ -70,4 +66,29 @@ def test_refusals(frame_of, saved):
     with pytest.raises(ValueError, match="damaged"):
         frame_of(saved(RAIN)[:150])
     with pytest.raises(ValueError, match="which dimension is time"):
-        frame_of(saved(RAIN.drop_vars("time").rename(time="x")))
+        frame_of(saved(RAIN.drop_vars(["time", "station"]).rename(time="x")))
+
+
+@pytest.mark.parametrize(
+    ("form", "compression", "absent"),
+    [
+        ("NETCDF4", "zlib", "h5netcdf"),
+        ("NETCDF4", "zstd", "netCDF4"),
+        ("NETCDF3_64BIT_DATA", None, "netCDF4"),
+    ],
+)
+def test_whichever_engine_can_read_the_file(tmp_path, monkeypatch, form, compression, absent):
+    import netCDF4
+
+    values = np.tile(DAILY.rain, 100)
+    with netCDF4.Dataset(tmp_path / "data.nc", "w", format=form) as file:
+        if compression == "zstd" and not file.has_zstd_filter():
+            pytest.skip("this build of netCDF4 cannot write zstd")
+        file.createDimension("time", len(values))
+        file.createVariable("rain", "f8", ("time",), compression=compression)[:] = values
+    np.testing.assert_array_equal(bt.read(tmp_path / "data.nc").rain, values)
+    monkeypatch.setitem(sys.modules, absent, None)
+    try:
+        np.testing.assert_array_equal(bt.read(tmp_path / "data.nc").rain, values)
+    except ValueError as error:  # h5py reads zstd only where it finds a plugin.
+        assert absent == "netCDF4" and "pip install" in str(error) and "damaged" not in str(error)

@@ -67,3 +67,14 @@ def test_periods_in_a_process_where_pandas_has_not_met_them(run_python, tmp_path
     pd.DataFrame(ROWS, pd.period_range("2020", periods=4, freq="Q"), ["a", "b"]).to_parquet(tmp_path / "x")
     script = f"import betatail as bt; f = bt.read({str(tmp_path / 'x')!r}); print(*f, f.index[1].date())"
     assert run_python(script).stdout == "a b 2020-04-01\n"
+
+
+def test_early_periods_and_a_zone_that_is_an_offset(frame_of):
+    frame = pd.DataFrame(ROWS, pd.period_range("1500", periods=4, freq="M"), ["a", "b"])
+    assert [(day.year, day.month) for day in frame_of(frame.to_parquet()).index] == [
+        (1500, m) for m in (1, 2, 3, 4)
+    ]
+    for step, shift in (("h", "5.5h"), ("D", "0h")):  # Midnights stand for their days.
+        local = pd.date_range("2020", periods=4, freq=step)
+        found = frame_of(frame.set_axis(local.tz_localize("+05:30")).to_parquet())
+        assert list(found.index) == list(local - pd.Timedelta(shift))

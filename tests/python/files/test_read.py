@@ -44,6 +44,7 @@ def test_warnings_point_at_the_caller_and_speak_python():
         ({"header": 0}, TypeError, "header must be True or False"),
         ({"delimiter": "ab"}, ValueError, "one punctuation mark"),
         ({"decimal": ";"}, ValueError, "'point' or 'comma'"),
+        ({"flags": "]"}, ValueError, "flags must be keep, or the letters"),
         ({"table": 0}, ValueError, "at least 1"),
         ({"columns": []}, ValueError, "columns is empty"),
         ({"columns": [None]}, TypeError, "text or a number"),

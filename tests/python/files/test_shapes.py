@@ -115,3 +115,34 @@ def test_returns_that_are_refused(frame_of):
         frame_of(DAILY - 10, returns=True)
     with pytest.raises(ValueError, match="date came before.* by"):
         frame_of(LONG.to_csv(index=False), returns=True)
+
+
+def test_a_file_with_zones_beside_one_without(frame_of):
+    hours = pd.date_range("2020", periods=60, freq="h")
+    zoned = DAILY.set_axis(hours.tz_localize("Asia/Tokyo"))
+    assert "b.csv have a zone" in frame_of(DAILY.set_axis(hours), zoned).attrs["zones"]
+    assert frame_of(zoned, zoned.tz_convert("UTC")).attrs == {}
+    assert frame_of(DAILY, DAILY.tz_localize("Asia/Tokyo")).attrs == {}
+
+
+TRADING = pd.bdate_range("2020-01-06", periods=70).delete([14, 15])
+SESSIONS = pd.DatetimeIndex(
+    [day + pd.Timedelta(hours=h) for day in TRADING[:14] for h in (9, 10, 11, 14, 15)]
+)
+
+
+@pytest.mark.parametrize(
+    ("dates", "absent"),
+    [
+        (pd.date_range("2020", periods=70), [30]),
+        (pd.date_range("2020", periods=70, freq="h"), [30, 31]),
+        (pd.date_range("2020", periods=70, freq="MS"), [30]),
+        (TRADING, range(30, 38)),
+        (SESSIONS, [31]),
+    ],
+)
+def test_changes_span_closures_but_no_absent_rows(frame_of, dates, absent):
+    prices = DAILY.set_axis(dates.delete(list(absent))[:60])
+    for option, expected in (("returns", np.log(prices).diff()), ("differences", prices.diff())):
+        expected.iloc[absent[0]] = np.nan
+        np.testing.assert_allclose(frame_of(prices, **{option: True}), expected[1:], atol=1e-13)

@@ -32,10 +32,9 @@ def both(read, monkeypatch):
 
     def both(content, **options):
         careful, taken = outcome(content, options), []
-        monkeypatch.setattr(shortcut.pa, "cpu_count", lambda: 5)
         for name, value in {
             "SMALLEST": 0,
-            "_LEAST_PART": 1,
+            "_PIECE": 5000,
             "_HEAD": 2000,
             "_TAIL": 1000,
             "_SPREAD": 7,
@@ -60,6 +59,8 @@ CLEAN = {
     "whole": (FRAME.round().astype(int).to_csv(), {}),
     "long": (LONG.to_csv(index=False), {"by": "site"}),
     "pooled": (LONG.assign(site=[7, 12] * (N // 2)).to_csv(index=False), {}),
+    "totals": (PLAIN + ",".join(map(str, FRAME.sum())), {}),
+    "declared": ("# missing: -999\n" + DATED.where(DATED < 20, -999).to_csv(), {}),
     "dollars": (FRAME.assign(c="$" + FRAME.c.astype(str)).to_csv(index=False), {}),
 }
 
@@ -78,7 +79,6 @@ DOUBTFUL = [
     with_line(FRAME.round().astype(int).to_csv(sep=";", index=False), "1.234;2;3"),
     with_line(FRAME.assign(note="x").to_csv(index=False), '1,2,3,"two\nlines"'),
     with_line(FRAME.to_csv(sep=" ", index=False), "1  3"),
-    PLAIN + ",".join(map(str, FRAME.sum())),
     PLAIN + "\nSource: us\n",
 ]
 
@@ -86,3 +86,32 @@ DOUBTFUL = [
 @pytest.mark.parametrize("content", DOUBTFUL, ids=range(len(DOUBTFUL)))
 def test_anything_else_goes_to_the_careful_reader(both, content):
     assert not both(content)
+
+
+ODD_CELLS = [
+    "+nan",
+    "nAn",
+    "nan(1)",
+    "5.",
+    "5.e2",
+    ".5",
+    "+5",
+    "-inf",
+    "1e999",
+    " 5",
+    "0x1F",
+    "1d+02",
+    "5f",
+    "1_0",
+    "+-5",
+]
+
+
+@pytest.mark.parametrize("cell", ODD_CELLS)
+@pytest.mark.parametrize("mark", ".,")
+def test_both_agree_on_odd_cells(both, cell, mark):
+    both(with_line(FRAME.to_csv(sep=";", index=False), f"1;{cell};3").replace(".", mark))
+
+
+def test_what_they_agree_on(read):
+    assert read("a;b\n5,;1,5\n+nan;2\n7;3\n").values.tolist() == [[5, 1.5], [7, 3]]

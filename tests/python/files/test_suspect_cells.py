@@ -77,9 +77,11 @@ def test_heavy_tails_caps_and_dry_days_are_no_fill_values(read):
     assert read(frame).notes == []
 
 
-@pytest.mark.parametrize("row", [">5000,>5000,>5000", ">5000,>4000,dry", "1541.9E,700,800", "≥ 5000,700,800"])
+@pytest.mark.parametrize(
+    "row", [">5000,>5000,>5000", ">5000,>4000,dry", "1541.9 (est.),700,800", "≥ 5000,700,800"]
+)
 @pytest.mark.parametrize("line", [2, 30, 62])
-def test_a_bound_or_a_flagged_value_is_to_be_corrected(read, row, line):
+def test_a_bound_or_a_remark_is_to_be_corrected(read, row, line):
     lines = FRAME.to_csv(index=False).splitlines()
     lines.insert(line - 1, row)
     with pytest.raises(InputError, match=f"line {line}, column 1.*correct the cell.*one of the extremes"):
@@ -100,8 +102,9 @@ def test_numbers_with_a_unit_are_not_left_out_in_silence(read):
         term=["5 years", "10 years"] * 30,
         seat=[f"{i}{'ABC'[i % 3]}" for i in range(60)],
     )
-    (warning,) = read(frame).notes
-    assert re.search("'Q' was left out.*'m3/s'", warning)
+    unit, day = read(frame).notes
+    assert re.search("'Q' was left out.*m3/s .60.", unit)
+    assert "'day' looks like dates" in day
 
 
 def test_a_shuffled_index_is_pointed_out_but_not_a_price_index(read):

@@ -141,18 +141,41 @@ def test_built_in_formats_of_dates(frame_of, form):
     assert (frame.to_numpy().tolist(), frame.index[1]) == (ROWS, datetime.datetime(2020, 1, 1))
 
 
-def test_both_libraries_give_the_same_table(frame_of, monkeypatch):
+def test_cells_of_every_type(frame_of):
     days = [datetime.datetime(2020, 1, 1, 6 * i) for i in range(4)]
     rows = [[None, day, *row, True, " x", None, 1e-7 * row[0]] for day, row in zip(days, ROWS, strict=True)]
-    content = workbook(
-        s=[[], ["Title"], [None, "day", 2019, 401234567890123, "wet", "note", None, 0.5], *rows]
+    frame = frame_of(
+        workbook(s=[[], ["Title"], [None, "day", 2019, 401234567890123, "wet", "note", None, 0.5], *rows])
     )
-    monkeypatch.setattr("betatail._files.formats.workbook._rows", None)
-    quick = frame_of(content)
-    monkeypatch.undo()
-    monkeypatch.setattr("betatail._files.formats.workbook._plain_rows", lambda *_: None)
-    assert quick.equals(frame_of(content))
-    assert (list(quick), list(quick.index)) == (["2019", "401234567890123", "0.5"], days)
+    assert (list(frame), list(frame.index)) == (["2019", "401234567890123", "0.5"], days)
+
+
+def test_strict_open_xml(read):
+    file = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(workbook(s=TABLE))) as source, zipfile.ZipFile(file, "w") as target:
+        for name in source.namelist():
+            usual = rb"schemas.openxmlformats.org/(spreadsheetml|officeDocument)/2006"
+            target.writestr(name, re.sub(usual, rb"purl.oclc.org/ooxml/\1", source.read(name)))
+    assert b"purl.oclc.org/ooxml/spreadsheetml/main" in file.getvalue()
+    assert read(file.getvalue()).values.tolist() == ROWS
+
+
+def test_dates_before_1900(frame_of):
+    days = [datetime.datetime(*day) for day in ((1850, 3, 4, 6), (1899, 12, 29), (1900, 1, 2), (1950, 5, 6))]
+    # Excel itself can keep the early ones only as text.
+    for cells in (
+        days,
+        ["1850-03-04 06:00", "1899-12-29", *days[2:]],
+        ["04.03.1850 6:00", "29.12.1899", *days[2:]],
+    ):
+        rows = [[cell, *row] for cell, row in zip(cells, ROWS, strict=True)]
+        assert list(frame_of(workbook(s=[["day", "a", "b"], *rows])).index) == days
+
+
+def test_only_the_top_of_the_other_sheets_is_read(read):
+    long = [["c", "d"], *ROWS * 1000]
+    data = read(workbook(first=long, second=long))
+    assert (len(data.values), "sheet='second'" in data.notes[0]) == (4000, True)
 
 
 def test_a_stray_cell_in_the_far_corner_costs_no_memory(read):

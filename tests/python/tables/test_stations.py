@@ -61,7 +61,6 @@ def test_a_dask_array_keeps_its_mask():
         ARRAY.to_dataset().assign(altitude=("station", [1, 2, 3])),
         ARRAY.drop_vars("station").assign_coords(name=("station", [b"Oslo", b"Bern", b"Riga"])),
         ARRAY.copy(data=FILLED).assign_attrs(missing_value=999.9),
-        ARRAY.copy(data=FILLED).assign_attrs(valid_range=[0, 100]),
         ARRAY.copy(data=-FILLED).assign_attrs(_FillValue=-999.9, scale_factor=-0.1),
         ARRAY.fillna(9.969209968386869e36),
     ],

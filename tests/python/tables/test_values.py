@@ -103,3 +103,24 @@ def test_a_copula_and_the_reader_check_the_values_too():
         bt.EmpiricalCopula(walks)
     with pytest.warns(bt.BetatailWarning, match="Series that wander.*returns=True"):
         bt.read(io.StringIO(pd.DataFrame(walks, columns=["a", "b"]).to_csv()))
+
+
+@pytest.mark.parametrize("dtype", [np.float64, np.float32])
+@pytest.mark.parametrize("code", [999999999, -99.9999, -9.99, 99999.99, -999999999999, 8888.8])
+def test_one_run_of_a_repeated_digit_is_a_code(dtype, code):
+    data = np.random.default_rng(0).gumbel(10, 2, (1000, 2)).astype(dtype)
+    data[500:503, 0] = code
+    assert [kind for kind, _ in said(data, 50)] == ["fill"]
+    with pytest.warns(bt.BetatailWarning, match="code for missing values"):
+        bt.JointTail(data).probability([15, 15])
+
+
+@pytest.mark.parametrize("make", [bt.JointTail, bt.EmpiricalCopula, lambda data: bt.EmpiricalTail(data, 50)])
+def test_the_classes_warn_of_identifiers_and_quality_flags(make):
+    rows = np.arange(2000)
+    frame = pd.DataFrame({"SOUID": 901 + rows // 1500, "TG": noise(0).round(), "Q_TG": rows % 40 // 39})
+    with pytest.warns(bt.BetatailWarning) as caught:
+        make(frame.assign(Q_Rhein=(100 + 10 * noise(1)).round()))
+    identifier, quality = (str(w.message) for w in caught if w.message.kind == "role")
+    assert "'SOUID' seems to hold identifiers" in identifier
+    assert "'Q_TG' seems to hold quality flags, and the flagged rows were kept" in quality

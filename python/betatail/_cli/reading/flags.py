@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import argparse
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from betatail._cli.values import refusal, whole_number
-from betatail._files.options import DELIMITER_CHOICES, DELIMITERS, decimal_of, delimiter_of
+from betatail._files.options import DELIMITERS, setting
 
 
 def add_variables(parser: argparse.ArgumentParser) -> None:
@@ -61,11 +61,19 @@ def add_format(parser: argparse.ArgumentParser) -> None:
         help="a further marker of missing values, such as -999, or temp=999 for one column; may be repeated",
     )
     add(
+        "--flags",
+        type=_setting("flags"),
+        metavar="LETTERS",
+        help="for letters after numbers, as in 5.748T: keep, or the letters that mean a missing value",
+    )
+    add(
         "--sheet", metavar="NAME", help="of a workbook, by name or position (default: the first with numbers)"
     )
     add("--table", type=whole_number(1, 10**9), metavar="N", help="which of several, one under another")
-    add("--delimiter", type=_delimiter, metavar="D", help=f"{', '.join(DELIMITERS)} or a character")
-    add("--decimal", type=_decimal, metavar="MARK", help="point or comma")
+    add(
+        "--delimiter", type=_setting("delimiter"), metavar="D", help=f"{', '.join(DELIMITERS)} or a character"
+    )
+    add("--decimal", type=_setting("decimal"), metavar="MARK", help="point or comma")
     add("--day-first", action=argparse.BooleanOptionalAction, help="whether 01/02/2020 is in February")
     add("--encoding", metavar="NAME", help="such as cp1250 or shift_jis")
     add("--header", action=argparse.BooleanOptionalAction, help="whether the first row names the columns")
@@ -106,13 +114,11 @@ def _marker(text: str) -> str:
     return text
 
 
-def _delimiter(text: str) -> str:
-    if (character := delimiter_of(text)) is None:
-        raise refusal(text, DELIMITER_CHOICES)
-    return character
+def _setting(name: str) -> Callable[[str], str]:
+    def convert(text: str) -> str:
+        try:
+            return setting(name, text)
+        except ValueError as choices:
+            raise refusal(text, str(choices)) from None
 
-
-def _decimal(text: str) -> str:
-    if (mark := decimal_of(text)) is None:
-        raise refusal(text, "point or comma")
-    return mark
+    return convert

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Sequence
 
+from betatail._base.text import printable
 from betatail._cli.reading.sources import file_label
 from betatail._cli.record import Record
 from betatail._files.errors import listing
@@ -43,6 +44,8 @@ def _file(file: Record) -> str:
         line, form = "line", [f"{delimiter}-separated", file["encoding"]]
     form += [f"decimal {word}" for word, mark in DECIMAL_MARKS.items() if mark == file["decimal"]]
     form.append(f"names on {line} {file['header_line']}" if file["header_line"] else "no header")
+    if markers := file["declared_markers"]:
+        form.append(f"declares {listing(map(printable, markers), 6)} as missing")
     if skipped := file["skipped_lines"]:
         form.append(f"passed over {line}{'s' * (len(skipped) > 1)} {listing(_ranges(skipped), 6)}")
     return f"{file_label(file['file'])} ({', '.join(form)})"

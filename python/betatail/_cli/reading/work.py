@@ -23,7 +23,7 @@ from betatail._files.variables.selection import split_names, suggest
 
 def options_of(arguments: Namespace) -> ReadOptions:
     given = vars(arguments).keys() & {field.name for field in dataclasses.fields(ReadOptions)}
-    return ReadOptions(**{name: getattr(arguments, name) for name in given})
+    return ReadOptions(**{name: getattr(arguments, name) for name in given}, measurements_only=True)
 
 
 def read(arguments: Namespace, notes: Notes, *, keep_gaps: bool = False, fewest: int = 2) -> Dataset:

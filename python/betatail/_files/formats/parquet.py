@@ -8,7 +8,6 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from betatail._files.cells import Cells, Kind, parse, trim
@@ -31,13 +30,8 @@ def read_parquet(data: bytes, na: Sequence[str], notes: Notes) -> Table:
         index = (table.schema.pandas_metadata or {}).get("index_columns", [])
         names = unique_names(table.column_names, notes)
         columns = [
-            Column(
-                name,
-                j + 1,
-                _cells(_without_periods(table.column(j), table.field(j)), na),
-                is_index=table.column_names[j] in index,
-            )
-            for j, name in enumerate(names)
+            Column(name, j + 1, _cells(table[j], field, na), is_index=field.name in index)
+            for j, (name, field) in enumerate(zip(names, table.schema, strict=True))
         ]
     except (InputError, MemoryError):
         raise
@@ -46,42 +40,36 @@ def read_parquet(data: bytes, na: Sequence[str], notes: Notes) -> Table:
     return Table(columns, np.arange(1, table.num_rows + 1), line_word="row")
 
 
-def _without_periods(column: pa.ChunkedArray, field: pa.Field) -> pa.ChunkedArray:
-    """pandas keeps periods as whole numbers. Their type is known to Arrow only once pandas has used it."""
-    about = field.metadata or {}
-    if getattr(field.type, "extension_name", None) == "pandas.period":
-        frequency, column = field.type.freq, column.cast(pa.int64())
-    elif about.get(b"ARROW:extension:name") == b"pandas.period":
-        frequency = json.loads(about[b"ARROW:extension:metadata"])["freq"]
-    else:
-        return column
-    ordinals = column.fill_null(np.iinfo(np.int64).min).to_numpy()
-    periods = pd.arrays.PeriodArray(ordinals, dtype=pd.PeriodDtype(frequency))
-    return pa.chunked_array([pa.array(periods.to_timestamp())])
-
-
-def _cells(column: pa.ChunkedArray, na: Sequence[str]) -> Cells:
-    def repeat(text: str) -> pa.Array:
-        return pa.repeat(pa.scalar(text, pa.large_string()), len(column))
-
+def _cells(column: pa.ChunkedArray, field: pa.Field, na: Sequence[str]) -> Cells:
+    column = _without_periods(column, field)
     if pa.types.is_dictionary(column.type):
         column = column.cast(column.type.value_type)
     if pa.types.is_decimal(column.type):
         column = column.cast(pa.string()).cast(pa.float64())
     if pa.types.is_integer(column.type) or pa.types.is_floating(column.type):
-        return parse(repeat(""), stored=column.to_numpy().astype(np.float64))
-    if pa.types.is_temporal(column.type):
-        # A duration would print as a number.
-        text = (
-            repeat("?")
-            if pa.types.is_duration(column.type)
-            else column.cast(pa.large_string()).combine_chunks()
-        )
-        blank = parse(repeat(""))
-        kind = np.where(column.is_null().to_numpy(), Kind.EMPTY, Kind.DATE).astype(np.int8)
-        return Cells(pc.fill_null(text, ""), kind, blank.point, blank.comma)
-    try:
-        text = column.cast(pa.large_string()).combine_chunks()
+        return Cells.of_numbers(column.to_numpy().astype(np.float64))
+    if (getattr(column.type, "tz", None) or "").startswith(("+", "-")):  # Older Arrows know only named zones.
+        return parse(pa.array(column.to_pandas().astype(str), pa.large_string()).fill_null(""), ["NaT"])
+    try:  # A duration would print as a number.
+        text = None if pa.types.is_duration(column.type) else column.cast(pa.large_string())
     except pa.ArrowException:  # Lists, structures and raw bytes.
-        return parse(repeat(str(column.type)))
-    return parse(trim(pc.fill_null(text, "")), na)
+        text = None
+    if text is None:
+        return parse(pa.repeat(pa.scalar(str(column.type), pa.large_string()), len(column)))
+    if not pa.types.is_temporal(column.type):
+        return parse(trim(text.combine_chunks().fill_null("")), na)
+    kind = np.where(column.is_null().to_numpy(), Kind.EMPTY, Kind.DATE).astype(np.int8)
+    return Cells(text.combine_chunks().fill_null(""), kind, *np.broadcast_to(np.nan, (2, len(kind))))
+
+
+def _without_periods(column: pa.ChunkedArray, field: pa.Field) -> pa.ChunkedArray:
+    """pandas keeps periods as whole numbers. Their type is known to Arrow only once pandas has used it."""
+    about = field.metadata or {}
+    if about.get(b"ARROW:extension:name") == b"pandas.period":
+        frequency = json.loads(about[b"ARROW:extension:metadata"])["freq"]
+    elif not (frequency := getattr(field.type, "freq", None)):
+        return column
+    ordinals = column.cast(pa.int64()).fill_null(np.iinfo(np.int64).min).to_numpy()
+    periods = pd.arrays.PeriodArray(ordinals, dtype=pd.PeriodDtype(frequency))
+    # Through timestamps, pandas 2 would reach only from 1677 to 2262.
+    return pa.chunked_array([pa.array(periods.asfreq("s", how="start").astype("i8").view("M8[s]"))])

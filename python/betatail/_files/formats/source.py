@@ -17,9 +17,8 @@ from betatail._files.errors import InputError
 from betatail._files.limits import check_size
 
 _GZIP = b"\x1f\x8b"
-_NETCDF = (b"CDF\x01", b"CDF\x02", b"\x89HDF\r\n\x1a\n")
+_NETCDF = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF\r\n\x1a\n")
 _UNSUPPORTED = {
-    b"CDF\x05": "in NetCDF's CDF-5 format; convert it with nccopy -k nc4",
     b"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected workbook; save it as plain .xlsx or as CSV",
     b"BZh91AY": "compressed with bzip2; unpack it first",
     b"\xfd7zXZ": "compressed with xz; unpack it first",

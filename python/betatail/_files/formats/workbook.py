@@ -1,122 +1,138 @@
-"""One sheet of an xlsx workbook as a grid.
+"""One sheet of an xlsx workbook as a grid, through calamine.
 
-calamine is several times faster than openpyxl, but takes errors and formulas with no result for empty cells,
-and needs memory for every cell between the used ones. So it reads only the workbooks that are plain.
+calamine takes errors and formulas with no result for empty cells, and needs memory for every cell between the
+used ones. So the few workbooks that have such cells are mended before it sees them.
 """
 
 from __future__ import annotations
 
+import datetime
 import io
 import itertools
-import warnings
+import operator
+import re
 import zipfile
-from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
-import openpyxl
 import pyarrow as pa
 import pyarrow.compute as pc
-from openpyxl.utils.datetime import from_excel
-from python_calamine import CalamineWorkbook
+from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
+from betatail._base.checks import require_memory
 from betatail._base.terms import option
-from betatail._files.cells import Kind, parse, spelt, trim
+from betatail._files.cells import Kind, spelt
 from betatail._files.errors import InputError, Notes, listing, quote
 from betatail._files.grid import Grid
 from betatail._files.limits import check_size
 from betatail._files.table import UNCALCULATED
 
-_BATCH = 2_000
-# Built-in formats of dates in East Asian and Thai editions of Excel, which neither library knows.
-_LOCAL_DATES = frozenset((*range(27, 37), *range(50, 59), *range(71, 82)))
-_FORMULA = r"</(\w+:)?f>|<(\w+:)?f\b[^>]*/>"
-_NOT_PLAIN = "|".join(
-    (
-        rf"numFmtId=\"({'|'.join(map(str, sorted(_LOCAL_DATES)))})\"",
-        r"<\w+:c[\s>]|<c>|<c\s+([^r]|r[^=]|r=[^\"])",  # Cells in a form that the next two lines would miss.
-        r"<c\s[^>]*t=.e\b",
-        rf"({_FORMULA})\s*(</c>|<v\s*/>|<v></v>)",
-    )
+_ERROR = rb"(<(?:\w+:)?c\s[^<>]*\bt=.)e\b"
+# Built-in formats of dates in East Asian and Thai editions of Excel, which calamine does not know.
+_LOCAL_DATE = rb"(<(?:\w+:)?xf\s[^<>]*numFmtId=.)(?:2[7-9]|3[0-6]|5[0-8]|7[1-9]|8[01])\b"
+_FORMULA = (
+    rb"<(\w+:)?c\b([^<>]*)>\s*<(?:\w+:)?f\b[^<>]*(?:/>|>[^<]*</[\w:]+>)"
+    rb"\s*(?:<(?:\w+:)?v\s*/>|<(?:\w+:)?v>(%s)</[\w:]+>)?\s*</(?:\w+:)?c>"
 )
+_PLACE = rb"(\sr\s*=\s*[\"'])([A-Za-z]*)(\d+)"
+_NAMES = [bytes(name) for size in range(4) for name in itertools.product(range(65, 91), repeat=size)]
+_COLUMNS = {name: j for j, name in enumerate(_NAMES)}  # A is 1.
 
 
 def read_workbook(data: bytes, sheet: str | None, skip: int, notes: Notes) -> tuple[Grid, str]:
     """The cells of a sheet below its first `skip` rows, and the sheet's name."""
     try:
-        plain, formulas, stale = _survey(data)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # openpyxl speaks of styles that it would not save.
-            book = _open(data, values=True)
-            name = _choose(book, sheet, notes)
-            if plain and not (formulas and stale) and (rows := _plain_rows(data, name)) is not None:
-                return _grid(rows, skip), name
-            unknown = _uncalculated(book[name], _open(data, values=False)[name], stale) if formulas else {}
-            return _grid(_rows(book[name], unknown), skip), name
-    except (InputError, MemoryError):
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            check_size(size=sum(entry.file_size for entry in archive.infolist()))
+            parts = {name: archive.read(name) for name in archive.namelist()}
+        if "[Content_Types].xml" not in parts or "xl/workbook.bin" in parts:
+            raise InputError("the file is a zip archive, or .ods or .xlsb; unpack it, or save it as .xlsx")
+        settings = parts.get("xl/workbook.xml", b"")
+        stale = _has(settings, rb"fullCalcOnLoad=.(1|true)")
+        parts |= {name: _mended(xml, stale) for name, xml in parts.items() if name.endswith(".xml")}
+        name = _choose(parts, sheet, notes)
+        rows = _rows(_open(parts), name)
+        epoch = (1904, 1, 1) if _has(settings, rb"date1904=.(1|true)") else (1899, 12, 30)
+        return _grid(_with_early_dates(rows, parts, name, datetime.datetime(*epoch)), skip), name
+    except (InputError, MemoryError, KeyboardInterrupt):
         raise
-    except Exception as error:  # openpyxl lets through whatever zipfile, zlib and the XML parser raise.
+    except BaseException as error:  # Rust's panics are no Exception.
         raise InputError(f"the file is damaged, or is not an xlsx workbook ({error})") from None
 
 
-def _survey(data: bytes) -> tuple[bool, bool, bool]:
-    """Whether a workbook is plain, whether it has formulas, and whether it asks to be calculated anew."""
-    plain, formulas, stale = True, False, False
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        check_size(size=sum(entry.file_size for entry in archive.infolist()))
-        if "[Content_Types].xml" not in archive.namelist():
-            raise InputError("the file is a zip archive or an .ods sheet; unpack it, or save it as .xlsx")
-        for name in (name for name in archive.namelist() if name.endswith(".xml")):
-            xml = archive.read(name)
-            formulas |= _has(xml, _FORMULA)
-            stale |= _has(xml[-10_000:], r"fullCalcOnLoad=.(1|true)")
-            plain = plain and not _has(xml, f"{_NOT_PLAIN}|{_far_cell(xml)}")
-    return plain, formulas, stale
-
-
-def _has(xml: bytes, pattern: str) -> bool:
+def _has(xml: bytes, pattern: bytes) -> bool:
     """Arrow's search is far quicker than that of `re`."""
-    return bool(pc.match_substring_regex(pa.scalar(xml, pa.large_binary()), pattern).as_py())
+    return bool(pc.match_substring_regex(pa.scalar(xml, pa.large_binary()), pattern.decode()).as_py())
 
 
-def _far_cell(xml: bytes) -> str:
-    """The pattern of a cell that lies far beyond what the numbers of rows and cells would fill."""
-    rows = xml.count(b"<row") + 1
-    width = xml.count(b"<c ") / rows
-    letters, digits = 1 + (width > 10) + (width > 300), max(len(str(rows)), 4)
-    return rf"<c\s+r=\"([A-Za-z]{{{letters + 1}}}|[A-Za-z]*\d{{{digits + 1}}})"
+def _mended(xml: bytes, stale: bool) -> bytes:
+    """With errors as text. A `stale` workbook asks to be calculated anew."""
+    rows = xml.count(b"row>") + 1
+    width = xml.count(b"c>") / rows
+    letters, digits = 2 + (width > 10) + (width > 300), 1 + max(len(str(rows)), 4)
+    far = rb"\sr\s*=\s*.([A-Za-z]{%d,}\d|[A-Za-z]*\d{%d})" % (letters, digits)
+    no_result = _FORMULA % (b"0?" if stale else b"")
+    if not _has(xml, b"|".join((_ERROR, _LOCAL_DATE, no_result, far))):
+        return xml
+    xml = re.sub(_LOCAL_DATE, rb"\g<1>22", re.sub(_ERROR, rb"\1str", xml))
+    xml = _with_formulas_marked(xml, stale) if _has(xml, no_result) else xml
+    return _drawn_together(xml) if _has(xml, far) else xml
 
 
-def _plain_rows(data: bytes, name: str) -> Iterable[list[Any]] | None:
-    try:
-        sheet = CalamineWorkbook.from_filelike(io.BytesIO(data)).get_sheet_by_name(name)
-        rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
-        return rows
-    except (KeyboardInterrupt, MemoryError):
-        raise
-    except BaseException:  # Rust's panics are no Exception. openpyxl may do better, or says what is wrong.
-        return None
+def _with_formulas_marked(xml: bytes, stale: bool) -> bytes:
+    """Some writers store 0 for every result. Beside other results in its column, a 0 is taken to be one."""
+
+    def column(cell: re.Match[bytes]) -> bytes:
+        return place[2] if (place := re.search(_PLACE, cell[2])) else b""
+
+    def marked(cell: re.Match[bytes]) -> bytes:
+        is_text = re.search(rb"\bt=.str", cell[2])  # A formula that gave "" is empty.
+        if is_text or (cell[3] and (not stale or column(cell) in calculated)):
+            return cell[0]
+        return b'<c%s t="str"><v>%s</v></c>' % (re.sub(rb"\bt=\S+", b"", cell[2]), UNCALCULATED.encode())
+
+    formula = re.compile(_FORMULA % b"[^<]*")
+    calculated = {column(cell) for cell in formula.finditer(xml) if cell[3] not in (None, b"", b"0")}
+    return formula.sub(marked, xml)
 
 
-def _open(data: bytes, *, values: bool) -> Any:
-    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=values, keep_links=False)
-    for sheet in book.worksheets:
-        sheet.reset_dimensions()  # Some programs declare too small a range, which would cut the table short.
-    return book
+def _drawn_together(xml: bytes) -> bytes:
+    """With no more than 26 empty columns side by side, so that a stray cell far out costs little."""
+    places = re.findall(_PLACE, xml)
+    used = sorted({_COLUMNS[letters.upper()] for _, letters, _ in places})
+    moved = dict(zip(used, np.minimum(np.diff(used, prepend=0), 27).cumsum().tolist(), strict=True))
+    rows, columns = max((int(row) for *_, row in places), default=0), max(moved.values(), default=0)
+    check_size(rows=rows, cells=rows * columns)
+    require_memory("reading the workbook", 40 * rows * columns)
+    return re.sub(_PLACE, lambda at: at[1] + _NAMES[moved[_COLUMNS[at[2].upper()]]] + at[3], xml)
 
 
-def _choose(book: Any, wanted: str | None, notes: Notes) -> str:
-    names: list[str] = [sheet.title for sheet in book.worksheets]
+def _open(parts: dict[str, bytes]) -> CalamineWorkbook:
+    with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
+        for name, part in parts.items():
+            archive.writestr(name, part)
+    return CalamineWorkbook.from_filelike(io.BytesIO(file.getvalue()))
+
+
+def _rows(book: CalamineWorkbook, name: str) -> list[list[Any]]:
+    return list(book.get_sheet_by_name(name).to_python(skip_empty_area=False))
+
+
+def _choose(parts: dict[str, bytes], wanted: str | None, notes: Notes) -> str:
+    def top(xml: bytes) -> bytes:
+        end = re.compile(rb"</(\w+:|)row>").search(xml, 200_000)
+        return xml[: end.end()] + b"</%ssheetData>" % end[1] if end else xml
+
+    book = _open({name: top(xml) for name, xml in parts.items()})
+    names: list[str] = book.sheet_names
     if wanted is not None:
-        if wanted in names:
-            return wanted
-        if wanted in map(str, range(1, len(names) + 1)):
-            return names[int(wanted) - 1]
-        raise InputError(
-            f"there is no sheet {quote(wanted)}; {option('sheet')} takes {listing(map(quote, names))}"
-        )
-    visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"] or book.worksheets
-    tables = [sheet.title for sheet in visible if _has_table(sheet)] or [visible[0].title]
+        choices = {str(number): name for number, name in enumerate(names, 1)} | {name: name for name in names}
+        if wanted not in choices:
+            listed = listing(map(quote, names))
+            raise InputError(f"there is no sheet {quote(wanted)}; {option('sheet')} takes {listed}")
+        return choices[wanted]
+    visible = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible] or names
+    tables = [name for name in visible if len(visible) > 1 and _has_table(_rows(book, name))] or visible[:1]
     if len(tables) > 1:
         notes.add(
             "sheets",
@@ -126,72 +142,39 @@ def _choose(book: Any, wanted: str | None, notes: Notes) -> str:
     return str(tables[0])
 
 
-def _has_table(sheet: Any) -> bool:
-    found = 0
-    for row in itertools.islice(sheet.iter_rows(values_only=True), 500):
-        text = pa.array([str(value) for value in row if value is not None], pa.large_string())
-        found += int(np.count_nonzero(parse(trim(text)).kind == Kind.NUMBER) > 1)
-        if found > 1:
-            return True
-    return False
+def _has_table(rows: list[list[Any]]) -> bool:
+    kind, row = _grid(rows[:500], 0).kinds(())
+    return bool(np.count_nonzero(np.bincount(row[kind == Kind.NUMBER]) > 1) > 1)
 
 
-def _uncalculated(saved: Any, formulas: Any, stale: bool) -> dict[int, list[int]]:
-    """By row, the columns of the formulas with no result. openpyxl gives formulas or results, never both."""
-    blank, zero, calculated = [], [], set()
-    for i, (cells, sources) in enumerate(zip(saved.iter_rows(), formulas.iter_rows(), strict=True)):
-        check_size(rows=i)
-        for j in (j for j, source in enumerate(sources) if source.data_type == "f"):
-            # A formula that gave "" is empty; one that no program has calculated only seems so.
-            if (cells[j].data_type, cells[j].value) == ("n", None):
-                blank.append((i, j))
-            elif stale and cells[j].value == 0:
-                zero.append((i, j))
-            else:
-                calculated.add(j)
-    # Some writers store 0 for every result. Beside other results in its column, a 0 is taken to be one.
-    unknown: dict[int, list[int]] = {}
-    for i, j in blank + [(i, j) for i, j in zero if j not in calculated]:
-        unknown.setdefault(i, []).append(j)
-    return unknown
+def _with_early_dates(
+    rows: list[list[Any]], parts: dict[str, bytes], name: str, epoch: datetime.datetime
+) -> list[list[Any]]:
+    """calamine leaves only the time of a date before the epoch. With no styles, it gives the day's number."""
+    for j in range(len(rows[0]) if rows else 0):
+        negative = rb"r=.%s\d+\b[^<>]*>\s*<(\w+:)?v>-" % _NAMES[j + 1]
+        has_clocks = datetime.time in map(type, map(operator.itemgetter(j), rows))
+        if has_clocks and any(_has(xml, negative) for xml in parts.values()):
+            unstyled = _open(parts | {"xl/styles.xml": b"<styleSheet></styleSheet>"})
+            numbers = [row[j] for row in _rows(unstyled, name)]
+            days = {i: day for i, day in enumerate(numbers) if type(day) is float and day != rows[i][j]}
+            # Excel's day 60 is a 29 February that never was. Programs that use it count without that fault.
+            faulty = epoch.year < 1900 and not any(60 <= day < 61 for day in days.values())
+            for i, day in days.items():
+                rows[i][j] = epoch + datetime.timedelta(faulty and 1 <= day < 60, round(86400 * day))
+    return rows
 
 
-def _rows(sheet: Any, uncalculated: dict[int, list[int]]) -> Iterator[list[Any]]:
-    def value(cell: Any) -> Any:
-        if type(cell.value) in (int, float) and cell.style_array.numFmtId in _LOCAL_DATES:
-            return from_excel(cell.value, sheet.parent.epoch)
-        return "" if cell.value is None else cell.value
-
-    for i, cells in enumerate(sheet.iter_rows()):
-        row = list(map(value, cells))
-        for j in uncalculated.get(i, ()):
-            row[j] = UNCALCULATED
-        yield row
-
-
-def _grid(rows: Iterable[list[Any]], skip: int) -> Grid:
-    texts, numbers, lengths, lines = [], [], [0], []
-    batch: list[Any] = []
-
-    def convert() -> None:
-        is_number = np.fromiter(map({int, float}.__contains__, map(type, batch)), bool, len(batch))
-        cells = np.fromiter(batch, object, len(batch))
-        numbers.append(np.where(is_number, cells, np.nan).astype(np.float64))
-        others = pa.array(list(map(str, cells[~is_number])), pa.large_string())
-        texts.append(pc.replace_with_mask(spelt(numbers[-1]), pa.array(~is_number), others))
-        check_size(cells=sum(map(len, numbers)))
-        batch.clear()
-
-    for line, row in enumerate(rows, 1):
+def _grid(rows: list[list[Any]], skip: int) -> Grid:
+    rows = rows[skip:]
+    for row in rows:
         while row and row[-1] == "":
             row.pop()
-        if line > skip and row:
-            lines.append(line)
-            lengths.append(len(row))
-            batch += row
-        if line % _BATCH == 0:
-            check_size(rows=line)
-            convert()
-    convert()
-    text = pa.LargeListArray.from_arrays(np.cumsum(lengths), pa.concat_arrays(texts))
-    return Grid.from_rows(text, np.array(lines, dtype=np.intp), np.concatenate(numbers))
+    ends = np.cumsum([0, *map(len, rows)])
+    check_size(rows=len(rows), cells=int(ends[-1]))
+    cells = np.fromiter(itertools.chain.from_iterable(rows), object, ends[-1])
+    is_number = np.fromiter(map({int, float}.__contains__, map(type, cells)), bool, len(cells))
+    numbers = np.where(is_number, cells, np.nan).astype(np.float64)
+    others = pa.array(list(map(str, cells[~is_number])), pa.large_string())
+    text = pc.replace_with_mask(spelt(numbers), pa.array(~is_number), others)
+    return Grid.from_rows(pa.LargeListArray.from_arrays(ends, text), np.arange(len(rows)) + skip + 1, numbers)

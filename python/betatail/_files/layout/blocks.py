@@ -8,10 +8,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from betatail._files.cells import Kind, matches, parse
+from betatail._cf.times import Dates
+from betatail._files.cells import Kind, matches
 from betatail._files.errors import InputError, Notes, count
-from betatail._files.grid import Grid, Indices
-from betatail._files.layout.header import COMMENT_START, is_comment
+from betatail._files.grid import Grid
+from betatail._files.table import Table
 
 _MOST_BLOCKS = 2_000
 _FEWEST_ROWS = 3
@@ -28,6 +29,8 @@ class Block:
     header: tuple[str, ...]  # Empty if no row of words has its width.
     titles: tuple[str, ...]  # Other lines above the figures, but for comments.
     comments: tuple[str, ...]
+    table: Table | None = None  # Once it has been tried, if it can be read by itself.
+    dates: Dates | None = None  # Of that table, each once.
 
 
 def split(grid: Grid, na: Sequence[str], notes: Notes) -> list[Block]:
@@ -64,23 +67,15 @@ def _figures(grid: Grid, na: Sequence[str]) -> NDArray[np.bool_]:
     rows = np.arange(len(grid))
     for column in (grid.filled - 1, np.zeros_like(grid.filled), grid.filled // 2):
         rows = rows[~matches(grid.text.take(grid.starts[rows] + column[rows]), r"-?\d+([.,]\d+)?")]
-    kind, owner = _kinds(grid.take(rows), na)
+    kind, owner = grid.take(rows).kinds(na)
     figures = np.ones(len(grid), dtype=bool)
     figures[rows] = False
     figures[rows[owner[(kind == Kind.NUMBER) | (kind == Kind.DATE)]]] = True
     figures[np.setdiff1d(rows, rows[owner[kind == Kind.WORD]])] = True
-    marked = np.flatnonzero(matches(grid.first_cells, COMMENT_START))
+    marked = np.flatnonzero(grid.comments)
     # A label such as #12 begins a row of data.
-    figures[marked[~matches(grid.first_cells.take(marked), r"#\d.*|#N/?A")]] = False
+    figures[marked[~matches(grid.first_cells.take(marked), r"#\d.*")]] = False
     return figures
-
-
-def _kinds(rows: Grid, na: Sequence[str]) -> tuple[NDArray[np.int8], Indices]:
-    """Of all cells of some rows, and the row of each."""
-    owner = np.repeat(np.arange(len(rows)), rows.filled)
-    within = np.arange(len(owner)) - (np.cumsum(rows.filled) - rows.filled)[owner]
-    where = rows.starts[owner] + within
-    return parse(rows.text.take(where), na, None if rows.stored is None else rows.stored[where]).kind, owner
 
 
 def _titles_start(grid: Grid, first: int, end: int) -> int:
@@ -95,22 +90,18 @@ def _titles_start(grid: Grid, first: int, end: int) -> int:
 
 
 def _block(grid: Grid, start: int, first: int) -> Block:
-    rows = [grid.row(row)[: grid.filled[row]] for row in range(max(start, first - _NEAR), first)]
-    comments = [cells for cells in rows if is_comment(cells[0])]
-    rows = [cells for cells in rows if not is_comment(cells[0])]
+    near = range(max(start, first - _NEAR), first)
+    rows = {row: tuple(grid.row(row)[: grid.filled[row]]) for row in near if not grid.comments[row]}
 
-    def could_be_header(cells: list[str]) -> bool:
-        words = set(filter(None, cells))
-        fits = grid.filled[first] - 1 <= len(cells) <= grid.lengths[first]
+    def could_be_header(row: int) -> bool:
+        words = set(filter(None, rows[row]))
+        fits = grid.filled[first] - 1 <= grid.filled[row] <= grid.lengths[first]
         return bool(fits and len(words) > 1 and not any(map(str.isdigit, words)))
 
-    header = max(filter(could_be_header, rows), key=len, default=[])
-    titles = rows[: rows.index(header)] if header else rows  # What follows the header belongs to it.
-    return Block(start, first, len(grid), tuple(header), _as_lines(titles), _as_lines(comments))
-
-
-def _as_lines(rows: list[list[str]]) -> tuple[str, ...]:
-    return tuple(" ".join(filter(None, cells)) for cells in rows)
+    header = max(filter(could_be_header, rows), key=lambda row: grid.filled[row], default=first)
+    titles = tuple(grid.line(row) for row in rows if row < header)  # What follows the header belongs to it.
+    comments = tuple(grid.line(row) for row in near if row not in rows)
+    return Block(start, first, len(grid), rows.get(header, ()), titles, comments)
 
 
 def _is_apart(grid: Grid, block: Block) -> bool:
@@ -121,8 +112,7 @@ def _is_apart(grid: Grid, block: Block) -> bool:
 
 def _tops_dates(grid: Grid, block: Block) -> bool:
     """Whether there is a word where the rows below have a date: no row of data has that."""
-    kind, _ = _kinds(grid.take(slice(block.first, block.first + 1)), ())
-    return bool((kind == Kind.DATE).any())
+    return Kind.DATE in grid.take(slice(block.first, block.first + 1)).kinds(())[0]
 
 
 def _tables(grid: Grid, blocks: list[Block], figures: NDArray[np.bool_], notes: Notes) -> list[Block]:
@@ -158,7 +148,7 @@ def _tables(grid: Grid, blocks: list[Block], figures: NDArray[np.bool_], notes: 
 def _is_table(grid: Grid, block: Block, figures: NDArray[np.bool_]) -> bool:
     """Whether rows have two figures or more, as "Latitude,51.8" has not, and a header or few words."""
     rows = grid.take(block.first + np.flatnonzero(figures[block.first : block.stop])[-20:])
-    kind, _ = _kinds(rows, ())
+    kind, _ = rows.kinds(())
     words = np.count_nonzero(kind == Kind.WORD)
     others = int(rows.lengths.sum() if block.header else np.count_nonzero(kind)) - words
     return bool(others >= 1.5 * len(rows) and (block.header or others > words))

@@ -12,7 +12,7 @@ from betatail._base.terms import option
 from betatail._files.cells import Kind, matches
 from betatail._files.errors import InputError, Notes, count, quote
 from betatail._files.grid import Grid
-from betatail._files.layout.header import COMMENT_START, Sample, find_start, is_comment
+from betatail._files.layout.header import Sample, find_start
 from betatail._files.layout.names import column_names
 from betatail._files.limits import check_size
 from betatail._files.options import ReadOptions
@@ -32,24 +32,25 @@ def to_table(grid: Grid, delimiter: str | None, options: ReadOptions, notes: Not
         )
     line_word = "line" if delimiter else "row"
     sample = Sample(grid, options.na)
-    start = find_start(sample, options, line_word)
-    header = column_names(sample, start)
-    header_line = None if start.header is None else int(grid.lines[start.header])
+    top, first = find_start(sample, options, line_word)
+    header = [] if top is None else column_names(sample, top, first)
+    header_line = None if top is None else int(grid.lines[top])
 
-    body = grid.take(slice(start.first, None))
+    body = grid.take(slice(first, None))
     body = body.take(~_comments(body, sample, options.na))
     body = body.take(slice(len(body) - _footer_length(body, sample, options.na)))
-    if not len(body):
-        raise InputError(f"there are no rows of data below {line_word} {header_line or grid.lines[0]}")
     for rows, what in (
-        (_repeated_headers(body, [] if start.header is None else grid.row(start.header)), "the header again"),
-        (_summaries(body, sample, options.na), "a total or an average"),
+        (_repeated_headers(body, [] if top is None else grid.row(top)), "the header again"),
+        (_summaries(body, sample), "a total or an average"),
     ):
         if rows.any():
             where = f"{line_word} {body.lines[rows][0]}"
             notes.add("rows", f"Left out {count(int(rows.sum()), 'row')} with {what}, from {where}.")
             body = body.take(~rows)
-    skipped = [int(line) for line in np.setdiff1d(grid.lines, body.lines, True) if line != header_line]
+    if not len(body):
+        raise InputError(f"there are no rows of data below {line_word} {header_line or grid.lines[0]}")
+    others = grid.take(~np.isin(grid.lines, body.lines, kind="table"))
+    skipped = [line for line in others.lines.tolist() if line != header_line]
 
     # Figures under a table, but with no label, may be its summary.
     gaps = np.flatnonzero(np.diff(body.lines) > 1)
@@ -61,11 +62,9 @@ def to_table(grid: Grid, delimiter: str | None, options: ReadOptions, notes: Not
         )
 
     rows_found = len(body)
-    if not rows_found:
-        raise InputError("there are no rows of data in it")
     if delimiter:
         if delimiter == "," and not header and not options.delimiter:
-            _refuse_split_decimals(sample, start.first)
+            _refuse_split_decimals(sample, first)
         if header and _has_row_names(body, header, sample, options.na):
             header = ["", *header]
             if sample.numeric[0] and not (np.diff(body.cells([0], ()).point) > 0).all():
@@ -78,13 +77,13 @@ def to_table(grid: Grid, delimiter: str | None, options: ReadOptions, notes: Not
         width = max(len(header), int(body.filled.max(initial=0)))
     check_size(cells=width * len(body))
     columns = _columns(body, header + [""] * (width - len(header)), options.na, notes)
-    return Table(columns, body.lines, line_word, header_line, skipped, rows_found - len(body))
+    return Table(
+        columns, body.lines, line_word, header_line, skipped, rows_found - len(body), others.remarks()
+    )
 
 
 def _comments(body: Grid, sample: Sample, na: Sequence[str]) -> NDArray[np.bool_]:
-    comments = matches(body.first_cells, COMMENT_START).copy()
-    rows = np.flatnonzero(comments)
-    comments[rows] = [is_comment(cell) for cell in body.first_cells.take(rows).to_pylist()]
+    comments, rows = body.comments.copy(), np.flatnonzero(body.comments)
     if sample.textual[0] and len(rows):  # A label such as #12 begins a row of data.
         marked = body.take(rows)
         numbers = _kinds(marked, sample.numeric, na) == Kind.NUMBER
@@ -119,7 +118,7 @@ def _repeated_headers(body: Grid, header: list[str]) -> NDArray[np.bool_]:
     return repeated
 
 
-def _summaries(body: Grid, sample: Sample, na: Sequence[str]) -> NDArray[np.bool_]:
+def _summaries(body: Grid, sample: Sample) -> NDArray[np.bool_]:
     """Rows of totals, which would pass for the most extreme event of all."""
     first = int(np.argmax(sample.numeric | sample.dated | sample.textual))
     labels = body.text.take(body.starts + np.minimum(first, body.lengths - 1))
@@ -127,24 +126,7 @@ def _summaries(body: Grid, sample: Sample, na: Sequence[str]) -> NDArray[np.bool
     if sample.textual[first]:  # Max and Total are names too, so among names only the closing rows count.
         closing = np.logical_and.accumulate(found[::-1])[::-1]
         found &= closing & (found.sum() == closing.sum() <= 10)
-    if not found.any() and len(body) > 5:
-        found[-1] = _last_row_is_sum(body, sample, na)
     return found
-
-
-def _last_row_is_sum(body: Grid, sample: Sample, na: Sequence[str]) -> bool:
-    sums = 0
-    for column in np.flatnonzero(sample.numeric)[::-1][:3]:
-        # Only a row that stands out from its neighbours is worth a pass over the whole column.
-        for rows in (body.take(slice(-6, None)), body):
-            values = rows.cells([column], na).numbers()
-            others = values[:-1][np.isfinite(values[:-1])]
-            if not abs(values[-1]) > np.abs(others).max(initial=0):
-                break
-        else:
-            with np.errstate(over="ignore", invalid="ignore"):
-                sums += bool(np.count_nonzero(others) > 4 and abs(others.sum() / values[-1] - 1) < 1e-6)
-    return sums > 1
 
 
 def _refuse_split_decimals(sample: Sample, first: int) -> None:

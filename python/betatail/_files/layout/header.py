@@ -4,16 +4,15 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from betatail._base.checks import FloatArray
 from betatail._base.terms import option
-from betatail._files.cells import BOUND, Kind, matches
+from betatail._files.cells import BOUND, FLAGGED_DECIMAL, Kind, matches
 from betatail._files.errors import InputError, listing, quote
-from betatail._files.grid import Grid, Indices
+from betatail._files.grid import Grid
 from betatail._files.options import ReadOptions
 
 _UNIT = re.compile(
@@ -22,16 +21,6 @@ _UNIT = re.compile(
     r"|\d+[sdn]"  # The width and type of a field.
 )
 _WIDTH = re.compile(r"\d{1,3}[sdn]?|#")
-COMMENT_START = "(?s:(?:#|//|```).*)"  # A quick first test.
-_COMMENT = re.compile(r"#(?!N/A$|NA$|[A-Z/0]+[!?]$|#+$)|//|```")  # Not Excel's #N/A, #DIV/0! or ####.
-
-
-@dataclass(frozen=True)
-class Start:
-    """Indices into the grid's rows."""
-
-    header: int | None
-    first: int
 
 
 class Sample:
@@ -44,7 +33,7 @@ class Sample:
         cells = self.grid.cells(range(width), na)
         self.kind = cells.kind.reshape(-1, width)
         self.values = cells.numbers().reshape(-1, width)
-        self.comment = np.array([bool(_COMMENT.match(text)) for text in self.grid.first_cells.to_pylist()])
+        self.comment = self.grid.comments.copy()
 
         # Rows from all over the file, since a series may begin late and a preamble may be long.
         spread = grid.take(np.linspace(0, len(grid) - 1, min(len(grid), size)).astype(np.intp))
@@ -58,21 +47,21 @@ class Sample:
         self.numeric: NDArray[np.bool_] = common & (numbers >= dates + words) & (numbers > 0)
         self.dated: NDArray[np.bool_] = common & (dates > numbers + words)
         self.textual: NDArray[np.bool_] = common & ~self.numeric & ~self.dated & (words > 0)
-        self.length = _mode(spread.lengths[with_numbers])
-        self.filled = _mode(spread.filled[with_numbers])
+        self.length = int(np.bincount(spread.lengths[with_numbers], minlength=1).argmax())
+        self.filled = int(np.bincount(spread.filled[with_numbers], minlength=1).argmax())
 
         self.numbers = (self.kind[:, self.numeric] == Kind.NUMBER).sum(axis=1)
         # Cells that cannot be data where they stand.
         self.labels = (self.kind[:, self.numeric] >= Kind.DATE).sum(axis=1)
         self.labels += (self.kind[:, self.dated] == Kind.WORD).sum(axis=1)
         self.has_date = (self.kind[:, self.dated] == Kind.DATE).any(axis=1)
-        # >5000 is a measurement, not a unit, unless the row has a label such as "detection limit".
-        bounds = matches(cells.text, BOUND).reshape(-1, width)
+        # >5000 and 5.7T are measurements, not units, unless the row has a label such as "detection limit".
+        bounds = matches(cells.text, f"{BOUND}|{FLAGGED_DECIMAL}").reshape(-1, width)
         self.bounded = np.asarray(bounds[:, self.numeric].any(axis=1))
         self.bounded &= ~(self.kind[:, self.dated] == Kind.WORD).any(axis=1)
         self.present = (self.kind[:, self.numeric] != Kind.EMPTY).sum(axis=1)
         if self.textual[0]:  # A label such as #12 begins a row of data.
-            spaced = np.array([text[1:2] in ("", " ") for text in self.grid.first_cells.to_pylist()])
+            spaced = matches(self.grid.first_cells, "(?s:#( .*)?)")
             self.comment &= spaced | (self.numbers == 0) | (self.labels > 0)
 
     def words(self, row: int) -> list[str]:
@@ -85,21 +74,13 @@ class Sample:
         return words
 
 
-def _mode(lengths: Indices) -> int:
-    return int(np.bincount(lengths, minlength=1).argmax())
-
-
-def is_comment(cell: str) -> bool:
-    return bool(_COMMENT.match(cell))
-
-
-def find_start(sample: Sample, options: ReadOptions, line_word: str) -> Start:
-    """The header and the first row of data."""
+def find_start(sample: Sample, options: ReadOptions, line_word: str) -> tuple[int | None, int]:
+    """The row of the header, if any, and the first row of data."""
     has_header = options.header
     rows, lines = np.flatnonzero(~sample.comment), sample.grid.lines
     if not sample.numeric.any() or not sample.numbers[rows].any():
         top = int(rows[0]) if len(rows) else 0
-        return Start(None, top) if has_header is False else Start(top, top + 1)
+        return (None, top) if has_header is False else (top, top + 1)
 
     # A row that is surely no title: it has no label, and about as many values as most.
     clean = (sample.labels == 0) & (sample.numbers > 0) & ~sample.comment
@@ -115,14 +96,14 @@ def find_start(sample: Sample, options: ReadOptions, line_word: str) -> Start:
     if header is not None and _is_legend(sample, header):
         first = _top_of_data(sample, [row for row in above if row > header], anchor, typical)
         if (commented := _commented_header(sample, first)) is not None:
-            return Start(commented, first)
+            return commented, first
     if header is None or not _fits(sample, header):
         first = _top_of_data(sample, above, anchor, typical)
         if has_header is False:
-            return Start(None, first)
+            return None, first
         are_names = True if has_header and header is None else _numbers_are_names(sample, first)
         if are_names or (are_names is None and has_header):
-            return Start(first, first + 1)
+            return first, first + 1
         if are_names is None and options.ask_about_header:
             cells = listing(map(quote, sample.grid.row(first)), most=4)
             raise InputError(
@@ -131,13 +112,13 @@ def find_start(sample: Sample, options: ReadOptions, line_word: str) -> Start:
             )
         # Words of the wrong width are a title if a gap follows; otherwise `body.py` objects.
         if header is None or (header < first and _is_set_apart(sample, header)):
-            return Start(_commented_header(sample, first), first)
+            return _commented_header(sample, first), first
     # Further rows of words, such as units, belong to the header.
     data = (sample.numbers > 0) | (sample.labels == 0) | sample.has_date | sample.bounded
     first = next((row for row in above if row > header and data[row]), anchor)
-    if _unit_share(sample, header) == 2 and (commented := _commented_header(sample, header)) is not None:
-        return Start(commented, first)
-    return Start(header, first + _holds_widths(sample, first))
+    if _units(sample, header) == 2 and (commented := _commented_header(sample, header)) is not None:
+        return commented, first
+    return header, first + _holds_widths(sample, first)
 
 
 def _holds_widths(sample: Sample, row: int) -> bool:
@@ -154,7 +135,7 @@ def _is_legend(sample: Sample, row: int) -> bool:
     return bool(explains or prose_follows or _is_set_apart(sample, row))
 
 
-def _unit_share(sample: Sample, row: int) -> int:
+def _units(sample: Sample, row: int) -> int:
     """0 if few of a row's words are units, 2 if most are. Minutes may be called mm."""
     words = sample.words(row)
     names = [words[j] for j in np.flatnonzero(sample.numeric) if j < len(words) and words[j]]
@@ -167,7 +148,7 @@ def _top_of_data(sample: Sample, above: list[int], anchor: int, typical: float) 
     first = anchor
     for row in reversed(above):
         stray = sample.has_date[row] or (sample.numbers[row] and sample.present[row] >= typical)
-        title = not sample.numbers[row] and sample.kind[row, 0] == Kind.WORD
+        title = not (sample.numbers[row] or sample.bounded[row]) and sample.kind[row, 0] == Kind.WORD
         if title or (sample.labels[row] and not stray):
             break
         first = row
@@ -189,17 +170,19 @@ def _worded_header(sample: Sample, above: list[int]) -> int | None:
     """The likeliest row of names, and among equals the nearest to the data."""
 
     def merit(row: int) -> tuple[bool, bool, bool, int, int]:
-        return (
-            _fits(sample, row),
-            not sample.bounded[row],
-            not sample.numbers[row],
-            -_unit_share(sample, row),
-            row,
-        )
+        return _fits(sample, row), not sample.bounded[row], not sample.numbers[row], -_units(sample, row), row
 
     several_cells = (sample.kind != Kind.EMPTY).sum(axis=1) > 1
     wordy = several_cells & (sample.labels > sample.numbers) & ~sample.has_date
-    return max((row for row in above if wordy[row]), key=merit, default=None)
+    return max(
+        (row for row in above if wordy[row] and not _is_settings(sample, row)), key=merit, default=None
+    )
+
+
+def _is_settings(sample: Sample, row: int) -> bool:
+    """Whether each cell sets something else, as in "step=60,unit=mm". Names such as T=10 and T=50 do not."""
+    pairs = [re.split("=|: " if sample.dated.any() else "=", cell) for cell in sample.grid.row(row) if cell]
+    return all(len(pair) == 2 for pair in pairs) and len({key for key, _ in pairs}) == len(pairs)
 
 
 def _commented_header(sample: Sample, first: int) -> int | None:
@@ -215,7 +198,7 @@ def _commented_header(sample: Sample, first: int) -> int | None:
         if cells != sample.filled or sample.numbers[row]:
             break
         fitting.append(row)
-    return min(fitting, key=lambda row: _unit_share(sample, row), default=None)
+    return min(fitting, key=lambda row: _units(sample, row), default=None)
 
 
 def _numbers_are_names(sample: Sample, row: int) -> bool | None:

@@ -6,53 +6,33 @@ import itertools
 
 import numpy as np
 
-from betatail._files.layout.header import Sample, Start
+from betatail._files.layout.header import Sample
 
 
-def column_names(sample: Sample, start: Start) -> list[str]:
+def column_names(sample: Sample, header: int, first: int) -> list[str]:
     """Where the header repeats a name, the rows next to it tell the columns apart, as in "Close AAA"."""
-    if start.header is None:
-        return []
-    rows, names = [start.header], sample.words(start.header)
+    rows, names, lines = [header], sample.words(header), sample.grid.lines
     measured = np.flatnonzero(sample.numeric[: len(names)]).tolist()
 
-    def distinct(names: list[str]) -> int:
-        return len({names[j] for j in measured})
+    def belongs(row: int) -> bool:
+        touches = lines[row] - lines[header] == row - header and sample.comment[row] == sample.comment[header]
+        return bool(touches and 1 < len(sample.words(row)) <= len(names))
 
-    for row in _neighbours(sample, start.header, start.first):
-        if distinct(names) == len(measured):
-            break
-        joined = _joined(sample, sorted([*rows, row]), start.header)
-        if distinct(joined) > distinct(names):
+    above, below = range(header - 1, max(header - 5, -1), -1), range(header + 1, min(header + 5, first))
+    for row in [*itertools.takewhile(belongs, above), *itertools.takewhile(belongs, below)]:
+        joined = _joined(sample, sorted([*rows, row]), sample.words(header))
+        if len({joined[j] for j in measured}) > len({names[j] for j in measured}):
             rows, names = [*rows, row], joined
     if len(rows) > 1:  # pandas puts the name of the index on a row of its own.
-        for row, j in itertools.product(range(max(rows) + 1, start.first), np.flatnonzero(sample.dated)):
+        for row, j in itertools.product(range(max(rows) + 1, first), np.flatnonzero(sample.dated)):
             if j < len(names) and sample.grid.filled[row] == j + 1:
                 names[j] = sample.grid.row(row)[j]
     return names
 
 
-def _neighbours(sample: Sample, header: int, first: int) -> list[int]:
-    """The rows that touch the header and are no wider than the table, those above it first."""
-    lines = sample.grid.lines
-
-    def belongs(row: int) -> bool:
-        touches = lines[row] - lines[header] == row - header and sample.comment[row] == sample.comment[header]
-        return bool(touches and 1 < len(sample.words(row)) <= len(sample.words(header)))
-
-    above, below = range(header - 1, max(header - 5, -1), -1), range(header + 1, min(header + 5, first))
-    return [*itertools.takewhile(belongs, above), *itertools.takewhile(belongs, below)]
-
-
-def _joined(sample: Sample, rows: list[int], header: int) -> list[str]:
-    width = len(sample.words(header))
-    levels = []
-    for row in rows:
-        words = (sample.words(row) + [""] * width)[:width]
-        if row != rows[-1]:  # A merged cell leaves those to its right empty.
-            for j in range(1, width):
-                words[j] = words[j] or words[j - 1]
-        levels.append(words)
-    names = [" ".join(filter(None, words)) for words in zip(*levels, strict=True)]
-    own = sample.words(header)
+def _joined(sample: Sample, rows: list[int], own: list[str]) -> list[str]:
+    *upper, last = ((sample.words(row) + [""] * len(own))[: len(own)] for row in rows)
+    # A merged cell leaves those to its right empty.
+    filled = [list(itertools.accumulate(words, lambda left, word: word or left)) for words in upper]
+    names = [" ".join(filter(None, words)) for words in zip(*filled, last, strict=True)]
     return [name if j >= len(sample.numeric) or sample.numeric[j] else own[j] for j, name in enumerate(names)]

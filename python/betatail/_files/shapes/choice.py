@@ -1,4 +1,4 @@
-"""The user's names where there are stations: each may mean a variable, a station, or both ("rain NORTH")."""
+"""What the user's names mean: a column, its position, a station, or a variable at one ("rain NORTH")."""
 
 from __future__ import annotations
 
@@ -6,16 +6,16 @@ import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-import numpy as np
-import pyarrow.compute as pc
-
 from betatail._base.terms import option
-from betatail._files.dataset import Part, meanings
-from betatail._files.errors import InputError, quote
+from betatail._files.cells import among
+from betatail._files.dataset import Origin, Part, meanings
+from betatail._files.errors import InputError, Notes, quote
 from betatail._files.options import ReadOptions
-from betatail._files.table import Table, tidy_name
+from betatail._files.table import Column, Table, tidy_name
 from betatail._files.variables import markers
-from betatail._files.variables.selection import split_names, suggest
+from betatail._files.variables.selection import leave_out, split_names, suggest
+
+_ROLES = {"quality": "looks like quality flags", "identifier": "looks like an identifier"}
 
 
 class Choice:
@@ -23,57 +23,52 @@ class Choice:
 
     def __init__(self, options: ReadOptions) -> None:
         self._options = options
-        self._columns_seen: set[str] = set()
         self._markers_seen: set[str] = set()
+        self._columns_seen: list[str] = []
 
-    def note_markers(self, table: Table) -> None:
-        """A marker with = in it is either for one of the columns, or the text of a cell."""
-        for entry in (entry for entry in self._options.na if "=" in entry):
-            for column in table.columns:
-                found = pc.any(pc.equal(pc.utf8_lower(column.cells.text), entry.strip().lower())).as_py()
-                if found or markers.for_columns([entry], (column.name, str(column.position))):
-                    self._markers_seen.add(entry)
+    def station_columns(self, table: Table) -> list[Column]:
+        known, words = table.by_name(), [] if self._options.by is None else [self._options.by]
+        return [known[name] for name in _checked("by", words, known)]
 
-    def for_table(self, table: Table, stations: Collection[str]) -> ReadOptions | None:
-        """None if nothing is wanted from it."""
-        known = {name: column.name for name, column in table.by_name().items()}
-        self._columns_seen |= known.keys()
-        exclude = [known[word] for word in split_names(self._options.exclude, known) if word in known]
-        wanted = []
-        for word in {*map(tidy_name, self._options.columns), *split_names(self._options.columns, known)}:
-            if word in stations and word not in known:
-                return replace(self._options, columns=(), exclude=sorted(set(exclude)))
-            variables = [word, *(word.removesuffix(f" {station}") for station in stations)]
-            wanted += [known[variable] for variable in variables if variable in known]
-        if self._options.columns and not wanted:
-            return None
-        in_order = [column.name for column in table.columns if column.name in wanted]
-        return replace(self._options, columns=in_order, exclude=sorted(set(exclude)))
+    def for_table(self, table: Table, stations: Collection[str], *, alone: bool) -> ReadOptions | None:
+        """With the names of its own columns. None if nothing is wanted from it."""
+        options, known = self._options, table.by_name()
+        self._columns_seen += known
+        if alone:  # A misspelt name is better news than what it leads to.
+            for name, given in (("exclude", options.exclude), ("columns", options.columns)):
+                meant = [known[word].name for word in _checked(name, given, known)]
+                if len(set(meant)) < len(meant):
+                    raise InputError(f"{option(name)} names {quote(max(meant, key=meant.count))} twice")
+        # A marker with = in it is either for one of the columns, or the text of a cell.
+        texts = [column.cells.text for column in table.columns]
+        for entry in (entry for entry in options.na if "=" in entry):
+            if markers.for_columns([entry], known) or any(among(text, [entry]).any() for text in texts):
+                self._markers_seen.add(entry)
+        words = {*map(tidy_name, options.columns), *split_names(options.columns, known)}
+        everything = not words or any(word in stations and word not in known for word in words)
+        words |= {word.removesuffix(f" {station}") for word in words for station in stations}
+        wanted = [] if everything else [known[word].name for word in words if word in known]
+        exclude = [known[word].name for word in split_names(options.exclude, known) if word in known]
+        return replace(options, columns=wanted, exclude=exclude) if everything or wanted else None
 
-    def chosen(self, part: Part) -> Part:
-        """The series asked for, in the order asked for."""
-        names = meanings(part.series)
-        known = self._columns_seen | names.keys()
-
-        def meant_by(name: str, words: Sequence[str]) -> list[int]:
-            found: list[int] = []
-            for word in split_names(words, known):
-                if word not in known:
-                    others = dict.fromkeys(
-                        n for s in part.series for n in (s.name, s.variable, s.station) if n
-                    )
-                    choices = list(others) or sorted(n for n in known if not n.isdigit())
-                    raise InputError(
-                        f"{option(name)}: there is no column {quote(word)}; {suggest(word, choices)}"
-                    )
-                found += names.get(word, [])
-            return found
-
-        order = (
-            meant_by("columns", self._options.columns) if self._options.columns else range(len(part.series))
+    def chosen(self, part: Part, origin: Origin, notes: Notes) -> Part:
+        """The series asked for, in the order asked for. A station does not bring its flags along."""
+        options, names = self._options, meanings(part.series)
+        known = [*self._columns_seen, *names]
+        words, unwanted = (
+            _checked("columns", options.columns, known),
+            _checked("exclude", options.exclude, known),
         )
-        excluded = set(meant_by("exclude", self._options.exclude))
-        return replace(part, series=[part.series[j] for j in dict.fromkeys(order) if j not in excluded])
+        order = [j for word in words for j in names.get(word, [])] if words else range(len(part.series))
+        excluded = {j for word in unwanted for j in names.get(word, [])}
+        series = []
+        for one in (part.series[j] for j in dict.fromkeys(order) if j not in excluded):
+            named = {one.variable, str(one.position), one.full_name}.intersection(words)
+            if one.role and options.measurements_only and not named:
+                leave_out(one.variable, (one.role, _ROLES[one.role]), origin, notes)
+            else:
+                series.append(one)
+        return replace(part, series=series)
 
     def without_markers(self, part: Part) -> Part:
         """NaN for the markers that are for one station, or for one variable at one station."""
@@ -81,10 +76,18 @@ class Choice:
         for entry, name, marker in markers.for_columns(self._options.na, names):
             self._markers_seen.add(entry)
             for j in names[name]:
-                gaps = markers.marked(blanked[j].values, markers.as_numbers([marker]))
-                blanked[j] = replace(blanked[j], values=np.where(gaps, np.nan, blanked[j].values))
+                blanked[j] = markers.blanked(blanked[j], [marker])
         for entry in self._options.na:
             if entry not in self._markers_seen and (meant := re.fullmatch(r"(.*\w.*?)=.+", entry)):
-                hint = suggest(meant[1], [series.name for series in part.series])
-                raise InputError(f"{option('na')}: there is no column {quote(meant[1])}; {hint}")
+                _checked("na", [meant[1]], [*self._columns_seen, *names])
         return replace(part, series=blanked)
+
+
+def _checked(asked_by: str, words: Sequence[str], known: Collection[str]) -> list[str]:
+    """The names that an option lists, all of which must be known."""
+    names = split_names(words, known)
+    for name in names or [""] * bool(words):
+        if name not in known:
+            hint = suggest(name, list(dict.fromkeys(n for n in known if not n.isdigit() or len(n) > 2)))
+            raise InputError(f"{option(asked_by)}: there is no column {quote(name)}; {hint}")
+    return names

@@ -9,20 +9,44 @@ from dataclasses import replace
 import numpy as np
 
 from betatail._base.terms import option
-from betatail._files.dataset import Dates, Part, Series
+from betatail._cf.times import Dates, model_dates, true_dates
+from betatail._files.dataset import Origin, Part, Series
 from betatail._files.errors import InputError, Notes, count, listing, quote
 from betatail._files.grid import Indices
 from betatail._files.limits import check_size
 from betatail._files.table import unique_names
 
 
-def show_date(date: np.datetime64) -> str:
-    return str(np.datetime_as_string(date, unit="auto")).replace("T", " ")
+def _first(dates: Dates, part: Part) -> str:
+    date = (
+        model_dates(dates[:1], part.calendar)[0] if part.calendar else np.datetime_as_string(dates[0], "auto")
+    )
+    return str(date).replace("T", " ")
 
 
-def join(parts: list[Part], notes: Notes) -> Part:
+def join(parts: list[Part], notes: Notes, *, has_stations: bool) -> Part:
     """Series with the same variable and station are pieces of one, and are put end to end."""
+    if not (parts := [part for part in parts if part.series]):
+        return Part("", [], None)
+    if len({part.calendar for part in parts}) > 1:
+        parts = list(map(_in_true_calendar, parts))
     rows, dates = zip(*(dated_rows(part, notes) for part in parts), strict=True)
+    alike = len(parts) > 1 and len({frozenset(s.variable for s in part.series) for part in parts}) == 1
+    if (
+        alike and not has_stations and are_apart([(own[0], own[-1]) for own in dates])
+    ):  # A file for each year.
+        notes.add(
+            "appended",
+            f"The {count(len(parts), 'table')} have the same columns, and no dates in common, so they were "
+            "put end to end as one record.",
+        )
+        parts = [replace(part, series=[replace(s, station="") for s in part.series]) for part in parts]
+    if {True, False} <= (labels := {part.zoned: part.label for part in parts}).keys():
+        notes.add(
+            "zones",
+            f"The times of {labels[True]} have a zone, and became UTC; those of {labels[False]} have none. "
+            "Unless they are UTC too, the wrong rows were matched: add their zone, as in 13:30+01:00.",
+        )
     _compare_steps(parts, dates, notes)
     everyone = np.unique(np.concatenate(dates))
     keys = {(series.variable, series.station) for part in parts for series in part.series}
@@ -37,10 +61,19 @@ def join(parts: list[Part], notes: Notes) -> Part:
             if (clash := (old < new) | (old > new)).any():
                 raise InputError(
                     f"{part.label} has a second, different value of {quote(series.variable)} for "
-                    f"{show_date(own_dates[clash][0])}; remove one of them"
+                    f"{_first(own_dates[clash], part)}; remove one of them"
                 )
             values[where] = np.where(np.isnan(new), old, new)
-    return Part(listing((part.label for part in parts), 3), list(joined.values()), everyone)
+    label = listing((part.label for part in parts), 3)
+    return Part(label, list(joined.values()), everyone, calendar=parts[0].calendar)
+
+
+def _in_true_calendar(part: Part) -> Part:
+    dates = None if part.dates is None else true_dates(part.dates, part.calendar)
+    undated = (
+        f"its calendar, {part.calendar}, has days that the others lack" if part.calendar else part.undated
+    )
+    return replace(part, dates=dates, undated=undated, calendar=None)
 
 
 def dated_rows(part: Part, notes: Notes) -> tuple[Indices, Dates]:
@@ -51,8 +84,10 @@ def dated_rows(part: Part, notes: Notes) -> tuple[Indices, Dates]:
     if undated := len(part.dates) - len(rows):
         notes.add("rows", f"Left out {count(undated, 'row')} of {part.label} with no date that can be read.")
     dates, first, times = np.unique(part.dates[rows], return_index=True, return_counts=True)
+    if not len(rows):
+        raise InputError(f"{part.label}: no row has a date")
     if again := len(rows) - len(dates):
-        repeats = f"{count(again, 'row')} whose date came before, such as {show_date(dates[times > 1][0])}"
+        repeats = f"{count(again, 'row')} whose date came before, such as {_first(dates[times > 1], part)}"
         if again > len(rows) / 100:  # More than the hour that repeats when the clocks go back.
             raise InputError(
                 f"{part.label} has {repeats}; if a column tells such rows apart, name it in {option('by')}"
@@ -61,17 +96,10 @@ def dated_rows(part: Part, notes: Notes) -> tuple[Indices, Dates]:
     return rows[first], dates
 
 
-def _step(dates: Dates) -> float:
-    """The usual time between rows, in hours."""
-    steps = np.diff(np.unique(dates[~np.isnat(dates)])) / np.timedelta64(1, "h")
-    return float(np.quantile(steps, 0.25)) if len(steps) else np.nan
-
-
 def _compare_steps(parts: list[Part], dates: tuple[Dates, ...], notes: Notes) -> None:
+    hours = (np.diff(own) / np.timedelta64(1, "h") for own in dates)
     steps = {
-        step: part.label
-        for part, own in zip(parts, dates, strict=True)
-        if len(own) > 10 and (step := _step(own))
+        np.quantile(own, 0.25): part.label for part, own in zip(parts, hours, strict=True) if len(own) > 9
     }
     if steps and max(steps) > 1.5 * min(steps):
         notes.add(
@@ -81,23 +109,28 @@ def _compare_steps(parts: list[Part], dates: tuple[Dates, ...], notes: Notes) ->
         )
 
 
-def follow_one_another(parts: list[Part]) -> bool:
-    """Whether parts are the same variables over periods that do not overlap, as with a file for each year."""
-    spans = []
-    for part in parts:
-        if part.dates is None or {s.variable for s in part.series} != {s.variable for s in parts[0].series}:
-            return False
-        spans.append((np.nanmin(part.dates), np.nanmax(part.dates)))
-    return all(one[1] < other[0] for one, other in itertools.pairwise(sorted(spans)))
+def are_apart(periods: list[tuple[np.datetime64, np.datetime64]]) -> bool:
+    return all(one[1] < other[0] for one, other in itertools.pairwise(sorted(periods)))
 
 
-def with_names(part: Part, notes: Notes, *, stations_matter: bool) -> Part:
+def without_constants(part: Part, origin: Origin, notes: Notes) -> Part:
+    """Such as the latitude of each station, or what a station does not measure."""
+    varies = [(s.values > np.fmin.reduce(s.values, initial=np.inf)).any() for s in part.series]
+    idle = [s.full_name for s, own in zip(part.series, varies, strict=True) if not own]
+    for name in idle:
+        origin.skip(name, "constant", "no two different values")
+    if idle:
+        notes.add("columns", f"Left out, with no two different values: {listing(map(quote, idle), 6)}.")
+    return replace(part, series=list(itertools.compress(part.series, varies)))
+
+
+def with_names(part: Part, notes: Notes, *, has_stations: bool) -> Part:
     """A series is called by its station, its variable, or both, as in "rain NORTH"."""
     variables = Counter(series.variable for series in part.series)
     several = len({series.station for series in part.series}) > 1
 
     def name(series: Series) -> str:
-        if not (several and series.station) or (variables[series.variable] == 1 and not stations_matter):
+        if not (several and series.station) or (variables[series.variable] == 1 and not has_stations):
             return series.variable
         return series.station if len(variables) == 1 else f"{series.variable} {series.station}"
 

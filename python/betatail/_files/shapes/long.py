@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from betatail._base.terms import option
 from betatail._files.cells import Kind
@@ -21,27 +22,25 @@ STATION = "station|site|gauge|gage|buoy|location|stn|staid|ticker|symbol|pegel|e
 
 def stations_of(columns: list[Column], table: Table) -> dict[str, Indices]:
     """The rows of each station, in the order of the file. Several columns may name it together."""
-    key = np.zeros(len(table.lines), dtype=np.intp)
     for column in columns:
         if (blank := column.cells.kind == Kind.EMPTY).any():
             raise InputError(f"{table.place(int(blank.argmax()), column)} is empty, but must name a station")
-        key = _codes(pa.array(key * len(key) + _codes(column.cells.labels())))
-    check_size(columns=int(key.max()) + 1)
-    labels = [column.cells.labels() for column in columns]
-    stations: dict[str, Indices] = {}
-    for rows in np.split(np.argsort(key, kind="stable"), np.cumsum(np.bincount(key))[:-1]):
-        name = tidy_name(" ".join(text[rows[0]].as_py() for text in labels))
-        stations[name] = np.union1d(stations[name], rows) if name in stations else rows
-    return stations
+    space = pa.scalar(" ", pa.large_string())
+    spelt = pc.binary_join_element_wise(*(c.cells.labels() for c in columns), space).dictionary_encode()
+    check_size(columns=len(spelt.dictionary))
+    names = pa.array(map(tidy_name, spelt.dictionary.to_pylist()))
+    key = _codes(names)[spelt.indices.to_numpy()]
+    rows = np.split(np.argsort(key, kind="stable"), np.cumsum(np.bincount(key))[:-1])
+    return dict(zip(names.unique().to_pylist(), rows, strict=True))
 
 
 def by_station(part: Part, stations: dict[str, Indices]) -> list[Part]:
     return [
-        Part(
-            f"{part.label}, station {quote(station)}",
-            [replace(series, station=station, values=series.values[rows]) for series in part.series],
-            None if part.dates is None else part.dates[rows],
-            part.undated,
+        replace(
+            part,
+            label=f"{part.label}, station {quote(station)}",
+            series=[replace(series, station=station, values=series.values[rows]) for series in part.series],
+            dates=None if part.dates is None else part.dates[rows],
         )
         for station, rows in stations.items()
     ]
@@ -56,7 +55,7 @@ def point_out_pooling(table: Table, times: Times, notes: Notes) -> None:
     repeats = np.bincount(day)
     if len(repeats) < 3 or len(repeats) > 0.95 * len(rows):
         return
-    others = [column for column in table.columns if all(column is not time for time in times.columns)]
+    others = [column for column in table.columns if column not in times.columns]
     for column in sorted(others, key=lambda column: not called(column, f".*({STATION}).*")):
         if len(column.cells.labels().slice(0, 10_000).unique()) > 4 * repeats.max():
             continue

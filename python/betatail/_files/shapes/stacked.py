@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from betatail._base.terms import option
-from betatail._files.dataset import Dates
 from betatail._files.errors import InputError, Notes, count, listing, quote
 from betatail._files.grid import Grid
 from betatail._files.layout.blocks import Block, split
 from betatail._files.layout.body import to_table
+from betatail._files.layout.sections import settings
 from betatail._files.options import ReadOptions
+from betatail._files.shapes.joining import are_apart
 from betatail._files.shapes.long import STATION
 from betatail._files.table import Table, tidy_name
 from betatail._files.times.calendar import called, find_times
@@ -21,54 +22,49 @@ from betatail._files.times.calendar import called, find_times
 _NAMING = re.compile(rf"(.*?\b(?:{STATION})(?:[ _](?:name|id|no|nr|number|code))?)\b\W*(\w.*)", re.IGNORECASE)
 
 
-@dataclass(frozen=True)
-class _Candidate:
-    block: Block
-    table: Table | None  # None if it cannot be read by itself.
-    dates: Dates | None  # Each once.
-
-
 def tables_in(grid: Grid, delimiter: str | None, options: ReadOptions, notes: Notes) -> list[Table]:
     """The tables to use. If there are several, each has its station, or they follow one another in time."""
+    apart = settings(grid)
+    aside, grid = grid.take(apart), grid.take(~apart) if apart.any() else grid
 
     def read(block: Block, notes: Notes, above: Table | None = None) -> Table:
         own = replace(options, ask_about_header=False) if block.start else options
         table = to_table(grid.take(slice(block.start, block.stop)), delimiter, own, notes)
+        skipped = sorted(table.skipped_lines + aside.lines.tolist() * (above is None))
+        remarks = [*table.remarks, *(above.remarks if above else aside.remarks())]
+        table = replace(table, skipped_lines=skipped, remarks=list(dict.fromkeys(remarks)))
         if above and table.header_line is None and len(above.columns) == len(table.columns):
             columns = [replace(a, cells=b.cells) for a, b in zip(above.columns, table.columns, strict=True)]
             return replace(table, columns=columns)
         return table
 
-    def trial(block: Block, above: Table | None) -> _Candidate:
+    def tried(block: Block, above: Table | None) -> Block:
         try:
             table = read(block, Notes(), above)
         except InputError:
-            return _Candidate(block, None, None)
+            return block
         dates = find_times(table.columns, options.day_first).dates
-        return _Candidate(block, table, None if dates is None else np.unique(dates[~np.isnat(dates)]))
+        return replace(
+            block, table=table, dates=None if dates is None else np.unique(dates[~np.isnat(dates)])
+        )
 
-    blocks = split(grid, options.na, notes)
-    found: list[_Candidate] = []
-    for block in blocks if len(blocks) > 1 else ():
-        candidate = trial(block, found[-1].table if found else None)
-        if found and _continues(found[-1], candidate):
-            found[-1] = replace(found[-1], block=replace(found[-1].block, stop=block.stop))
-        else:
-            found.append(candidate)
-    blocks = [candidate.block for candidate in found] or blocks
+    first, *rest = split(grid, options.na, notes)
+    blocks = [tried(first, None) if rest else first]
+    for block in rest:
+        blocks.append(tried(block, blocks[-1].table))
+        if _continues(*blocks[-2:]):
+            blocks[-2:] = [replace(blocks[-2], stop=block.stop)]
 
-    if (options.table or 1) > len(blocks):
+    if (number := options.table or 1) > len(blocks):
         raise InputError(
-            f"{option('table', options.table)} asks for more than the {count(len(blocks), 'table')} in it"
+            f"{option('table', number)} asks for more than the {count(len(blocks), 'table')} in it"
         )
     if options.table or len(blocks) == 1:
-        number = (options.table or 1) - 1
-        return [read(blocks[number], notes, found[number - 1].table if number else None)]
-    stations = _stations(found)
-    if stations is None:
-        listed = (_describe(grid, number, candidate) for number, candidate in enumerate(found, 1))
+        return [read(blocks[number - 1], notes, blocks[number - 2].table if number > 1 else None)]
+    if (stations := _stations(blocks)) is None:
+        listed = (f"{number} ({_describe(grid, block)})" for number, block in enumerate(blocks, 1))
         raise InputError(
-            f"it holds {len(found):,} tables, one under another: {listing(listed, 8)}. "
+            f"it holds {len(blocks):,} tables, one under another: {listing(listed, 8)}. "
             f"Choose one, as with {option('table', 1)}"
         )
     tables: list[Table] = []
@@ -77,48 +73,37 @@ def tables_in(grid: Grid, delimiter: str | None, options: ReadOptions, notes: No
     return tables
 
 
-def _continues(above: _Candidate, below: _Candidate) -> bool:
+def _continues(above: Block, below: Block) -> bool:
     """Whether a block only goes on after a comment, or after the header again."""
-    if below.block.header not in ((), above.block.header) or set(below.block.titles) - set(
-        above.block.titles
-    ):
+    if below.header not in ((), above.header) or set(below.titles) - set(above.titles):
         return False
     if above.dates is None or below.dates is None:
         return True
     return bool(
-        np.isin(below.dates, above.dates).sum() <= max(1, min(len(below.dates), len(above.dates)) / 2)
+        np.isin(below.dates, above.dates).sum() <= max(2, min(len(below.dates), len(above.dates))) / 2
     )
 
 
-def _stations(found: list[_Candidate]) -> list[str] | None:
+def _stations(blocks: list[Block]) -> list[str] | None:
     """What tells dated tables apart: a column with one value in each, a line above each, or their periods."""
-    tables = [candidate.table for candidate in found if candidate.table]
-    dates = [candidate.dates for candidate in found if candidate.dates is not None]
-    if len(dates) < len(found):
-        return None
-    labels = [_constants(table) for table in tables]
-    for own, candidate in zip(labels, found, strict=True):
-        lines = (*candidate.block.comments, *candidate.block.titles)
-        own |= {
-            named[1].lower(): tidy_name(named[2]) for line in lines if (named := _NAMING.match(line[:200]))
-        }
+    labels, periods, headers = [], [], set()
+    for block in blocks:
+        if block.table is None or block.dates is None:
+            return None
+        named = (c for c in block.table.columns if called(c, f".*({STATION}).*|name|id|code"))
+        own = {c.name: values[0].as_py() for c in named if len(values := c.cells.labels().unique()) == 1}
+        lines = filter(None, (_NAMING.match(line[:200]) for line in (*block.comments, *block.titles)))
+        labels.append(own | {line[1].lower(): line[2] for line in lines})
+        periods.append((block.dates[0], block.dates[-1]))
+        headers.add(tuple(column.name for column in block.table.columns))
     for key in labels[-1]:
-        if all(key in own for own in labels) and len({own[key] for own in labels}) == len(labels):
-            return [own[key] for own in labels]
-    spans = np.array(sorted((own[0], own[-1]) for own in dates))
-    alike = len({tuple(column.name for column in table.columns) for table in tables}) == 1
-    return [""] * len(found) if alike and (spans[:-1, 1] < spans[1:, 0]).all() else None
+        if len(set(stations := [tidy_name(own[key]) for own in labels if key in own])) == len(blocks):
+            return stations
+    return [""] * len(blocks) if len(headers) == 1 and are_apart(periods) else None
 
 
-def _constants(table: Table) -> dict[str, str]:
-    named = [c for c in table.columns if called(c, f".*({STATION}).*|name|id|code")]
-    return {
-        c.name: tidy_name(values[0].as_py()) for c in named if len(values := c.cells.labels().unique()) == 1
-    }
-
-
-def _describe(grid: Grid, number: int, candidate: _Candidate) -> str:
-    block = candidate.block
-    about = (*block.comments[-1:], *block.titles[-1:])[-1:] or [", ".join(block.header)]
-    where = f"lines {grid.lines[block.first]} to {grid.lines[block.stop - 1]}"
-    return f"{number} ({quote(about[0])}, {where})" if about[0] else f"{number} ({where})"
+def _describe(grid: Grid, block: Block) -> str:
+    about = (", ".join(block.header), *block.comments, *block.titles)[-1]
+    return (
+        f"{quote(about)}, " * bool(about) + f"lines {grid.lines[block.first]} to {grid.lines[block.stop - 1]}"
+    )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,15 +11,17 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from betatail._base.checks import FloatArray
+from betatail._cf.times import Dates
 from betatail._files.cells import MONTHS, Kind
-from betatail._files.dataset import NO_DATES, Dates
+from betatail._files.dataset import NO_DATES
 from betatail._files.errors import InputError, quote
 from betatail._files.table import Column
-from betatail._files.times.spellings import from_calendar, later, read_clock, read_dates, read_days
+from betatail._files.times.spellings import from_calendar, has_zone, later, read_clock, read_dates, read_days
 
 YEAR = r"(.*[ _.-])?(years?|yr|yy|yyyy|jahr|jaar|année|annee|año|ano|anno)"
 DATE = r"date|datum|fecha|yyyymm(dd)?"
 TIME = rf"(.*[ _.-])?({DATE}|time|datetime|timestamp|epoch)([ _.(-].*)?"
+_LAST_YEAR = 2500  # Of a column with no name to vouch for it. Climate projections run that far.
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,7 @@ class Unit:
     other_names: str = ""  # That measurements go by too, such as mm and min.
 
 
-MONTH = Unit("month|mon?|(?-i:MM)|monat|maand|mois|mes", 1, 12, other_names="mm?|mn|mth")
+MONTH = Unit("month|mnth|mon?|(?-i:MM)|monat|maand|mois|mes", 1, 12, other_names="mm?|mn|mth")
 DAY = Unit("day|dd|dy|tag|dag|jour|dia", 1, 31, 86400, "da?")
 DAY_OF_YEAR = Unit("doy|yday|day[ _]?of[ _]?year", 1, 366, 86400)
 WEEK = Unit("week", 1, 53, 7 * 86400)
@@ -46,26 +48,25 @@ class Times:
     columns: list[Column]
     dates: Dates | None
     undated: str = NO_DATES
+    zoned: bool | None = None  # Whether the times of day had a zone. None if there are only days.
 
 
-def find_times(columns: Sequence[Column], day_first: bool | None, shunned: Collection[int] = ()) -> Times:
-    """From the first column that gives dates. Those at the `shunned` positions come last."""
+def find_times(columns: Sequence[Column], day_first: bool | None) -> Times:
+    """From the first column that gives dates."""
     undated = NO_DATES
-    ordered = sorted(columns, key=lambda column: column.position in shunned)
-    for read in (lambda c: _dates_in_text(c, day_first), lambda c: _dates_in_numbers(c, day_first), _years):
-        for column in ordered:
+    for read in (_dates_in_text, dates_in_numbers, _years, _decimal_years):
+        for column in columns if undated == NO_DATES else ():
             try:
-                dates = read(column)
+                dates = read(column, day_first)
             except InputError as error:
                 undated = f"in column {quote(column.name)}, {error}"
                 continue
             if dates is not None and np.isnat(dates).mean() < 0.5:
-                times = _refined(Times([column], dates), columns)
+                used, dates = _refined(column, dates, columns)
                 # One value throughout is more likely the day of the download, or the number of a station.
-                if times.dates is not None and np.nanmin(times.dates) < np.nanmax(times.dates):
-                    return times
-        if undated != NO_DATES:
-            break
+                if np.nanmin(dates) < np.nanmax(dates):
+                    zoned = any(has_zone(own.cells) for own in used)
+                    return Times(used, dates, zoned=None if _are_starts(dates, "D") else zoned)
     return Times([], None, undated)
 
 
@@ -92,24 +93,21 @@ def _dates_in_text(column: Column, day_first: bool | None) -> Dates | None:
     return read_dates(column.cells, day_first) if _mostly(column, Kind.DATE) else None
 
 
-def _dates_in_numbers(column: Column, day_first: bool | None) -> Dates | None:
+def dates_in_numbers(column: Column, day_first: bool | None) -> Dates | None:
     """20200131 and its shorter and longer kin; under a name such as time, Unix times and Excel's days too."""
-    values = _whole(column, 1e4, 1e14)
-    if values is None:
+    if (values := _whole(column, 1e4, 1e14)) is None:
         return None
     digits, named = len(f"{np.nanmax(values):.0f}"), called(column, TIME)
     if digits in (6, 8, 10, 12, 14):
         stamp = values * 10 ** (14 - digits) + (digits == 6) * 10**6
-        year, (month, day, hour, minute, second) = (
-            stamp // 10**10,
-            (stamp // 10**e % 100 for e in (8, 6, 4, 2, 0)),
-        )
-        dates = later(from_calendar(year, month, day), 3600 * hour + 60 * minute + second)
-        wrong = np.isnat(dates) | (year < 1700) | (year > 2200) | (hour > 24) | (minute > 59) | (second > 59)
+        month, day, hour, minute, second = (stamp // 10**e % 100 for e in (8, 6, 4, 2, 0))
+        dates = later(from_calendar(year := stamp // 10**10, month, day), 3600 * hour + 60 * minute + second)
+        wrong = np.isnat(dates) | (hour > 24) | (minute > 59) | (second > 59)
+        wrong |= (year < 1700) | (year > (9999 if named else _LAST_YEAR))
         # Measurements near 200,000 could all end in 01 to 12, but only if they hardly vary.
         if (wrong == np.isnan(values)).all() and (digits > 6 or named or len(np.unique(values)) > 12):
             return dates
-    if digits in (7, 8) and not (np.abs(values % 10**4 - 1950) > 250).any() and not np.isnan(values).any():
+    if digits in (7, 8) and (np.abs(values % 10**4 - 2100) <= 400).all():
         days, rows = np.unique(values.astype(int), return_inverse=True)
         dates = read_days([f"{n // 10**6}/{n // 10**4 % 100}/{n % 10**4}" for n in days], day_first)[rows]
         if np.ptp(values) > 500 and not np.isnat(dates).any():
@@ -121,13 +119,32 @@ def _dates_in_numbers(column: Column, day_first: bool | None) -> Dates | None:
     return None
 
 
-def _years(column: Column) -> Dates | None:
-    values = _whole(column, 1500, 2200)
-    if called(column, YEAR):
-        values = _whole(column, 0, 99) if values is None and called(column, "yy|yr|year") else values
-    elif values is not None and not _keeps_order(np.diff(values)):
+def _years(column: Column, _: bool | None) -> Dates | None:
+    sure = called(column, "yy|yr|year|yyyy")
+    values = _whole(column, 0, 9999) if sure else _whole(column, 1500, _LAST_YEAR)
+    if values is None or not (sure or called(column, YEAR) or _keeps_order(np.diff(values))):
         return None
-    return None if values is None else from_calendar(values)
+    return from_calendar(values)
+
+
+def _decimal_years(column: Column, _: bool | None) -> Dates | None:
+    """1960.0417 is January 1960. Its digits are too few to say more than the month or the day."""
+    sure = called(column, f"{YEAR}|{DATE}|dec.*(year|date)")
+    if not (sure or called(column, TIME) or column.position == 1) or not _mostly(column, Kind.NUMBER):
+        return None
+    values = column.cells.numbers()
+    if not 1500 <= np.nanmin(values) < np.nanmax(values) <= (9999 if sure else _LAST_YEAR):
+        return None
+    steps = np.diff(values[~np.isnan(values)])
+    step = np.abs(steps)[np.abs(steps) <= 1.6 * np.median(np.abs(steps))].mean()
+    even = 0 < step < 1.01 and np.mean(np.abs(np.abs(steps) - step) < 0.3 * step) > 0.8
+    if not (_keeps_order(steps) and (even or sure)):
+        return None
+    if even and step > 0.07 and abs(12 * step - round(12 * step)) < 0.05:
+        return from_calendar((values + 0.01) // 1, 12 * (values + 0.01) // 1 % 12 + 1)
+    start = from_calendar(values // 1)
+    days = values % 1 * ((from_calendar(values // 1 + 1) - start) / np.timedelta64(1, "D"))
+    return later(start, 86400 * np.floor(days + 0.25) if step > 0.9 / 366 else 60 * np.round(1440 * days))
 
 
 def _keeps_order(steps: FloatArray) -> bool:
@@ -136,21 +153,21 @@ def _keeps_order(steps: FloatArray) -> bool:
     return bool(8 * min(up, down) <= max(up, down))
 
 
-def _refined(times: Times, columns: Sequence[Column]) -> Times:
-    """With the months, days, hours and so on that further columns add."""
-    assert times.dates is not None
-    dates, used = times.dates, list(times.columns)
+def _are_starts(dates: Dates, unit: str) -> bool:
+    parts = (dates[:100], dates)  # The first few mostly settle it, and far sooner.
+    return all(((some == some.astype(f"M8[{unit}]")) | np.isnat(some)).all() for some in parts)
 
-    def starts_of(unit: str) -> bool:
-        parts = (dates[:100], dates)  # The first few mostly settle it, and far sooner.
-        return all(((some == some.astype(f"M8[{unit}]")) | np.isnat(some)).all() for some in parts)
+
+def _refined(first: Column, dates: Dates, columns: Sequence[Column]) -> tuple[list[Column], Dates]:
+    """With the months, days, hours and so on that further columns add."""
+    used = [first]
 
     def take(unit: Unit) -> FloatArray | None:
         for column in columns:
             follows = column.position == used[-1].position + 1
             sure = called(column, unit.names)
             maybe = follows and unit.other_names and (not column.named or called(column, unit.other_names))
-            if (sure or maybe) and all(column is not other for other in used):
+            if (sure or maybe) and column not in used:
                 values = _whole(column, unit.low, unit.high)
                 values = _named_months(column) if values is None and unit is MONTH and sure else values
                 if values is not None and (sure or _counts_time(values, dates, unit)):
@@ -158,19 +175,19 @@ def _refined(times: Times, columns: Sequence[Column]) -> Times:
                     return values - unit.low
         return None
 
-    if starts_of("Y") and (months := take(MONTH)) is not None:
+    if _are_starts(dates, "Y") and (months := take(MONTH)) is not None:
         dates = (dates.astype("M8[M]") + months.astype("m8[M]")).astype("M8[us]")
     for start, unit in (("M", DAY), ("Y", DAY_OF_YEAR), ("Y", WEEK)):
-        if starts_of(start) and (unit is not DAY or not starts_of("Y") or len(used) > 1):
+        if _are_starts(dates, start) and (unit is not DAY or not _are_starts(dates, "Y") or len(used) > 1):
             steps = take(unit)
             dates = dates if steps is None else later(dates, steps * unit.seconds)
-    if starts_of("D") and (clock := _clock(columns, used)):
-        return Times([*used, clock[0]], later(dates, clock[1]))
+    if _are_starts(dates, "D") and (clock := _clock(columns, used)):
+        return [*used, clock[0]], later(dates, clock[1])
     for start, unit in (("D", HOUR), ("h", MINUTE), ("m", SECOND)):
-        if not starts_of(start) or (steps := take(unit)) is None:
+        if not _are_starts(dates, start) or (steps := take(unit)) is None:
             break
         dates = later(dates, steps * unit.seconds)
-    return Times(used, dates)
+    return used, dates
 
 
 def _named_months(column: Column) -> FloatArray | None:

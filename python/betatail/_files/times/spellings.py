@@ -11,17 +11,16 @@ import re
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
 from betatail._base.checks import FloatArray
 from betatail._base.terms import option
-from betatail._files.cells import MONTHS, Cells, Kind
-from betatail._files.dataset import Dates
+from betatail._cf.times import Dates
+from betatail._files.cells import HOURLY, MONTHS, RANGE, Cells, Kind, matches
 from betatail._files.errors import InputError, quote
 
 _CLOCK = (
     r"(?:(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))? ?"
-    r"(?P<half>[ap]m)? ?(?:z|utc|gmt|(?P<sign>[+-])(?P<zone_hour>\d\d):?(?P<zone_minute>\d\d)?)?)?$"
+    r"(?P<half>[ap]m)? ?(?:z|utc|gmt|(?P<sign>[+-])(?P<hours>\d\d):?(?P<minutes>\d\d)?)?)?$"
 )
 _NO_DAY = (np.nan, np.nan, np.nan)
 
@@ -51,22 +50,30 @@ def read_dates(cells: Cells, day_first: bool | None) -> Dates:
         return np.asarray(pc.cast(text, pa.timestamp("us")).to_numpy(zero_copy_only=False))
     except pa.ArrowInvalid:
         pass
-    days, clocks = (half.dictionary_encode() for half in _halves(pc.fill_null(text, "")))
+    days, clocks = (half.dictionary_encode() for half in _halves(_starts(pc.fill_null(text, ""))))
     spelt = [re.sub(r"[, ]+$|(?<=\d)t$", "", day.lower()) for day in days.dictionary.to_pylist()]
     dates = read_days(spelt, day_first)[days.indices.to_numpy()]
-    stamps = _split(clocks.dictionary)
-    seconds = np.nan_to_num(_seconds(stamps))
-    zone = np.nan_to_num(3600 * _number(stamps, "zone_hour")) + np.nan_to_num(
-        60 * _number(stamps, "zone_minute")
-    )
-    seconds -= np.where(_is(stamps, "sign", "-"), -zone, zone) * seconds.any()
-    return later(dates, seconds[clocks.indices.to_numpy()])
+    return later(dates, np.nan_to_num(_seconds(clocks.dictionary))[clocks.indices.to_numpy()])
 
 
 def read_clock(cells: Cells) -> FloatArray:
     """Seconds since midnight."""
     clocks = cells.text.dictionary_encode()
-    return np.asarray(_seconds(_split(clocks.dictionary))[clocks.indices.to_numpy()])
+    return np.asarray(_seconds(_starts(clocks.dictionary))[clocks.indices.to_numpy()])
+
+
+def has_zone(cells: Cells) -> bool:
+    return bool(
+        matches(cells.text[:1000], r"(?i:.*:\d\d[\d.,]* ?(z|utc|gmt|[+-]\d\d:?(\d\d)?))").mean() > 0.5
+    )
+
+
+def _starts(text: pa.Array) -> pa.Array:
+    """A range as its start, and a bare hour with its minutes. The first cells show whether there are any."""
+    for pattern, plain in ((rf"(?: \(\w+\))?{RANGE}.*", r"\1"), (f"^{HOURLY}$", r"\1 \2:00")):
+        if pc.any(pc.match_substring_regex(text.slice(0, 1000), pattern)).as_py():
+            text = pc.replace_substring_regex(text, pattern, plain)
+    return text
 
 
 def _halves(text: pa.Array) -> tuple[pa.Array, pa.Array]:
@@ -79,23 +86,17 @@ def _halves(text: pa.Array) -> tuple[pa.Array, pa.Array]:
     return both.take(np.arange(0, len(both), 2)), both.take(np.arange(1, len(both), 2))
 
 
-def _split(text: pa.Array) -> pa.Array:
-    return pc.extract_regex(pc.utf8_lower(text), _CLOCK)
-
-
-def _number(stamps: pa.Array, name: str) -> FloatArray:
-    text = pc.replace_substring(stamps.field(name), ",", ".")
-    return np.asarray(pc.if_else(pc.equal(text, ""), "nan", text).cast(pa.float64()))
-
-
-def _is(stamps: pa.Array, name: str, text: str) -> NDArray[np.bool_]:
-    return np.asarray(pc.equal(stamps.field(name), text).to_numpy(zero_copy_only=False))
-
-
-def _seconds(stamps: pa.Array) -> FloatArray:
-    hour = _number(stamps, "hour")
-    hour = np.where(_is(stamps, "half", ""), hour, hour % 12 + 12 * _is(stamps, "half", "pm"))
-    return 3600 * hour + 60 * _number(stamps, "minute") + np.nan_to_num(_number(stamps, "second"))
+def _seconds(clocks: pa.Array) -> FloatArray:
+    """NaN where there is no time."""
+    parts = pc.extract_regex(pc.utf8_lower(pc.replace_substring(clocks, ",", ".")), _CLOCK)
+    half, sign = np.asarray(parts.field("half")), np.asarray(parts.field("sign"))
+    names = ("hour", "minute", "second", "hours", "minutes")
+    hour, minute, second, *zone = (np.asarray(pc.utf8_lpad(parts.field(n), 1, "0").cast("f8")) for n in names)
+    seconds = 3600 * np.where(half == "", hour, hour % 12 + 12 * (half == "pm")) + 60 * minute + second
+    offsets = np.where(sign == "-", -1, 1) * (3600 * zone[0] + 60 * zone[1])
+    if seconds.any() and offsets.min() > -13 * 3600:  # No zone is that far west, so 13:00-14:00 is a range.
+        seconds -= offsets
+    return np.where(pc.equal(parts.field("hour"), ""), np.nan, seconds)
 
 
 def read_days(days: list[str], day_first: bool | None) -> Dates:

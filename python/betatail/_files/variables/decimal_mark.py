@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import re
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
-import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from betatail._base.checks import FloatArray
 from betatail._base.terms import option
-from betatail._files.cells import BOUND, CURRENCY, SUFFIXED, Cells, Kind, matches, other_bytes
+from betatail._files.cells import BOUND, CURRENCY, FLAGGED, Cells, Kind, matches, other_bytes
 from betatail._files.errors import InputError, count, quote
 from betatail._files.options import DECIMAL_MARKS
 from betatail._files.table import UNCALCULATED, Column, Table
+from betatail._files.variables.flags import advice_on_letters
 
 _NAMES = {mark: name for name, mark in DECIMAL_MARKS.items()}
 
@@ -25,9 +27,7 @@ def is_numeric(cells: Cells) -> bool:
     if not numbers.any() or numbers.sum() >= others.sum():
         return bool(numbers.any())
     # Mostly "dry" or "<0.1", but with measurements between.
-    return len(cells.text.filter(pa.array(numbers)).unique()) > len(
-        cells.text.filter(pa.array(others)).unique()
-    )
+    return len(pc.filter(cells.text, numbers).unique()) > len(pc.filter(cells.text, others).unique())
 
 
 def _needs(cells: Cells, mark: str) -> NDArray[np.bool_]:
@@ -42,29 +42,25 @@ def marks_needed(columns: list[Column]) -> list[str]:
     return [mark for mark in _NAMES if any(_needs(cells, mark).any() for cells in numeric)]
 
 
+@dataclass
 class NumberReader:
     """Settles a cell such as 1,234 by the option, else by its column, else by the rest of the file."""
 
-    def __init__(
-        self,
-        table: Table,
-        decimal: str | None,
-        delimiter: str | None,
-        fallback: str | None = None,
-    ) -> None:
-        self._table, self._decimal, self._delimiter, self._fallback = table, decimal, delimiter, fallback
-        self.marks: dict[str, str | None] = {}  # Of each column that has been read.
-        self.marks_seen: set[str] = set()  # Those that made a difference.
+    table: Table
+    decimal: str | None
+    delimiter: str | None
+    fallback: str | None = None
+    marks_seen: set[str] = field(default_factory=set)  # Those that made a difference.
 
     @cached_property
     def _marks_in_file(self) -> list[str]:
-        return marks_needed(self._table.columns)
+        return marks_needed(self.table.columns)
 
-    def values(self, column: Column) -> FloatArray:
-        """The numbers, with NaN for missing values only."""
+    def values(self, column: Column) -> tuple[FloatArray, str | None]:
+        """The numbers, with NaN for missing values only, and their decimal mark."""
         cells = column.cells
         self._refuse_words(column)
-        mark = self._decimal or self._mark(column)
+        mark = self.decimal or self._mark(column)
         values = cells.comma if mark == "," else cells.point
         wrong = (cells.kind == Kind.NUMBER) & np.isnan(values)
         if wrong.any():
@@ -74,12 +70,11 @@ class NumberReader:
             )
         if mark and not np.array_equal(cells.point, cells.comma, equal_nan=True):
             self.marks_seen.add(mark)
-        self.marks[column.name] = mark
-        return values
+        return values, mark
 
     def _cell(self, rows: NDArray[np.bool_], column: Column) -> str:
         row = int(rows.argmax())
-        return f"{self._table.place(row, column)} holds {quote(column.cells[row])}"
+        return f"{self.table.place(row, column)} holds {quote(column.cells[row])}"
 
     def _refuse_words(self, column: Column) -> None:
         words = column.cells.kind > Kind.NUMBER
@@ -88,12 +83,14 @@ class NumberReader:
         word, others = column.cells[int(words.argmax())], int(words.sum()) - 1
         if word == UNCALCULATED:
             raise InputError(
-                f"{self._table.place(int(words.argmax()), column)} holds a formula with no saved result; "
+                f"{self.table.place(int(words.argmax()), column)} holds a formula with no saved result; "
                 "open the workbook in a spreadsheet program and save it again"
             )
         more = f" (nor {'is' if others == 1 else 'are'} {count(others, 'later cell')})" if others else ""
         remedy = f"If it marks a missing value, give {option('na', word)}"
-        if re.fullmatch(f"{BOUND}.*|{SUFFIXED}", word):
+        if re.fullmatch(FLAGGED, word):
+            remedy = advice_on_letters(column.cells)
+        elif re.match(rf"{BOUND}|[+-]?\d+[.,]\d+ ?[^\d.]", word):
             remedy = (
                 "It looks like a measurement, so correct the cell to a plain number: "
                 f"{option('na', word)} would delete its row, which may be one of the extremes"
@@ -123,11 +120,11 @@ class NumberReader:
             if doubtful[(cells.kind == Kind.NUMBER) & (cells.point != 0)].all():
                 return "."  # The other reading would only rescale the column, which leaves its ranks alone.
             # Between commas a point is a decimal point, unless 1.230 stands beside a bare 987.
-            padded = matches(cells.text.filter(pa.array(doubtful)), r".*\.\d\d0\D*").any()
-            if self._delimiter == "," and not self._marks_in_file and not padded:
+            padded = matches(pc.filter(cells.text, doubtful), r".*\.\d\d0\D*").any()
+            if self.delimiter == "," and not self._marks_in_file and not padded:
                 return "."
-        if self._fallback:
-            return self._fallback
+        if self.fallback:
+            return self.fallback
         row = int(doubtful.argmax())
         raise InputError(
             f"{self._cell(doubtful, column)}, and nothing in the file shows whether that is "

@@ -26,6 +26,11 @@ _MAYBE_DATE = (
 def without_labelled_rows(table: Table, notes: Notes) -> Table:
     """Subtotals, catchment areas and design floods would pass for the most extreme events of all."""
     first = next((column for column in table.columns if not column.is_index), None)
+    if _ends_in_sums(table):
+        notes.add(
+            "rows", f"Left out 1 row with a total or an average, from {table.line_word} {table.lines[-1]}."
+        )
+        table = _without(table, np.array([-1]))
     for j in range(len(table.columns)):
         column = table.columns[j]
         rows = _labelled(column, leading=column.is_index or first is None or column.name == first.name)
@@ -41,14 +46,26 @@ def without_labelled_rows(table: Table, notes: Notes) -> Table:
             f"date or a number in column {quote(column.name)}. If such a row is an observation, correct "
             f"the cell, or keep the row with {option('na', label)}.",
         )
-        kept = np.delete(np.arange(len(table.lines)), rows)
-        table = replace(
-            table,
-            columns=[replace(other, cells=other.cells.take(kept)) for other in table.columns],
-            lines=table.lines[kept],
-            skipped_lines=sorted(table.skipped_lines + lines),
-        )
+        table = _without(table, rows)
     return table
+
+
+def _without(table: Table, rows: Indices) -> Table:
+    kept = np.delete(np.arange(len(table.lines)), rows)
+    columns = [replace(column, cells=column.cells.take(kept)) for column in table.columns]
+    skipped = sorted(table.skipped_lines + table.lines[rows].tolist())
+    return replace(table, columns=columns, lines=table.lines[kept], skipped_lines=skipped)
+
+
+def _ends_in_sums(table: Table) -> bool:
+    sums = 0
+    for values in [c.cells.numbers() for c in table.columns[::-1] if c.cells.kind[-1] == Kind.NUMBER][:3]:
+        # Only a row that stands out from its neighbours is worth a pass over the whole column.
+        if not any((np.abs(others) >= abs(values[-1])).any() for others in (values[-6:-1], values[:-1])):
+            others = values[:-1][np.isfinite(values[:-1])]
+            with np.errstate(all="ignore"):
+                sums += bool(np.count_nonzero(others) > 4 and abs(others.sum() / values[-1] - 1) < 1e-6)
+    return sums > 1
 
 
 def _labelled(column: Column, *, leading: bool) -> Indices:

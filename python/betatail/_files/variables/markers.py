@@ -1,18 +1,45 @@
-"""The user's markers of missing values, for all columns or, as COLUMN=MARKER, for one."""
+"""Markers of missing values, the user's or the file's own: for all columns or, as COLUMN=MARKER, for one."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Container, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
-from numpy.typing import NDArray
 
 from betatail._base.checks import FloatArray
 from betatail._base.terms import option
-from betatail._files.cells import parse
+from betatail._files.cells import Kind, among, parse
+from betatail._files.dataset import Series
 from betatail._files.errors import Notes, listing, quote
-from betatail._files.table import tidy_name
+from betatail._files.table import Table, tidy_name
+
+_CUE = r"\b_?(?:missing|null|no[ _-]?data|fill(?:\b|_?value)|fehl[wk]|ontbrek|manquant)[^\W\d]*"
+_LINK = r"values?|data|code[ds]?|flag|marker|indicator|are|is|as|by|to|with|set|written|given|shown|\w{3,}ed"
+_NUMBER = r"-?\d+(?:[.,]\d+)?(?:e[+-]?\d+)?(?![\w%/:-])"
+_MEANS = r"=|:|is|for|means|marks|denotes|indicates"
+# "Missing values: 40" is a count, and "9 = missing" explains a flag. So a code must look like one.
+_DECLARATIONS = (
+    rf"{_CUE}(?:[\s:=(\"']+(?:{_LINK})\b)*[\s:=(\"']+(?P<code>(?=-\d){_NUMBER}|-+(?![^\s\"'])|[^\s\d\"'().,;-]+)",
+    rf"(?:missing|null|no_?data|fill)[ _]?value(?: code| is)*[\s:=\"']+(?P<code>{_NUMBER})",
+    rf"(?<![^\s(\"'])(?P<code>(?=-\d){_NUMBER}|[^\s\d\"'(]+)[\s\"']*(?:{_MEANS})[\s\"']*(?:an? )?{_CUE}",
+    r"(?<![\w.,-])(?P<code>(?:-99|999|99[.,]9)9*(?:[.,](?:9+0*|0+))?)(?![\w%]|[.,]\d)",
+)
+
+
+def declared(table: Table) -> list[str]:
+    """As entries of the option `na`. A line that begins with a column's name speaks of that column only."""
+    numeric = [column for column in table.columns if (column.cells.kind == Kind.NUMBER).any()]
+    entries = []
+    for line in (line for line in table.remarks if re.search(_CUE, line, re.IGNORECASE)):
+        named = [c.name for c in table.columns if f" {c.name} " in re.sub(r"[#:=]|^", " ", line)]
+        scope = f"{named[0]}=" if len(named) == 1 and line.lstrip("# ").startswith(named[0]) else ""
+        for code in (m["code"] for form in _DECLARATIONS for m in re.finditer(form, line, re.IGNORECASE)):
+            if code[-1].isdigit() or any(among(c.cells.text, [code]).any() for c in numeric):
+                entries.append(scope + code)
+    return list(dict.fromkeys(entries))
 
 
 def for_columns(na: Sequence[str], names: Container[str]) -> list[tuple[str, str, str]]:
@@ -27,37 +54,35 @@ def for_columns(na: Sequence[str], names: Container[str]) -> list[tuple[str, str
 
 def as_numbers(markers: Collection[str], mark: str | None = None) -> FloatArray:
     """So that -999 covers -999.0 too. NaN for a word."""
-    if not markers:
-        return np.empty(0)
     cells = parse(pa.array([word.strip() for word in markers], pa.large_string()))
     own, other = (cells.comma, cells.point) if mark == "," else (cells.point, cells.comma)
     return np.where(np.isnan(own), other, own)
 
 
-def marked(values: FloatArray, markers: FloatArray) -> NDArray[np.bool_]:
-    """Compares in the column's own precision: 99.9 is 99.90000153 among numbers that were float32."""
+def blanked(series: Series, markers: Collection[str]) -> Series:
+    """With NaN for these. In its own precision: 99.9 is 99.90000153 among numbers that were float32."""
+    if not markers:
+        return series
+    values, numbers = series.values, as_numbers(markers, series.mark)
     with np.errstate(over="ignore"):
-        single = markers.astype(np.float32)
-        if len(markers) and np.array_equal(values.astype(np.float32), values, equal_nan=True):
-            markers = np.append(markers, single[np.isfinite(single)])
-    return np.isin(values, markers)
+        single = numbers.astype(np.float32)
+        if np.array_equal(values.astype(np.float32), values, equal_nan=True):
+            numbers = np.append(numbers, single[np.isfinite(single)])
+    gaps = np.isin(values, numbers)
+    return replace(series, values=np.where(gaps, np.nan, values)) if gaps.any() else series
 
 
-def blank_out(
-    columns: dict[str, FloatArray], marks: dict[str, str | None], na: Sequence[str], notes: Notes
-) -> None:
+def blank_out(series: list[Series], na: Sequence[str], notes: Notes) -> list[Series]:
     """Put NaN for the markers that are for all columns, and point out those that may be true values."""
-    numbers = {mark: as_numbers(na, mark) for mark in set(marks.values())}
-    for i, word in enumerate(na):
+    cleared = [blanked(one, na) for one in series]
+    changed = [(one, left.values) for one, left in zip(series, cleared, strict=True) if left is not one]
+    for word in na:
         inside: list[str] = []
         outside: list[str] = []
-        for name, values in columns.items():
-            marker = numbers[marks[name]][i : i + 1]
-            if not np.isnan(marker[0]) and (rows := marked(values, marker)).any():
-                columns[name] = values = np.where(rows, np.nan, values)
-                others = ~marked(values, numbers[marks[name]]) & np.isfinite(values)
-                low, high = values[others].min(initial=np.inf), values[others].max(initial=-np.inf)
-                (inside if low < marker[0] < high else outside).append(name)
+        for one, left in (pair for pair in changed if blanked(pair[0], [word]) is not pair[0]):
+            marker, finite = as_numbers([word], one.mark)[0], left[np.isfinite(left)]
+            among = (finite < marker).any() and (finite > marker).any()
+            (inside if among else outside).append(one.full_name)
         if inside:
             notes.add(
                 "marker",
@@ -65,3 +90,4 @@ def blank_out(
                 "true values may have been taken as missing. To mark one column only, give "
                 f"{option('na', word, column=(outside or inside)[0])}.",
             )
+    return cleared

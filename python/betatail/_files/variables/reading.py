@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
-import numpy as np
-
+from betatail._base.roles import role_of
 from betatail._files.dataset import Origin, Series
 from betatail._files.errors import Notes
 from betatail._files.options import ReadOptions
@@ -13,6 +10,7 @@ from betatail._files.table import Table
 from betatail._files.times.calendar import Times
 from betatail._files.variables import markers
 from betatail._files.variables.decimal_mark import NumberReader
+from betatail._files.variables.flags import are_flagged_numbers, described, point_out_flags, without_letters
 from betatail._files.variables.selection import select
 
 
@@ -20,22 +18,28 @@ def read_series(
     table: Table, times: Times, options: ReadOptions, origin: Origin, notes: Notes
 ) -> list[Series]:
     """What is left out goes to `origin`."""
-    own: dict[str, list[str]] = {column.name: [] for column in table.columns}
     names = table.by_name()
-    for _, name, marker in markers.for_columns(options.na, names):
+    # A marker that the user gives to some columns is for those only, whatever the file declares.
+    confined = {marker for *_, marker in markers.for_columns(options.na, names)}
+    declared = [entry for entry in markers.declared(table) if entry not in confined]
+    origin.declared_markers = list(dict.fromkeys(origin.declared_markers + declared))
+    own: dict[str, list[str]] = {column.name: [] for column in table.columns}
+    for _, name, marker in markers.for_columns([*options.na, *declared], names):
         own[names[name].name].append(marker)
-    table = replace(table, columns=[replace(c, cells=c.cells.missing(own[c.name])) for c in table.columns])
-    columns, skipped = select(table, times, options, notes)
-    origin.skipped_columns += [column for column in skipped if column not in origin.skipped_columns[:100]]
+    for column in table.columns:
+        column.cells = column.cells.missing([*own[column.name], *declared])
+        if options.flags and (column.name in options.columns or are_flagged_numbers(column.cells)):
+            column.cells = without_letters(column.cells, options.flags)
 
-    reader = NumberReader(table, options.decimal, origin.delimiter)
-    values = {column.name: reader.values(column) for column in columns}
-    for name, numbers in values.items():
-        if own[name]:
-            gaps = markers.marked(numbers, markers.as_numbers(own[name], reader.marks[name]))
-            values[name] = np.where(gaps, np.nan, numbers)
-    markers.blank_out(values, reader.marks, options.na, notes)
-    for column in columns:
-        reader.refuse_mixed_units(column, values[column.name])
+    reader, series = NumberReader(table, options.decimal, origin.delimiter), []
+    for column in (columns := select(table, times, options, origin, notes)):
+        values, mark = reader.values(column)
+        role = role_of(described(column, table), values)
+        one = Series(column.name, table.station, values, column.position, mark, role=role)
+        series.append(markers.blanked(one, own[column.name]))
+    series = markers.blank_out(series, [*options.na, *declared], notes)
+    for column, one in zip(columns, series, strict=True):
+        reader.refuse_mixed_units(column, one.values)
+    point_out_flags(table, series, notes)
     origin.decimal = next(iter(reader.marks_seen)) if len(reader.marks_seen) == 1 else None
-    return [Series(column.name, "", values[column.name], column.position) for column in columns]
+    return series

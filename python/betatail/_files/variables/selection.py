@@ -8,86 +8,86 @@ from collections.abc import Container, Sequence
 import numpy as np
 
 from betatail._base.terms import option
-from betatail._files.cells import Kind
-from betatail._files.dataset import Origin, Skipped
+from betatail._files.cells import Kind, matches
+from betatail._files.dataset import NO_DATES, Origin
 from betatail._files.errors import InputError, Notes, count, listing, quote
 from betatail._files.options import ReadOptions
 from betatail._files.table import Column, Table, tidy_name
-from betatail._files.times.calendar import DATE, Times, called
-from betatail._files.variables.roles import not_measurements, not_numbers, unit_in_cells
+from betatail._files.times.calendar import DATE, TIME, Times, called
+from betatail._files.variables.flags import advice_on_letters, are_flagged_numbers
+from betatail._files.variables.roles import not_measurements, not_numbers
+
+_LIKE_DATE = r"(.*\D)?(\d{1,4}[-/._:]\d\d?[-/._:]\d|\d\d?\W+\pL{3,}\W+[12]\d{3}|[12]\d{3}[-/]\d\d\b).*"
 
 
-def select(
-    table: Table, times: Times, options: ReadOptions, notes: Notes
-) -> tuple[list[Column], list[Skipped]]:
-    """The columns to use, in the order asked for, and the others with the reason for each."""
-    wanted = find_columns(table, options.columns, option("columns"))
-    asked_for = {column.position for column in wanted}
-    excluded = {column.position for column in find_columns(table, options.exclude, option("exclude"))}
-    # Their parts are settled, and need no warning. A lone column of numbers is a guess, unless so named.
-    sure = [c for c in times.columns if len(times.columns) > 1 or called(c, DATE)]
-    settled = {c.position: ("date", "dates or times") for c in sure}
-    for column in find_columns(table, [] if options.by is None else [options.by], option("by")):
-        settled[column.position] = "station", "names the stations"
-    has_names = any(column.named for column in table.columns)
-    used, skipped = [], []
+def select(table: Table, times: Times, options: ReadOptions, origin: Origin, notes: Notes) -> list[Column]:
+    """The columns to use. The others go to `origin`, each with its reason."""
+    used, has_names = [], any(column.named for column in table.columns)
     for column in table.columns:
-        reason = settled.get(column.position)
-        if column.position in excluded or (wanted and column.position not in asked_for):
-            reason = (
-                reason or not_numbers(column) or not_measurements(column) or ("not-selected", "not selected")
-            )
-        elif wanted:
-            reason = None
-            _check_wanted(column, notes)
-        elif reason:
-            pass
-        elif (
-            has_names
-            and not (column.named or column.is_index)
-            and (column.cells.kind == Kind.EMPTY).mean() > 0.5
-        ):
-            reason = "empty", "no name, and mostly empty"
+        blank = has_names and not (column.named or column.is_index)
+        if column.name in options.columns and column.name not in options.exclude:
+            used.append(_as_asked(column, notes))
+        elif column in times.columns and (len(times.columns) > 1 or called(column, DATE)):
+            origin.skip(column.name, "date", "dates or times")  # A lone column of numbers is only a guess.
+        elif options.columns or column.name in options.exclude:
+            reason = not_numbers(column) or not_measurements(column)
+            origin.skip(column.name, *reason or ("not-selected", "not selected"))
+        elif blank and (column.cells.kind == Kind.EMPTY).mean() > 0.5:
+            origin.skip(column.name, "empty", "no name, and mostly empty")
         elif reason := not_numbers(column):
+            origin.skip(column.name, *reason)
             if doubt := _numbers_after_all(column, reason[0]):
-                notes.add("columns", doubt)
-        elif reason := not_measurements(column) or _lone_dates(column, times):
-            remedy = "" if reason[0] == "constant" else f" To use it, name it in {option('columns')}."
-            notes.add("columns", f"Column {quote(column.name)} was left out ({reason[1]}).{remedy}")
-        if reason:
-            skipped.append(Skipped(column.name, *reason))
+                notes.add("columns", f"Column {doubt}.")
+        elif (reason := not_measurements(column)) or column in times.columns:
+            leave_out(column.name, reason or ("date", "looks like dates or times"), origin, notes)
         else:
             used.append(column)
-    return [column for column in wanted if column.position not in excluded] if wanted else used, skipped
+        if column not in times.columns and column.name not in options.exclude:
+            _point_out_lost_dates(column, times, notes)
+    return used
 
 
-def _lone_dates(column: Column, times: Times) -> tuple[str, str] | None:
-    gives_dates = any(column.position == other.position for other in times.columns)
-    return ("date", "looks like dates or times") if gives_dates else None
+def leave_out(name: str, reason: tuple[str, str], origin: Origin, notes: Notes) -> None:
+    """A column of numbers that seems to be no measurement."""
+    origin.skip(name, *reason)
+    remedy = "" if reason[0] == "constant" else f" To use it, name it in {option('columns')}."
+    notes.add("columns", f"Column {quote(name)} was left out ({reason[1]}).{remedy}")
+
+
+def _point_out_lost_dates(column: Column, times: Times, notes: Notes) -> None:
+    """If a column might have told apart rows that now have no date, or the same one."""
+    cells = column.cells.take(np.linspace(0, len(column.cells.kind) - 1, 100).astype(np.intp))
+    if cells.kind.max() <= Kind.NUMBER or times.undated != NO_DATES or len(cells.text.unique()) < 3:
+        return
+    like = (cells.kind == Kind.DATE) | matches(cells.text, r".*\d.*" if called(column, TIME) else _LIKE_DATE)
+    if like.mean() > 0.5 and (times.dates is None or len(np.unique(times.dates)) < 0.9 * len(times.dates)):
+        notes.add(
+            "undated",
+            f"Column {quote(column.name)} looks like dates or times, such as {quote(cells[like.argmax()])}, "
+            "but the rows could not be dated by it. Write them as in 2020-01-31 13:30.",
+        )
 
 
 def _numbers_after_all(column: Column, reason: str) -> str | None:
     """What speaks against leaving out a column as text or as an index."""
-    as_text = f"Column {quote(column.name)} was left out as text, but holds"
-    if reason == "text" and (numbers := int((column.cells.kind == Kind.NUMBER).sum())):
-        return f"{as_text} {count(numbers, 'number')}."
-    if reason == "text" and (unit := unit_in_cells(column)):
-        return f"{as_text} numbers followed by {quote(unit)}. To use it, remove that from its cells."
-    if reason == "index" and (np.modf(column.cells.point)[0] > 0).any():
-        return (
-            f"Column {column.position} was taken for a row index, but has fractions. "
-            f"To use it, give its position in {option('columns')}."
-        )
+    cells, as_text = column.cells, f"{quote(column.name)} was left out as text"
+    if reason == "text" and are_flagged_numbers(cells) and (advice := advice_on_letters(cells)):
+        return f"{as_text}. {advice}"
+    if reason == "text" and (numbers := int((cells.kind == Kind.NUMBER).sum())):
+        return f"{as_text}, but holds {count(numbers, 'number')}"
+    if reason == "index" and (np.modf(cells.point)[0] > 0).any():
+        remedy = f"To use it, give its position in {option('columns')}"
+        return f"{column.position} was taken for a row index, but has fractions. {remedy}"
     return None
 
 
-def _check_wanted(column: Column, notes: Notes) -> None:
-    if not (column.cells.kind == Kind.NUMBER).any() and (reason := not_numbers(column)):
-        raise InputError(
-            f"column {quote(column.name)} has no numbers ({reason[1]}); take it out of {option('columns')}"
-        )
+def _as_asked(column: Column, notes: Notes) -> Column:
+    if Kind.NUMBER not in column.cells.kind and (reason := not_numbers(column)):
+        remedy = advice_on_letters(column.cells) or f"Take it out of {option('columns')}"
+        raise InputError(f"column {quote(column.name)} has no numbers ({reason[1]}). {remedy}")
     if (reason := not_measurements(column)) and reason[0] != "constant":
         notes.add("role", f"Column {quote(column.name)} {reason[1]}, but was used as asked.")
+    return column
 
 
 def too_few(used: list[str], fewest: int, origins: list[Origin], notes: Notes, *, chosen: bool) -> str:
@@ -109,21 +109,6 @@ def split_names(words: Sequence[str], known: Container[str]) -> list[str]:
     """A word that is no name may list several between commas."""
     lists = ([word] if word in known else map(str.strip, word.split(",")) for word in map(tidy_name, words))
     return [name for names in lists for name in names if name]
-
-
-def find_columns(table: Table, words: Sequence[str], asked_by: str) -> list[Column]:
-    """Columns by name or, failing that, by position from 1."""
-    known, names = table.by_name(), [column.name for column in table.columns]
-    found: dict[int, Column] = {}
-    for name in split_names(words, known):
-        if name not in known:
-            raise InputError(f"{asked_by}: there is no column {quote(name)}; {suggest(name, names)}")
-        if known[name].position in found:
-            raise InputError(f"{asked_by} names {quote(known[name].name)} twice; give each column once")
-        found[known[name].position] = known[name]
-    if words and not found:
-        raise InputError(f"{asked_by} names no column; {suggest('', names)}")
-    return list(found.values())
 
 
 def nearest(name: str, names: Sequence[str]) -> list[str]:
