@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Hashable, Mapping
 from typing import Any, NamedTuple
 
@@ -11,10 +10,8 @@ from numpy.typing import NDArray
 
 from betatail._base import checks
 from betatail._base.warning import Doubt
-from betatail._cf.times import Dates, dates_of, holds_dates
+from betatail._cf.times import Dates, dates_of, holds_dates, is_time
 from betatail._cf.values import values_of
-
-_TIME = r".*time.*|t|dates?|days?|years?|obs|events?"
 
 
 class Layout(NamedTuple):
@@ -30,20 +27,20 @@ def find_layout(
 ) -> Layout:
     """`variables` are the data and the coordinates, but for the bounds of cells."""
 
-    def is_named(name: Hashable) -> bool:
-        return bool(re.fullmatch(_TIME, str(name).lower()))
-
     def merit(name: Hashable) -> tuple[bool, ...]:
         time = variables[name]
         marked = time.attrs.get("standard_name") == "time" or time.attrs.get("axis") == "T" or name == "time"
-        return time.size > 1, marked, any(map(is_named, time.dims)), name in sizes, time.ndim == 1
+        return time.size > 1, marked, any(map(is_time, time.dims)), name in sizes, time.ndim == 1
 
     long = [dim for dim in sizes if sizes[dim] != 1] or list(sizes)
-    named = [dim for dim in long if is_named(dim)]
-    labelled = {
-        v.dims[0] for v in variables.values() if v.ndim == 1 and v.dtype.kind in "OSUT" and not holds_dates(v)
-    }
-    dated = [name for name, v in variables.items() if v.ndim in (1, 2) and v.size and holds_dates(v)]
+    named = [dim for dim in long if is_time(dim)]
+    texts = (
+        v
+        for name, v in variables.items()
+        if v.ndim == 1 and v.dtype.kind in "OSUT" and not holds_dates(name, v)
+    )
+    labelled = {text.dims[0] for text in texts}
+    dated = [name for name, v in variables.items() if v.ndim in (1, 2) and v.size and holds_dates(name, v)]
     # Such as the day on which each station opened.
     dated = [name for name in dated if name in sizes or not named or set(variables[name].dims) & set(named)]
     if dated:
@@ -58,7 +55,7 @@ def find_layout(
             return Layout(time.dims)
         own: tuple[Hashable, NDArray[Any]] | None
         if time.ndim == 2:
-            along = max(time.dims, key=lambda dim: (is_named(dim), dim not in labelled, sizes[dim]))
+            along = max(time.dims, key=lambda dim: (is_time(dim), dim not in labelled, sizes[dim]))
             axis = 1 - time.dims.index(along)
             own = time.dims[axis], np.indices(time.shape)[axis].ravel()
         else:

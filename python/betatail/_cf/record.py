@@ -39,7 +39,7 @@ def from_xarray(data: Any, *, from_file: bool = False) -> Record:
     is_array = not hasattr(data, "data_vars")
     everything = {name: array.variable for name, array in data.coords.items()}
     own = {data.name: data.variable} if is_array else {name: data.variables[name] for name in data.data_vars}
-    everything |= own
+    everything = own | everything
     for variable in list(everything.values()):
         for key in ("bounds", "climatology"):
             everything.pop(str(variable.attrs.get(key, variable.encoding.get(key, ""))), None)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import warnings
+from collections.abc import Hashable
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -16,11 +17,16 @@ DAYS_A_YEAR = {"360_day": 360.0, "noleap": 365.0, "all_leap": 366.0}
 _TICKS = "microseconds since 1970-01-01"
 
 
-def holds_dates(array: Any) -> bool:
-    if array.dtype.kind in "OUT" and array.size:
-        first = array[(0,) * array.ndim].to_numpy().item()
-        return hasattr(first, "year") or bool(re.match(r"\d{4}-\d\d\b", str(first)))
-    return bool(array.dtype.kind == "M" or " since " in str(array.attrs.get("units")))
+def is_time(name: Hashable) -> bool:
+    return bool(re.fullmatch(r".*time.*|t|dates?|days?|years?|obs|events?", str(name).lower()))
+
+
+def holds_dates(name: Hashable, variable: Any) -> bool:
+    if variable.dtype.kind in "OUT" and variable.size:
+        first = variable[(0,) * variable.ndim].to_numpy().item()
+        # Under another name, text such as 6335-02 is more likely a station's number.
+        return hasattr(first, "year") or bool(is_time(name) and re.match(r"\d{4}-\d\d\b", str(first)))
+    return bool(variable.dtype.kind == "M" or " since " in str(variable.attrs.get("units")))
 
 
 def dates_of(times: NDArray[Any], about: dict[str, Any]) -> tuple[Dates, str | None]:
@@ -43,7 +49,11 @@ def dates_of(times: NDArray[Any], about: dict[str, Any]) -> tuple[Dates, str | N
 
         found = cftime.date2num(found, _TICKS, calendar)
     elif any(getattr(time, "tzinfo", None) for time in found[:1]):
-        found = pd.to_datetime(found, utc=True).tz_convert(None).to_numpy()
+        local = pd.DatetimeIndex([time.replace(tzinfo=None) for time in found])
+        # Midnights stand for their days.
+        found = (
+            local if local.is_normalized else pd.to_datetime(found, utc=True).tz_convert(None)
+        ).to_numpy()
     dates = np.full(times.shape, "NaT", "M8[us]")
     dates[known] = found.astype("M8[us]")
     return dates, calendar

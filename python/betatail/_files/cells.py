@@ -56,8 +56,7 @@ _DECORATED = "|".join(
 _DECORATION = "".join(sorted(set(" +-()%'=\"HK" + CURRENCY_SIGNS + _CURRENCY_CODES)))
 # Measurements that are not plain numbers: >5000, and 1541.9E or 689.3 m3/s.
 BOUND = rf"[<>≤≥]=? *[+-]?{_DIGITS}"
-_ENDING = r" ?([A-Za-zµ°‰*][A-Za-z°*]{0,4}[23²³]?(?:/[A-Za-z0-9²³]{1,4})?)"
-FLAGGED, FLAGGED_DECIMAL = rf"([+-]?{_DIGITS}){_ENDING}", rf"[+-]?\d+[.,]\d+{_ENDING}"
+FLAGGED = rf"([+-]?{_DIGITS}) ?([A-Za-zµ°‰*][A-Za-z°*]{{0,4}}[23²³]?(?:/[A-Za-z0-9²³]{{1,4}})?)"
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTH = rf"(?:{'|'.join(MONTHS)})[a-z]*\.?"
 _WEEKDAY = r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? "

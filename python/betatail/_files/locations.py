@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,18 +15,14 @@ from betatail._files.formats.source import Source, naming
 from betatail._files.opening import open_file
 from betatail._files.options import ReadOptions
 from betatail._files.table import Column, Table, tidy_name
+from betatail._files.times.calendar import called
 from betatail._files.variables import markers
 from betatail._files.variables.decimal_mark import NumberReader, is_numeric
 from betatail._files.variables.selection import nearest
 
-_PLANE = (
-    r"(?:.*[ _.-])?(?:x|east|easting)(?:[ _.(\[-].*)?",
-    r"(?:.*[ _.-])?(?:y|north|northing)(?:[ _.(\[-].*)?",
-)
-_GLOBE = (
-    r"(?:.*[ _.-])?(?:lon|long|lng|longitude)(?:[ _.(\[-].*)?",
-    r"(?:.*[ _.-])?(?:lat|latitude)(?:[ _.(\[-].*)?",
-)
+_AXIS = r"(?:.*[ _.-])?(?:{})(?:[ _.(\[-].*)?"
+_PLANE = _AXIS.format("x|east|easting"), _AXIS.format("y|north|northing")
+_GLOBE = _AXIS.format("lon|long|lng|longitude"), _AXIS.format("lat|latitude")
 _EARTH_RADIUS = 6371.0088  # The mean, in km.
 
 
@@ -83,24 +78,17 @@ def _name_column(table: Table, data: Dataset) -> Column | None:
     if not data.has_names:
         return None
     texts = [c for c in table.columns if not is_numeric(c.cells) and (c.cells.kind > Kind.NUMBER).any()]
-    others = [c for c in table.columns if is_numeric(c.cells) and not _called(c, *_PLANE, *_GLOBE)]
+    others = [c for c in table.columns if is_numeric(c.cells) and not called(c, "|".join(_PLANE + _GLOBE))]
     candidates = texts + (others if len(table.columns) > 2 else [])
     shared = [len(set(_labels(column)) & set(data.columns)) for column in candidates]
-    if any(shared):
-        return candidates[int(np.argmax(shared))]
-    return (
-        texts[0] if texts else None
-    )  # Names that match nothing are a mistake, not a licence to go by order.
-
-
-def _called(column: Column, *patterns: str) -> bool:
-    return any(re.fullmatch(pattern, column.name, re.IGNORECASE) for pattern in patterns)
+    # Names that match nothing are a mistake, not a licence to go by order.
+    return candidates[int(np.argmax(shared))] if any(shared) else next(iter(texts), None)
 
 
 def _axes(columns: list[Column]) -> tuple[list[Column], bool]:
     """The columns of coordinates, and whether they are longitude and latitude."""
     numeric = [column for column in columns if is_numeric(column.cells)]
-    globe, plane = ([[c for c in columns if _called(c, axis)] for axis in pair] for pair in (_GLOBE, _PLANE))
+    globe, plane = ([[c for c in columns if called(c, axis)] for axis in pair] for pair in (_GLOBE, _PLANE))
     for found in (globe, plane):
         if len(found[0]) == len(found[1]) == 1:
             return found[0] + found[1], found is globe

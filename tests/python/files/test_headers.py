@@ -64,6 +64,7 @@ def test_a_header_spaced_differently_from_its_rows(frame_of, above, below):
 @pytest.mark.parametrize(
     "head",
     [
+        "Daily rain totals\n",
         "step=1d,unit=mm,zone=UTC\n",
         "Station: Aa,Unit: mm,Datum: chart\n",
         "[Details]\nYear Type,Water Year,Oct\n[End]\n[Rejected]\n1975,1975\n1977,1977\n1980,1981\n[Values]\n",

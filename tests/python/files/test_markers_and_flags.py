@@ -20,6 +20,8 @@ FLAGS = np.where(np.arange(60) % 12 == 5, 1, 0)
         ("Missing data: -1", "-1"),
         ("# Missing value: 255", "255"),
         ("# -77 = no data", "-77"),
+        ("# missing: -32768, -77", "-77"),
+        ("# Gaps are denoted by the value -1.", "-1"),
         ("# Days that are missing from the archive hold 999.9.", "999.9"),
         ("# T = trace, M = missing", "M"),
         ('Missing values are shown as "---"', "---"),
@@ -45,6 +47,11 @@ def test_counts_legends_and_neighbours_are_no_markers(frame_of, line):
     values = DAILY.round() - 10
     assert values.isin([9]).any(axis=None) and values.isin([-3]).any(axis=None)
     assert_same(frame_of(f"# {line}\n{values.to_csv()}"), values)
+
+
+def test_the_next_explanation_is_no_marker(frame_of):
+    with pytest.raises(ValueError, match="holds 'T', which is not a number"):
+        frame_of("# M = missing, T = trace\n" + GAPS.to_csv(na_rep="T"))
 
 
 def test_a_declared_marker_can_be_for_one_column(frame_of):
@@ -113,6 +120,13 @@ def test_letters_after_numbers(frame_of, form):
     for letters, gone in (("M", ["M", "TM"]), ("E,T", ["T", " E", "TM"])):
         expected = np.where(np.isin(LETTERS, gone)[:, None], np.nan, DAILY)
         np.testing.assert_array_equal(frame_of(content, flags=letters), expected)
+
+
+def test_letters_in_the_first_row_and_a_row_of_units(frame_of):
+    content = DAILY.to_csv(index=False)
+    frame = frame_of(content.replace("\n", "\n3T,4.5T\n1,M\n", 1), flags="M")
+    np.testing.assert_array_equal(frame, [[3, 4.5], [1, np.nan], *DAILY.to_numpy()])
+    np.testing.assert_array_equal(frame_of(content.replace("\n", "\n0.1mm,0.1m/s\n", 1)), DAILY)
 
 
 def test_a_letter_after_every_number(frame_of):

@@ -146,3 +146,10 @@ def test_changes_span_closures_but_no_absent_rows(frame_of, dates, absent):
     for option, expected in (("returns", np.log(prices).diff()), ("differences", prices.diff())):
         expected.iloc[absent[0]] = np.nan
         np.testing.assert_allclose(frame_of(prices, **{option: True}), expected[1:], atol=1e-13)
+
+
+def test_hours_that_are_often_absent_are_no_closures(frame_of):
+    hours = pd.concat([DAILY] * 12).set_axis(pd.date_range("2020", periods=720, freq="h"))
+    kept = hours.sample(frac=0.8, random_state=0).sort_index()
+    expected = kept.reindex(hours.index).diff().loc[kept.index[1:]]
+    np.testing.assert_allclose(frame_of(kept, differences=True), expected, atol=1e-13)

@@ -95,7 +95,8 @@ def _spaced_alike(lines: pa.Array, delimiter: str) -> tuple[pa.Array, str]:
                 break
             if delimiter == "\t" and len(names) == len(below.split()) > width:
                 return lines, " "
-            if len(names) == width > 2 - (delimiter == "\t") and all(name[:1].isalpha() for name in names):
+            no_title = delimiter == "\t" or re.search(r"(?i)date|time|year|datum|\S[(;|\t]|,\S|\S  ", above)
+            if no_title and len(names) == width and all(name[:1].isalpha() for name in names):
                 header = pa.array([delimiter.join(names)], lines.type)
                 return pa.concat_arrays([lines[:i], header, lines[i + 1 :]]), delimiter
     return lines, delimiter

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from betatail._base.checks import FloatArray
 from betatail._base.terms import option
-from betatail._files.cells import BOUND, FLAGGED_DECIMAL, Kind, matches
+from betatail._files.cells import BOUND, Kind, matches
 from betatail._files.errors import InputError, listing, quote
 from betatail._files.grid import Grid
 from betatail._files.options import ReadOptions
@@ -56,7 +56,9 @@ class Sample:
         self.labels += (self.kind[:, self.dated] == Kind.WORD).sum(axis=1)
         self.has_date = (self.kind[:, self.dated] == Kind.DATE).any(axis=1)
         # >5000 and 5.7T are measurements, not units, unless the row has a label such as "detection limit".
-        bounds = matches(cells.text, f"{BOUND}|{FLAGGED_DECIMAL}").reshape(-1, width)
+        bounds = matches(
+            cells.text, BOUND if self.dated.any() else rf"{BOUND}|-?[\d.,]+ ?[A-Z]{{1,2}}"
+        ).reshape(-1, width)
         self.bounded = np.asarray(bounds[:, self.numeric].any(axis=1))
         self.bounded &= ~(self.kind[:, self.dated] == Kind.WORD).any(axis=1)
         self.present = (self.kind[:, self.numeric] != Kind.EMPTY).sum(axis=1)
@@ -148,7 +150,7 @@ def _top_of_data(sample: Sample, above: list[int], anchor: int, typical: float) 
     first = anchor
     for row in reversed(above):
         stray = sample.has_date[row] or (sample.numbers[row] and sample.present[row] >= typical)
-        title = not (sample.numbers[row] or sample.bounded[row]) and sample.kind[row, 0] == Kind.WORD
+        title = not sample.numbers[row] and sample.kind[row, 0] == Kind.WORD
         if title or (sample.labels[row] and not stray):
             break
         first = row

@@ -50,11 +50,13 @@ def _holes(dates: Dates) -> NDArray[np.bool_]:
     step = np.quantile(waits, 0.5, method="lower") if len(waits) else 1
     if np.count_nonzero(np.abs(waits - step) < 0.2 * step) < 0.5 * len(waits):  # They keep no step.
         return np.asarray(waits > 10 * np.quantile(waits, 0.9))
-    weekdays, (_, kind, times) = np.bincount(days % 7, minlength=7), np.unique(waits, False, True, True)
-    daily = times[kind] > max(2, len(np.unique(days)) / 2)  # Such as the night, or a break at noon.
-    closes = step < 1.1 and (weekdays.min() < 0.1 * weekdays.max() or (daily & (waits > 1.5 * step)).any())
-    closed = closes & (np.diff(days) > 0) & (waits <= _LONGEST_CLOSURE)
-    return np.asarray((waits > 1.5 * step) & ~daily & ~closed)
+    long, weekdays = waits > 1.5 * step, np.bincount(days % 7, minlength=7)
+    clocks = dates - dates.astype("M8[D]")
+    _, hour, times = np.unique(clocks[:-1][long], return_inverse=True, return_counts=True)
+    daily = times[hour] > max(2, len(np.unique(days)) / 2)  # Such as the night, or a break at noon.
+    closes = step < 1.1 and (daily.any() or weekdays.min() < 0.1 * weekdays.max())
+    long[long] = ~np.where(np.diff(days)[long] > 0, closes, daily) | (waits[long] > _LONGEST_CLOSURE)
+    return np.asarray(long)
 
 
 def _differences(values: FloatArray) -> FloatArray:

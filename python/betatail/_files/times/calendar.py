@@ -122,15 +122,17 @@ def dates_in_numbers(column: Column, day_first: bool | None) -> Dates | None:
 def _years(column: Column, _: bool | None) -> Dates | None:
     sure = called(column, "yy|yr|year|yyyy")
     values = _whole(column, 0, 9999) if sure else _whole(column, 1500, _LAST_YEAR)
-    if values is None or not (sure or called(column, YEAR) or _keeps_order(np.diff(values))):
+    if values is None:
         return None
-    return from_calendar(values)
+    unusual = ((values > 99) & (values < 1500)) | (values > 2200)
+    vouched = called(column, YEAR) and not unusual.any()
+    return from_calendar(values) if vouched or _keeps_order(np.diff(values)) else None
 
 
 def _decimal_years(column: Column, _: bool | None) -> Dates | None:
     """1960.0417 is January 1960. Its digits are too few to say more than the month or the day."""
     sure = called(column, f"{YEAR}|{DATE}|dec.*(year|date)")
-    if not (sure or called(column, TIME) or column.position == 1) or not _mostly(column, Kind.NUMBER):
+    if not (sure or called(column, f"{TIME}|t|column 1")) or not _mostly(column, Kind.NUMBER):
         return None
     values = column.cells.numbers()
     if not 1500 <= np.nanmin(values) < np.nanmax(values) <= (9999 if sure else _LAST_YEAR):

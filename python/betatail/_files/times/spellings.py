@@ -94,7 +94,8 @@ def _seconds(clocks: pa.Array) -> FloatArray:
     hour, minute, second, *zone = (np.asarray(pc.utf8_lpad(parts.field(n), 1, "0").cast("f8")) for n in names)
     seconds = 3600 * np.where(half == "", hour, hour % 12 + 12 * (half == "pm")) + 60 * minute + second
     offsets = np.where(sign == "-", -1, 1) * (3600 * zone[0] + 60 * zone[1])
-    if seconds.any() and offsets.min() > -13 * 3600:  # No zone is that far west, so 13:00-14:00 is a range.
+    # In 13:00-14:00, what would be a zone moves with the clock.
+    if seconds.any() and not (len(set(offsets)) > 2 and len(set((seconds + offsets) % 86400)) <= 2):
         seconds -= offsets
     return np.where(pc.equal(parts.field("hour"), ""), np.nan, seconds)
 

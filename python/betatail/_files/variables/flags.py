@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from betatail._base.roles import kept_in_spite_of, role_of, sounds_like_flags
 from betatail._base.terms import option
-from betatail._files.cells import FLAGGED, FLAGGED_DECIMAL, Cells, Kind, matches, parse
+from betatail._files.cells import FLAGGED, Cells, Kind, matches, parse
 from betatail._files.dataset import Series
 from betatail._files.errors import Notes, listing
 from betatail._files.table import Column, Table
@@ -18,12 +18,11 @@ from betatail._files.table import Column, Table
 
 def are_flagged_numbers(cells: Cells) -> bool:
     """Whether a column holds amounts with letters or a unit, and not labels such as 12A and 14C."""
-    words = cells.text.take(np.flatnonzero(cells.kind == Kind.WORD)[:1000]).unique()
-    endings = Counter(found[2] for word in words.to_pylist() if (found := re.fullmatch(FLAGGED, word)))
-    same_ending = max(endings.values(), default=0) >= max(10, 0.9 * len(words))
-    return bool(
-        endings and (same_ending or Kind.NUMBER in cells.kind or matches(words, FLAGGED_DECIMAL).any())
-    )
+    words = cells.text.take(np.flatnonzero(cells.kind == Kind.WORD)[:1000]).unique().to_pylist()
+    found = list(filter(None, (re.fullmatch(FLAGGED, word) for word in words)))
+    same_ending = max(Counter(cell[2] for cell in found).values(), default=0) >= max(10, 0.9 * len(words))
+    decimals = sum(not cell[1].isdigit() for cell in found) > len(words) / 2
+    return bool(words and (same_ending or decimals or Kind.NUMBER in cells.kind))
 
 
 def without_letters(cells: Cells, flags: str) -> Cells:

@@ -16,28 +16,32 @@ from betatail._files.dataset import Series
 from betatail._files.errors import Notes, listing, quote
 from betatail._files.table import Table, tidy_name
 
-_CUE = r"\b_?(?:missing|null|no[ _-]?data|fill(?:\b|_?value)|fehl[wk]|ontbrek|manquant)[^\W\d]*"
-_LINK = r"values?|data|code[ds]?|flag|marker|indicator|are|is|as|by|to|with|set|written|given|shown|\w{3,}ed"
-_NUMBER = r"-?\d+(?:[.,]\d+)?(?:e[+-]?\d+)?(?![\w%/:-])"
-_MEANS = r"=|:|is|for|means|marks|denotes|indicates"
+_CUE = (
+    r"\b_?(?:missing|null|no[ _-]?data|fill(?:\b|_?value)|gaps?\b|invalid|na value|fehl[wk]|ontbre)[^\W\d]*"
+)
+_LINK = r"values?|data|code|flag|marker|indicator|are|is|as|by|to|with|the|set|written|given|shown|\w{3,}ed"
+_NUMBER = r"-?\d+(?:[.,]\d+)?(?:e[+-]?\d+)?(?![\w%/:-]|\.\d)"
 # "Missing values: 40" is a count, and "9 = missing" explains a flag. So a code must look like one.
+_CODE = rf"(?:(?=-\d|999|99\b){_NUMBER}|-+(?![^\s\"'])|[^\s\d\"'().,;=-]+)"
+_OWN = rf"(?![\w.-]+ ?=)({_CODE})"  # Not the start of the next explanation, such as "T = trace".
 _DECLARATIONS = (
-    rf"{_CUE}(?:[\s:=(\"']+(?:{_LINK})\b)*[\s:=(\"']+(?P<code>(?=-\d){_NUMBER}|-+(?![^\s\"'])|[^\s\d\"'().,;-]+)",
-    rf"(?:missing|null|no_?data|fill)[ _]?value(?: code| is)*[\s:=\"']+(?P<code>{_NUMBER})",
-    rf"(?<![^\s(\"'])(?P<code>(?=-\d){_NUMBER}|[^\s\d\"'(]+)[\s\"']*(?:{_MEANS})[\s\"']*(?:an? )?{_CUE}",
-    r"(?<![\w.,-])(?P<code>(?:-99|999|99[.,]9)9*(?:[.,](?:9+0*|0+))?)(?![\w%]|[.,]\d)",
+    rf"{_CUE}(?:[\s:=(]+(?:{_LINK})\b)*[\s:;,=(\"']+{_OWN}(?:(?: or | and |,? ){_OWN})?",
+    rf"(?:missing|null|no_?data|fill)[ _]?value(?: code| is)*[\s:=\"']+({_NUMBER})",
+    rf"(?<![^\s(\"'])({_CODE})[\s\"']*(?:=|:|is|for|means|marks|denotes|indicates)[\s\"']*(?:an? )?{_CUE}",
+    r"(?<![\w.,-])((?:-99|999|99[.,]9)9*(?:[.,](?:9+0*|0+))?)(?![\w%]|[.,]\d)",
 )
 
 
 def declared(table: Table) -> list[str]:
     """As entries of the option `na`. A line that begins with a column's name speaks of that column only."""
-    numeric = [column for column in table.columns if (column.cells.kind == Kind.NUMBER).any()]
+    texts = [column.cells.text for column in table.columns if Kind.NUMBER in column.cells.kind]
     entries = []
-    for line in (line for line in table.remarks if re.search(_CUE, line, re.IGNORECASE)):
-        named = [c.name for c in table.columns if f" {c.name} " in re.sub(r"[#:=]|^", " ", line)]
-        scope = f"{named[0]}=" if len(named) == 1 and line.lstrip("# ").startswith(named[0]) else ""
-        for code in (m["code"] for form in _DECLARATIONS for m in re.finditer(form, line, re.IGNORECASE)):
-            if code[-1].isdigit() or any(among(c.cells.text, [code]).any() for c in numeric):
+    for line in (line.lstrip("# ") for line in table.remarks if re.search(_CUE, line, re.IGNORECASE)):
+        named = [c.name for c in table.columns if f" {c.name} " in re.sub("^|$|[:=]", " ", line)]
+        scope = f"{named[0]}=" if len(named) == 1 and line.startswith(named[0]) else ""
+        found = (match for form in _DECLARATIONS for match in re.finditer(form, line, re.IGNORECASE))
+        for code in (code for match in found for code in match.groups() if code):
+            if code[-1].isdigit() or any(among(text, [code]).any() for text in texts):
                 entries.append(scope + code)
     return list(dict.fromkeys(entries))
 

@@ -17,7 +17,7 @@ from betatail._files.times.calendar import DATE, TIME, Times, called
 from betatail._files.variables.flags import advice_on_letters, are_flagged_numbers
 from betatail._files.variables.roles import not_measurements, not_numbers
 
-_LIKE_DATE = r"(.*\D)?(\d{1,4}[-/._:]\d\d?[-/._:]\d|\d\d?\W+\pL{3,}\W+[12]\d{3}|[12]\d{3}[-/]\d\d\b).*"
+_LIKE_DATE = r"(.*\D)?(\d{1,4}[-/._:]\d\d?[-/._:]\d|\d\d?\W+\pL{3,}\W+[12]\d{3}|[12]\d{3,7} ?[-/] ?\d\d).*"
 
 
 def select(table: Table, times: Times, options: ReadOptions, origin: Origin, notes: Notes) -> list[Column]:
