@@ -52,6 +52,6 @@ def kept_in_spite_of(name: Hashable, flags: NDArray[Any], *, used: bool = False)
     """That rows with an unusual flag were kept, and that the flags were `used` as a variable."""
     counts = np.unique(flags[flags == flags], return_counts=True)[1]
     unusual, column = int(counts.sum() - counts.max(initial=0)), name_columns([name])
-    kept = f"{column} holds quality flags. Flagged rows were kept: {unusual:,} differ from its usual flag"
+    kept = f"{column} holds quality flags. Flagged rows were kept ({unusual:,} with an unusual flag)"
     doubts = [Doubt("flagged", f"{kept}; if those are unfit, drop them first")] * bool(unusual)
     return doubts + [Doubt("role", f"{column} holds quality flags, not measurements; leave it out")] * used

@@ -131,10 +131,8 @@ def _words(name: str, value: object) -> list[str]:
 
 
 def _sources(given: Any) -> list[Source]:
-    is_table = hasattr(given, "columns") or checks.is_instance(given, "xarray", "Dataset", "DataArray")
-    several = isinstance(given, Iterable) and not (
-        is_table or isinstance(given, str) or hasattr(given, "read")
-    )
+    is_one = isinstance(given, str) or any(hasattr(given, trait) for trait in ("read", "columns", "coords"))
+    several = isinstance(given, Iterable) and not is_one
     sources = [_source(item, f"input {n}") for n, item in enumerate(given if several else [given], 1)]
     if not sources:
         raise InputError("no file is given")

@@ -65,7 +65,8 @@ _DAY = (
     + r"|\d{4}[-/]\d\d|\d\d?/\d{4}|\d{4}[- ]?[qwm]\d\d?|\d{4}年.*[月日]"
     rf"|(?:\d{{1,4}}[-/. ]*)?{_MONTH}[-/ ]*\d{{1,4}}(?:,? \d{{4}})?|\d\d?[-/. ]*{_MONTH}"
 )
-_TIME = r"\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)? ?(?:z|utc|gmt|[+-]\d\d:?(?:\d\d)?)?"
+ZONE = r"z|utc|gmt|[+-]\d\d:?(?:\d\d)?"
+_TIME = rf"\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)? ?(?:{ZONE})?"
 _MOMENT = rf"(?:{_WEEKDAY})?(?:{_DAY})(?:[t, ]+{_TIME})?|{_TIME}"
 HOURLY = r"(\d{4}-\d\d-\d\d)[-_tT ](\d\d)"  # 1996-01-01-00
 RANGE = r"(?: [-–] | to |–|([-:]\d\d[zZ]?)/)"  # Between its start and its end.

@@ -80,6 +80,9 @@ class Grid:
         where = self.starts[row] + np.arange(len(row)) - (np.cumsum(self.filled) - self.filled)[row]
         return parse(self.text.take(where), na, None if self.stored is None else self.stored[where]).kind, row
 
+    def kinds_in(self, row: int) -> set[int]:
+        return set(self.take(slice(row, row + 1)).kinds(())[0])
+
     def cells(self, columns: Sequence[int], na: Sequence[str]) -> Cells:
         """The parsed cells of these columns, row after row."""
         wanted = np.asarray(columns, dtype=np.intp)

@@ -47,12 +47,10 @@ def read_locations(source: Source, data: Dataset, options: ReadOptions, notes: N
             axes, degrees = _axes([c for c in table.columns if c is not names and not c.is_index])
             reader = NumberReader(table, None, origin.delimiter, fallback=options.decimal)
             values = np.column_stack([reader.values(axis)[0] for axis in axes])
-            values[np.isin(values, markers.as_numbers(options.na))] = np.nan
+            values[np.isin(values, markers.as_numbers(tuple(options.na)))] = np.nan
         except InputError as error:
             shared = listing(map(option, ("decimal", "encoding", "na")))
-            raise InputError(
-                f"{error}. (Of the options for reading, only these apply here: {shared}.)"
-            ) from None
+            raise InputError(f"{error}. (Of the reader's options, only these apply: {shared}.)") from None
         rows = _by_name(table, names, data) if names else _by_order(table, data)
         values = values[rows]
         valid = np.abs(values) <= ([360, 90] if degrees else 1e150)
@@ -140,7 +138,5 @@ def _project(degrees: FloatArray, notes: Notes) -> FloatArray:
     plane = sites @ np.column_stack([east, np.cross(up, east)])
     angle = np.arctan2(np.hypot(*plane.T), sites @ up)
     if angle.max() > 0.35:  # Where angle / sin(angle) passes 1.02.
-        notes.add(
-            "projection", "The sites are so far apart that a flat map may stretch their distances by over 2%."
-        )
+        notes.add("projection", "The sites are far apart, so a flat map may stretch distances by over 2%.")
     return np.asarray(_EARTH_RADIUS * plane / np.sinc(angle / np.pi)[:, None])

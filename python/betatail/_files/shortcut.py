@@ -80,9 +80,8 @@ def _layout(text: bytes, options: ReadOptions) -> tuple[Table, str] | None:
     if not 0 < head < tail:
         return None
     starts = {text.rfind(b"\n", 0, at) + 1 for at in range(head, tail, 1 + (tail - head) // _SPREAD)}
-    lines = b"".join(
-        [text[:head], *(text[at : text.index(b"\n", at) + 1] for at in sorted(starts)), text[tail:]]
-    )
+    between = (text[at : text.index(b"\n", at) + 1] for at in sorted(starts))
+    lines = b"".join([text[:head], *between, text[tail:]])
     notes = Notes()
     try:
         grid, delimiter = read_delimited(lines, options.delimiter, options.skip_lines)
@@ -124,9 +123,7 @@ def _parse(
         for name, values in numbers.items():
             values[start:stop] = table[name].to_numpy()
             if np.count_nonzero(np.isnan(values[start:stop])) > table[name].null_count:
-                raise pa.ArrowInvalid(
-                    "Arrow takes more words for NaN than the careful reader, such as nan(1)"
-                )
+                raise pa.ArrowInvalid("a word such as nan(1), which only Arrow takes for NaN")
         return texts
 
     with ThreadPoolExecutor(min(pa.cpu_count(), 8)) as pool:

@@ -26,7 +26,7 @@ def dated_table(data: Any) -> tuple[Table, Dates | None]:
     A model's year of 360, 365 or 366 days is stretched to a true one, which keeps its rows a year.
     """
     # `betatail.read` gives a model's dates as true ones where it can, and then names their calendar.
-    calendar = data.attrs.get("calendar") if is_instance(data, "pandas", "DataFrame", "Series") else None
+    calendar = str(data.attrs.get("calendar")) if is_instance(data, "pandas", "DataFrame", "Series") else None
     data, found = _split(checks.loaded(data))
     table = check_roles(read_table(data))
     if found is None and isinstance(table.times, Layout) and table.times.dates is not None:

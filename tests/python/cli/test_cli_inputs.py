@@ -88,7 +88,7 @@ def test_the_report_names_the_marker_and_the_flags(run):
     printed = run("probability", INPUTS / "source_and_flag.txt", "--marginal-period", 1)
     report = " ".join(printed.out.split())
     assert "declares -9999 as missing" in report and "1 used: TG" in report
-    assert "Flagged rows were kept: 6 differ" in " ".join(printed.err.split())
+    assert "Flagged rows were kept (6 with" in " ".join(printed.err.split())
 
 
 def test_letters_after_numbers_need_their_option(run):

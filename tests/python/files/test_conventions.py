@@ -225,7 +225,7 @@ def test_flag_variables(read):
     with pytest.warns(bt.BetatailWarning) as caught:
         assert list(bt.read(data)) == ["wind", "rain", "state"]
         assert bt.JointTail(data).columns == ("wind", "rain")
-    assert ["were kept: 8 differ" in str(w.message) for w in caught if w.message.kind == "flagged"] == [
+    assert ["were kept (8 with" in str(w.message) for w in caught if w.message.kind == "flagged"] == [
         True
     ] * 2
     content = bytes(data.to_netcdf(engine="scipy"))

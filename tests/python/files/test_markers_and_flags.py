@@ -73,7 +73,7 @@ def test_quality_flags_are_returned_but_are_no_default_variable(frame_of, read, 
     content = DAILY.assign(**{name: FLAGS}, SOUID=[7] * 40 + [12] * 20)
     frame = frame_of(content)
     assert_same(frame, content)
-    assert "were kept: 5 differ" in frame.attrs["flagged"]
+    assert "were kept (5 with" in frame.attrs["flagged"]
     data = read(content.to_csv(), measurements_only=True)
     assert data.columns == ["rain", "wind"]
     assert [(s.name, s.reason) for s in data.origins[0].skipped_columns[1:]] == [
@@ -84,7 +84,7 @@ def test_quality_flags_are_returned_but_are_no_default_variable(frame_of, read, 
 
 
 def test_flags_in_words_and_in_a_long_table(frame_of, read):
-    assert "5 differ" in frame_of(DAILY.assign(flow_cd=np.where(FLAGS, "P", "A"))).attrs["flagged"]
+    assert "(5 with" in frame_of(DAILY.assign(flow_cd=np.where(FLAGS, "P", "A"))).attrs["flagged"]
     long = pd.concat(dict.fromkeys("NS", DAILY[["rain"]].assign(qc=FLAGS)), names=["site"]).to_csv()
     assert read(long, by="site", measurements_only=True).columns == ["N", "S"]
     assert read(long, by="site", measurements_only=True, columns=["rain N", "qc S"]).columns == [

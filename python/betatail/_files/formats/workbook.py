@@ -12,7 +12,7 @@ import itertools
 import operator
 import re
 import zipfile
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pyarrow as pa
@@ -26,6 +26,8 @@ from betatail._files.errors import InputError, Notes, listing, quote
 from betatail._files.grid import Grid
 from betatail._files.limits import check_size
 from betatail._files.table import UNCALCULATED
+
+Rows: TypeAlias = list[list[Any]]
 
 _ERROR = rb"(<(?:\w+:)?c\s[^<>]*\bt=.)e\b"
 # Built-in formats of dates in East Asian and Thai editions of Excel, which calamine does not know.
@@ -53,7 +55,7 @@ def read_workbook(data: bytes, sheet: str | None, skip: int, notes: Notes) -> tu
         name = _choose(parts, sheet, notes)
         rows = _rows(_open(parts), name)
         epoch = (1904, 1, 1) if _has(settings, rb"date1904=.(1|true)") else (1899, 12, 30)
-        return _grid(_with_early_dates(rows, parts, name, datetime.datetime(*epoch)), skip), name
+        return _grid(_early_dates(rows, parts, name, datetime.datetime(*epoch)), skip), name
     except (InputError, MemoryError, KeyboardInterrupt):
         raise
     except BaseException as error:  # Rust's panics are no Exception.
@@ -97,11 +99,12 @@ def _with_formulas_marked(xml: bytes, stale: bool) -> bytes:
 
 
 def _drawn_together(xml: bytes) -> bytes:
-    """With no more than 26 empty columns side by side, so that a stray cell far out costs little."""
+    """With vast runs of empty columns cut short, so that a stray cell far out costs little."""
     places = re.findall(_PLACE, xml)
     used = sorted({_COLUMNS[letters.upper()] for _, letters, _ in places})
-    moved = dict(zip(used, np.minimum(np.diff(used, prepend=0), 27).cumsum().tolist(), strict=True))
-    rows, columns = max((int(row) for *_, row in places), default=0), max(moved.values(), default=0)
+    rows = max((int(row) for *_, row in places), default=0)
+    strides = np.minimum(np.diff(used, prepend=0), max(27, 1_000_000 // (rows + 1)))
+    moved, columns = dict(zip(used, strides.cumsum().tolist(), strict=True)), int(strides.sum())
     check_size(rows=rows, cells=rows * columns)
     require_memory("reading the workbook", 40 * rows * columns)
     return re.sub(_PLACE, lambda at: at[1] + _NAMES[moved[_COLUMNS[at[2].upper()]]] + at[3], xml)
@@ -114,7 +117,7 @@ def _open(parts: dict[str, bytes]) -> CalamineWorkbook:
     return CalamineWorkbook.from_filelike(io.BytesIO(file.getvalue()))
 
 
-def _rows(book: CalamineWorkbook, name: str) -> list[list[Any]]:
+def _rows(book: CalamineWorkbook, name: str) -> Rows:
     return list(book.get_sheet_by_name(name).to_python(skip_empty_area=False))
 
 
@@ -142,14 +145,12 @@ def _choose(parts: dict[str, bytes], wanted: str | None, notes: Notes) -> str:
     return str(tables[0])
 
 
-def _has_table(rows: list[list[Any]]) -> bool:
+def _has_table(rows: Rows) -> bool:
     kind, row = _grid(rows[:500], 0).kinds(())
     return bool(np.count_nonzero(np.bincount(row[kind == Kind.NUMBER]) > 1) > 1)
 
 
-def _with_early_dates(
-    rows: list[list[Any]], parts: dict[str, bytes], name: str, epoch: datetime.datetime
-) -> list[list[Any]]:
+def _early_dates(rows: Rows, parts: dict[str, bytes], name: str, epoch: datetime.datetime) -> Rows:
     """calamine leaves only the time of a date before the epoch. With no styles, it gives the day's number."""
     for j in range(len(rows[0]) if rows else 0):
         negative = rb"r=.%s\d+\b[^<>]*>\s*<(\w+:)?v>-" % _NAMES[j + 1]
@@ -165,7 +166,7 @@ def _with_early_dates(
     return rows
 
 
-def _grid(rows: list[list[Any]], skip: int) -> Grid:
+def _grid(rows: Rows, skip: int) -> Grid:
     rows = rows[skip:]
     for row in rows:
         while row and row[-1] == "":

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -45,16 +46,14 @@ def split(grid: Grid, na: Sequence[str], notes: Notes) -> list[Block]:
     blocks = [_block(grid, 0, int(figures.argmax()))]
     for end, first in breaks:
         block = _block(grid, _titles_start(grid, blocks[-1].first, end), first)
-        if block.header and (
-            _is_apart(grid, block) or block.header == blocks[-1].header or _tops_dates(grid, block)
-        ):
+        repeated = block.header == blocks[-1].header
+        # No row of data has a word where the rows below it have a date.
+        if block.header and (repeated or _is_apart(grid, block) or Kind.DATE in grid.kinds_in(first)):
             blocks.append(block)
         elif block.comments or (block.titles and _is_apart(grid, block)):
             blocks.append(replace(block, header=()))
-    stops = [block.start for block in blocks[1:]] + [len(grid)]
-    blocks = _tables(
-        grid, [replace(b, stop=stop) for b, stop in zip(blocks, stops, strict=True)], figures, notes
-    )
+    blocks[:-1] = [replace(block, stop=after.start) for block, after in itertools.pairwise(blocks)]
+    blocks = _tables(grid, blocks, figures, notes)
     if len(blocks) <= _MOST_BLOCKS:
         return blocks
     if any(block.header not in ((), blocks[0].header) for block in blocks):
@@ -108,11 +107,6 @@ def _is_apart(grid: Grid, block: Block) -> bool:
     """Whether an empty line or a comment sets a block off from the rows above it."""
     lines = grid.lines[max(block.start - 1, 0) : block.first + 1]
     return bool(block.comments or (block.header and block.titles) or (np.diff(lines) > 1).any())
-
-
-def _tops_dates(grid: Grid, block: Block) -> bool:
-    """Whether there is a word where the rows below have a date: no row of data has that."""
-    return Kind.DATE in grid.take(slice(block.first, block.first + 1)).kinds(())[0]
 
 
 def _tables(grid: Grid, blocks: list[Block], figures: NDArray[np.bool_], notes: Notes) -> list[Block]:

@@ -27,9 +27,8 @@ SUMMARY = (
 def to_table(grid: Grid, delimiter: str | None, options: ReadOptions, notes: Notes) -> Table:
     """The table in a grid. `delimiter` is None for a worksheet, whose cells cannot slip sideways."""
     if not len(grid):
-        raise InputError(
-            "there is nothing in it" + (f" below {option('skip_lines')}" if options.skip_lines else "")
-        )
+        place = f" below {option('skip_lines')}" if options.skip_lines else ""
+        raise InputError(f"there is nothing in it{place}")
     line_word = "line" if delimiter else "row"
     sample = Sample(grid, options.na)
     top, first = find_start(sample, options, line_word)
@@ -61,25 +60,21 @@ def to_table(grid: Grid, delimiter: str | None, options: ReadOptions, notes: Not
             "data. If they are totals, remove them.",
         )
 
-    rows_found = len(body)
+    found = len(body)
     if delimiter:
         if delimiter == "," and not header and not options.delimiter:
             _refuse_split_decimals(sample, first)
         if header and _has_row_names(body, header, sample, options.na):
             header = ["", *header]
             if sample.numeric[0] and not (np.diff(body.cells([0], ()).point) > 0).all():
-                notes.add(
-                    "names", "The header lacks one name, so the first column was taken for R's row names."
-                )
+                notes.add("names", "The header lacks a name, so column 1 was taken for R's row names.")
         width = len(header) or sample.length or int(body.lengths[0])
         body = _even_rows(body, header, width, delimiter, options.drop_ragged, notes)
     else:
         width = max(len(header), int(body.filled.max(initial=0)))
     check_size(cells=width * len(body))
     columns = _columns(body, header + [""] * (width - len(header)), options.na, notes)
-    return Table(
-        columns, body.lines, line_word, header_line, skipped, rows_found - len(body), others.remarks()
-    )
+    return Table(columns, body.lines, line_word, header_line, skipped, found - len(body), others.remarks())
 
 
 def _comments(body: Grid, sample: Sample, na: Sequence[str]) -> NDArray[np.bool_]:

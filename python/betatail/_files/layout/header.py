@@ -20,6 +20,7 @@ _UNIT = re.compile(
     r"|h?Pa|pp[mb]|USD|EUR|[$€£]|yr|mo|dy|hr|mn|sec|deg[A-Z]"
     r"|\d+[sdn]"  # The width and type of a field.
 )
+_BOUND_OR_FLAGGED = rf"{BOUND}|-?[\d.,]+ ?[A-Z]{{1,2}}"  # Beside dates, a flagged row shows by its date.
 _WIDTH = re.compile(r"\d{1,3}[sdn]?|#")
 
 
@@ -56,9 +57,7 @@ class Sample:
         self.labels += (self.kind[:, self.dated] == Kind.WORD).sum(axis=1)
         self.has_date = (self.kind[:, self.dated] == Kind.DATE).any(axis=1)
         # >5000 and 5.7T are measurements, not units, unless the row has a label such as "detection limit".
-        bounds = matches(
-            cells.text, BOUND if self.dated.any() else rf"{BOUND}|-?[\d.,]+ ?[A-Z]{{1,2}}"
-        ).reshape(-1, width)
+        bounds = matches(cells.text, BOUND if self.dated.any() else _BOUND_OR_FLAGGED).reshape(-1, width)
         self.bounded = np.asarray(bounds[:, self.numeric].any(axis=1))
         self.bounded &= ~(self.kind[:, self.dated] == Kind.WORD).any(axis=1)
         self.present = (self.kind[:, self.numeric] != Kind.EMPTY).sum(axis=1)
@@ -176,12 +175,10 @@ def _worded_header(sample: Sample, above: list[int]) -> int | None:
 
     several_cells = (sample.kind != Kind.EMPTY).sum(axis=1) > 1
     wordy = several_cells & (sample.labels > sample.numbers) & ~sample.has_date
-    return max(
-        (row for row in above if wordy[row] and not _is_settings(sample, row)), key=merit, default=None
-    )
+    return max((row for row in above if wordy[row] and not _is_setup(sample, row)), key=merit, default=None)
 
 
-def _is_settings(sample: Sample, row: int) -> bool:
+def _is_setup(sample: Sample, row: int) -> bool:
     """Whether each cell sets something else, as in "step=60,unit=mm". Names such as T=10 and T=50 do not."""
     pairs = [re.split("=|: " if sample.dated.any() else "=", cell) for cell in sample.grid.row(row) if cell]
     return all(len(pair) == 2 for pair in pairs) and len({key for key, _ in pairs}) == len(pairs)

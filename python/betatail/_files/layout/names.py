@@ -32,7 +32,7 @@ def column_names(sample: Sample, header: int, first: int) -> list[str]:
 
 def _joined(sample: Sample, rows: list[int], own: list[str]) -> list[str]:
     *upper, last = ((sample.words(row) + [""] * len(own))[: len(own)] for row in rows)
-    # A merged cell leaves those to its right empty.
-    filled = [list(itertools.accumulate(words, lambda left, word: word or left)) for words in upper]
-    names = [" ".join(filter(None, words)) for words in zip(*filled, last, strict=True)]
+    for words, j in itertools.product(upper, range(1, len(own))):
+        words[j] = words[j] or words[j - 1]  # A merged cell leaves those to its right empty.
+    names = [" ".join(filter(None, words)) for words in zip(*upper, last, strict=True)]
     return [name if j >= len(sample.numeric) or sample.numeric[j] else own[j] for j, name in enumerate(names)]

@@ -18,9 +18,7 @@ def settings(grid: Grid) -> NDArray[np.bool_]:
     sections = list(itertools.pairwise([*starts, len(grid)])) if 1 < len(starts) < 2000 else []
     longest = max([stop - start for start, stop in sections] + starts[:1], default=0)
     for start, stop in sections:
-        first, last = (
-            set(grid.take(np.array([row])).kinds(())[0]) for row in (min(start + 1, stop - 1), stop - 1)
-        )
+        first, last = grid.kinds_in(min(start + 1, stop - 1)), grid.kinds_in(stop - 1)
         is_table = stop - start > 3 and Kind.NUMBER in last and (Kind.DATE in last or first == {Kind.WORD})
         names = stop - start < 4 and any(word in grid.row(start)[0].lower() for word in ("head", "column"))
         is_long = Kind.NUMBER in last and 2 * (stop - start) > longest

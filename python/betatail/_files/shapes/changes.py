@@ -14,7 +14,7 @@ from betatail._files.dataset import NO_DATES, Part
 from betatail._files.errors import InputError, Notes, quote
 from betatail._files.shapes.joining import dated_rows
 
-_LONGEST_CLOSURE = 5  # Days from one trading day to the next, at Easter.
+_LONGEST_CLOSURE = 7  # Days from one trading day to the next, as in New York in September 2001.
 
 
 def changes(part: Part, notes: Notes, *, logarithmic: bool) -> Part:

@@ -18,10 +18,9 @@ from betatail._files.table import unique_names
 
 
 def _first(dates: Dates, part: Part) -> str:
-    date = (
-        model_dates(dates[:1], part.calendar)[0] if part.calendar else np.datetime_as_string(dates[0], "auto")
-    )
-    return str(date).replace("T", " ")
+    if part.calendar:
+        return str(model_dates(dates[:1], part.calendar)[0])
+    return str(np.datetime_as_string(dates[0], unit="auto")).replace("T", " ")
 
 
 def join(parts: list[Part], notes: Notes, *, has_stations: bool) -> Part:
@@ -29,12 +28,10 @@ def join(parts: list[Part], notes: Notes, *, has_stations: bool) -> Part:
     if not (parts := [part for part in parts if part.series]):
         return Part("", [], None)
     if len({part.calendar for part in parts}) > 1:
-        parts = list(map(_in_true_calendar, parts))
+        parts = [_in_true_calendar(part) if part.calendar else part for part in parts]
     rows, dates = zip(*(dated_rows(part, notes) for part in parts), strict=True)
     alike = len(parts) > 1 and len({frozenset(s.variable for s in part.series) for part in parts}) == 1
-    if (
-        alike and not has_stations and are_apart([(own[0], own[-1]) for own in dates])
-    ):  # A file for each year.
+    if alike and not has_stations and are_apart([(own[0], own[-1]) for own in dates]):
         notes.add(
             "appended",
             f"The {count(len(parts), 'table')} have the same columns, and no dates in common, so they were "
@@ -69,23 +66,19 @@ def join(parts: list[Part], notes: Notes, *, has_stations: bool) -> Part:
 
 
 def _in_true_calendar(part: Part) -> Part:
-    dates = None if part.dates is None else true_dates(part.dates, part.calendar)
-    undated = (
-        f"its calendar, {part.calendar}, has days that the others lack" if part.calendar else part.undated
-    )
-    return replace(part, dates=dates, undated=undated, calendar=None)
+    if part.dates is not None and (dates := true_dates(part.dates, part.calendar)) is not None:
+        return replace(part, dates=dates, calendar=None)
+    raise InputError(f"{part.label}: its calendar, {part.calendar}, has days that the others lack")
 
 
 def dated_rows(part: Part, notes: Notes) -> tuple[Indices, Dates]:
     """A row for each date, in order, and those dates."""
-    if part.dates is None:
+    if part.dates is None or np.isnat(part.dates).all():
         raise InputError(f"{part.label}: the rows cannot be matched by date: {part.undated}")
     rows = np.flatnonzero(~np.isnat(part.dates))
     if undated := len(part.dates) - len(rows):
         notes.add("rows", f"Left out {count(undated, 'row')} of {part.label} with no date that can be read.")
     dates, first, times = np.unique(part.dates[rows], return_index=True, return_counts=True)
-    if not len(rows):
-        raise InputError(f"{part.label}: no row has a date")
     if again := len(rows) - len(dates):
         repeats = f"{count(again, 'row')} whose date came before, such as {_first(dates[times > 1], part)}"
         if again > len(rows) / 100:  # More than the hour that repeats when the clocks go back.
@@ -97,10 +90,8 @@ def dated_rows(part: Part, notes: Notes) -> tuple[Indices, Dates]:
 
 
 def _compare_steps(parts: list[Part], dates: tuple[Dates, ...], notes: Notes) -> None:
-    hours = (np.diff(own) / np.timedelta64(1, "h") for own in dates)
-    steps = {
-        np.quantile(own, 0.25): part.label for part, own in zip(parts, hours, strict=True) if len(own) > 9
-    }
+    hours = {p.label: np.diff(own) / np.timedelta64(1, "h") for p, own in zip(parts, dates, strict=True)}
+    steps = {np.quantile(own, 0.25): label for label, own in hours.items() if len(own) > 9}
     if steps and max(steps) > 1.5 * min(steps):
         notes.add(
             "steps",

@@ -45,7 +45,7 @@ def tables_in(grid: Grid, delimiter: str | None, options: ReadOptions, notes: No
             return block
         dates = find_times(table.columns, options.day_first).dates
         return replace(
-            block, table=table, dates=None if dates is None else np.unique(dates[~np.isnat(dates)])
+            block, table=table, dates=dates if dates is None else np.unique(dates[~np.isnat(dates)])
         )
 
     first, *rest = split(grid, options.na, notes)
@@ -56,9 +56,7 @@ def tables_in(grid: Grid, delimiter: str | None, options: ReadOptions, notes: No
             blocks[-2:] = [replace(blocks[-2], stop=block.stop)]
 
     if (number := options.table or 1) > len(blocks):
-        raise InputError(
-            f"{option('table', number)} asks for more than the {count(len(blocks), 'table')} in it"
-        )
+        raise InputError(f"{option('table', number)} is more than the {count(len(blocks), 'table')} in it")
     if options.table or len(blocks) == 1:
         return [read(blocks[number - 1], notes, blocks[number - 2].table if number > 1 else None)]
     if (stations := _stations(blocks)) is None:
@@ -79,9 +77,8 @@ def _continues(above: Block, below: Block) -> bool:
         return False
     if above.dates is None or below.dates is None:
         return True
-    return bool(
-        np.isin(below.dates, above.dates).sum() <= max(2, min(len(below.dates), len(above.dates))) / 2
-    )
+    shared = len(np.intersect1d(below.dates, above.dates))
+    return shared <= 1 or 2 * shared <= min(len(below.dates), len(above.dates))
 
 
 def _stations(blocks: list[Block]) -> list[str] | None:
@@ -104,6 +101,5 @@ def _stations(blocks: list[Block]) -> list[str] | None:
 
 def _describe(grid: Grid, block: Block) -> str:
     about = (", ".join(block.header), *block.comments, *block.titles)[-1]
-    return (
-        f"{quote(about)}, " * bool(about) + f"lines {grid.lines[block.first]} to {grid.lines[block.stop - 1]}"
-    )
+    where = f"lines {grid.lines[block.first]} to {grid.lines[block.stop - 1]}"
+    return f"{quote(about)}, {where}" if about else where

@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 from betatail._base.checks import FloatArray
 from betatail._base.terms import option
 from betatail._cf.times import Dates
-from betatail._files.cells import HOURLY, MONTHS, RANGE, Cells, Kind, matches
+from betatail._files.cells import HOURLY, MONTHS, RANGE, ZONE, Cells, Kind, matches
 from betatail._files.errors import InputError, quote
 
 _CLOCK = (
@@ -63,9 +63,7 @@ def read_clock(cells: Cells) -> FloatArray:
 
 
 def has_zone(cells: Cells) -> bool:
-    return bool(
-        matches(cells.text[:1000], r"(?i:.*:\d\d[\d.,]* ?(z|utc|gmt|[+-]\d\d:?(\d\d)?))").mean() > 0.5
-    )
+    return bool(matches(cells.text[:1000], rf"(?i:.*:\d\d[\d.,]* ?(?:{ZONE}))").mean() > 0.5)
 
 
 def _starts(text: pa.Array) -> pa.Array:

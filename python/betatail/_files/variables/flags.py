@@ -31,9 +31,8 @@ def without_letters(cells: Cells, flags: str) -> Cells:
     if (flags := re.sub("[, ]", "", flags)) != "keep":
         gaps |= words & matches(cells.text, rf"[{flags}]|.*\d ?\pL{{0,2}}[{flags}]\pL{{0,2}}")
     text = pc.if_else(words, pc.replace_substring_regex(cells.text, f"^{FLAGGED}$", r"\1"), cells.text)
-    return parse(
-        pc.if_else(gaps, "NA", text), stored=np.where(cells.point == cells.comma, cells.point, np.nan)
-    )
+    stored = np.where(cells.point == cells.comma, cells.point, np.nan)  # A workbook's need no mark.
+    return parse(pc.if_else(gaps, "NA", text), stored=stored)
 
 
 def advice_on_letters(cells: Cells) -> str:

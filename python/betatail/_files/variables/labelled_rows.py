@@ -27,9 +27,7 @@ def without_labelled_rows(table: Table, notes: Notes) -> Table:
     """Subtotals, catchment areas and design floods would pass for the most extreme events of all."""
     first = next((column for column in table.columns if not column.is_index), None)
     if _ends_in_sums(table):
-        notes.add(
-            "rows", f"Left out 1 row with a total or an average, from {table.line_word} {table.lines[-1]}."
-        )
+        notes.add("rows", f"Left out {table.line_word} {table.lines[-1]}, which holds the totals.")
         table = _without(table, np.array([-1]))
     for j in range(len(table.columns)):
         column = table.columns[j]

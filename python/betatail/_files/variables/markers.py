@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Container, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 import pyarrow as pa
@@ -16,9 +17,7 @@ from betatail._files.dataset import Series
 from betatail._files.errors import Notes, listing, quote
 from betatail._files.table import Table, tidy_name
 
-_CUE = (
-    r"\b_?(?:missing|null|no[ _-]?data|fill(?:\b|_?value)|gaps?\b|invalid|na value|fehl[wk]|ontbre)[^\W\d]*"
-)
+_CUE = r"\b_?(?:missing|null|no[ _-]?data|fill(?:\b|_?value)|gaps?\b|invalid|na val|fehl[wk]|ontbre)[a-z_]*"
 _LINK = r"values?|data|code|flag|marker|indicator|are|is|as|by|to|with|the|set|written|given|shown|\w{3,}ed"
 _NUMBER = r"-?\d+(?:[.,]\d+)?(?:e[+-]?\d+)?(?![\w%/:-]|\.\d)"
 # "Missing values: 40" is a count, and "9 = missing" explains a flag. So a code must look like one.
@@ -56,7 +55,8 @@ def for_columns(na: Sequence[str], names: Container[str]) -> list[tuple[str, str
     ]
 
 
-def as_numbers(markers: Collection[str], mark: str | None = None) -> FloatArray:
+@lru_cache(64)
+def as_numbers(markers: tuple[str, ...], mark: str | None = None) -> FloatArray:
     """So that -999 covers -999.0 too. NaN for a word."""
     cells = parse(pa.array([word.strip() for word in markers], pa.large_string()))
     own, other = (cells.comma, cells.point) if mark == "," else (cells.point, cells.comma)
@@ -67,7 +67,7 @@ def blanked(series: Series, markers: Collection[str]) -> Series:
     """With NaN for these. In its own precision: 99.9 is 99.90000153 among numbers that were float32."""
     if not markers:
         return series
-    values, numbers = series.values, as_numbers(markers, series.mark)
+    values, numbers = series.values, as_numbers(tuple(markers), series.mark)
     with np.errstate(over="ignore"):
         single = numbers.astype(np.float32)
         if np.array_equal(values.astype(np.float32), values, equal_nan=True):
@@ -84,9 +84,9 @@ def blank_out(series: list[Series], na: Sequence[str], notes: Notes) -> list[Ser
         inside: list[str] = []
         outside: list[str] = []
         for one, left in (pair for pair in changed if blanked(pair[0], [word]) is not pair[0]):
-            marker, finite = as_numbers([word], one.mark)[0], left[np.isfinite(left)]
-            among = (finite < marker).any() and (finite > marker).any()
-            (inside if among else outside).append(one.full_name)
+            marker, finite = as_numbers((word,), one.mark)[0], left[np.isfinite(left)]
+            lies_among = (finite < marker).any() and (finite > marker).any()
+            (inside if lies_among else outside).append(one.full_name)
         if inside:
             notes.add(
                 "marker",

@@ -114,12 +114,10 @@ def point_out_oddities(name: str, values: FloatArray, notes: Notes) -> None:
     low, high = finite.min(), finite.max()
     rounded = low >= _EXACT and (high < 2.0**64 or high - low < 1e-6 * high)
     for found, doubt in (
-        (name == "index" and low >= 0 and len(set(finite)) == len(finite), "looks like pandas' row numbers"),
+        (name == "index" and low >= 0 and len(set(finite)) == len(finite), "looks like a pandas index"),
         ((low, high) == (0, 1), "holds only 0 and 1, like a flag"),
         (low >= 1900 and high <= 2100, "looks like a year"),
-        (rounded, "has whole numbers of 16 digits or more, like identifiers, and they are rounded"),
+        (rounded, "has whole numbers of 16 digits or more, which are rounded, and may be an identifier"),
     ):
         if found:
-            notes.add(
-                "role", f"Column {quote(name)} {doubt}. To leave it out, give {option('exclude', name)}."
-            )
+            notes.add("role", f"Column {quote(name)} {doubt}. If it is one, give {option('exclude', name)}.")

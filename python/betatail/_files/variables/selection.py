@@ -17,6 +17,7 @@ from betatail._files.times.calendar import DATE, TIME, Times, called
 from betatail._files.variables.flags import advice_on_letters, are_flagged_numbers
 from betatail._files.variables.roles import not_measurements, not_numbers
 
+_LONE_DATES = "date", "looks like dates or times"
 _LIKE_DATE = r"(.*\D)?(\d{1,4}[-/._:]\d\d?[-/._:]\d|\d\d?\W+\pL{3,}\W+[12]\d{3}|[12]\d{3,7} ?[-/] ?\d\d).*"
 
 
@@ -30,8 +31,8 @@ def select(table: Table, times: Times, options: ReadOptions, origin: Origin, not
         elif column in times.columns and (len(times.columns) > 1 or called(column, DATE)):
             origin.skip(column.name, "date", "dates or times")  # A lone column of numbers is only a guess.
         elif options.columns or column.name in options.exclude:
-            reason = not_numbers(column) or not_measurements(column)
-            origin.skip(column.name, *reason or ("not-selected", "not selected"))
+            other = _LONE_DATES if column in times.columns else ("not-selected", "not selected")
+            origin.skip(column.name, *(not_numbers(column) or not_measurements(column) or other))
         elif blank and (column.cells.kind == Kind.EMPTY).mean() > 0.5:
             origin.skip(column.name, "empty", "no name, and mostly empty")
         elif reason := not_numbers(column):
@@ -39,7 +40,7 @@ def select(table: Table, times: Times, options: ReadOptions, origin: Origin, not
             if doubt := _numbers_after_all(column, reason[0]):
                 notes.add("columns", f"Column {doubt}.")
         elif (reason := not_measurements(column)) or column in times.columns:
-            leave_out(column.name, reason or ("date", "looks like dates or times"), origin, notes)
+            leave_out(column.name, reason or _LONE_DATES, origin, notes)
         else:
             used.append(column)
         if column not in times.columns and column.name not in options.exclude:
