@@ -101,7 +101,7 @@ class Cells:
     def numbers(self) -> FloatArray:
         """The values under whichever decimal mark gives one: enough to tell what a column is."""
         for own, other in ((self.point, self.comma), (self.comma, self.point)):
-            if own is other or np.isnan(other).all():
+            if own is other or other.strides == (0,) or np.isnan(other).all():  # Or one NaN for all rows.
                 return own
         return np.where(np.isnan(self.point), self.comma, self.point)
 

@@ -69,6 +69,7 @@ def test_quarters_weeks_and_counts_from_an_epoch(frame_of):
         (DAYS, (DAYS - pd.Timestamp("1899-12-30")).days),
     ):
         assert_same(frame_of(DAILY.set_axis(cells).rename_axis("time")), DAILY.set_axis(dates))
+    assert_same(frame_of(DAILY.set_axis(cells).rename_axis("day")), DAILY)
 
 
 @pytest.mark.parametrize("between", [" ", "T", ", "])

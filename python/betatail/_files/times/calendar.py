@@ -112,7 +112,7 @@ def dates_in_numbers(column: Column, day_first: bool | None) -> Dates | None:
         dates = read_days([f"{n // 10**6}/{n // 10**4 % 100}/{n % 10**4}" for n in days], day_first)[rows]
         if np.ptp(values) > 500 and not np.isnat(dates).any():
             return dates
-    if named and digits == 5:
+    if digits == 5 and (named or called(column, f"{DAY.names}|{WEEK.names}|month")):
         return later(np.array("1899-12-30", "M8[us]"), 86400 * values)
     if named and digits in (9, 10, 12, 13):
         return later(np.array("1970-01-01", "M8[us]"), values / (1000 if digits > 10 else 1))

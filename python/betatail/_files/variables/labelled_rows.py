@@ -57,9 +57,10 @@ def _without(table: Table, rows: Indices) -> Table:
 
 def _ends_in_sums(table: Table) -> bool:
     sums = 0
-    for values in [c.cells.numbers() for c in table.columns[::-1] if c.cells.kind[-1] == Kind.NUMBER][:3]:
+    ending_in_numbers = [column.cells for column in table.columns if column.cells.kind[-1] == Kind.NUMBER]
+    for values in (cells.numbers() for cells in ending_in_numbers[-3:]):
         # Only a row that stands out from its neighbours is worth a pass over the whole column.
-        if not any((np.abs(others) >= abs(values[-1])).any() for others in (values[-6:-1], values[:-1])):
+        if not any((np.abs(others) >= abs(values[-1])).any() for others in (values[-1000:-1], values[:-1])):
             others = values[:-1][np.isfinite(values[:-1])]
             with np.errstate(all="ignore"):
                 sums += bool(np.count_nonzero(others) > 4 and abs(others.sum() / values[-1] - 1) < 1e-6)

@@ -33,14 +33,14 @@ _DECLARATIONS = (
 
 def declared(table: Table) -> list[str]:
     """As entries of the option `na`. A line that begins with a column's name speaks of that column only."""
-    texts = [column.cells.text for column in table.columns if Kind.NUMBER in column.cells.kind]
     entries = []
     for line in (line.lstrip("# ") for line in table.remarks if re.search(_CUE, line, re.IGNORECASE)):
         named = [c.name for c in table.columns if f" {c.name} " in re.sub("^|$|[:=]", " ", line)]
         scope = f"{named[0]}=" if len(named) == 1 and line.startswith(named[0]) else ""
         found = (match for form in _DECLARATIONS for match in re.finditer(form, line, re.IGNORECASE))
         for code in (code for match in found for code in match.groups() if code):
-            if code[-1].isdigit() or any(among(text, [code]).any() for text in texts):
+            numeric = (column.cells for column in table.columns if Kind.NUMBER in column.cells.kind)
+            if code[-1].isdigit() or any(among(cells.text, [code]).any() for cells in numeric):
                 entries.append(scope + code)
     return list(dict.fromkeys(entries))
 

@@ -43,7 +43,7 @@ def select(table: Table, times: Times, options: ReadOptions, origin: Origin, not
             leave_out(column.name, reason or _LONE_DATES, origin, notes)
         else:
             used.append(column)
-        if column not in times.columns and column.name not in options.exclude:
+        if column not in (*used[-1:], *times.columns) and column.name not in options.exclude:
             _point_out_lost_dates(column, times, notes)
     return used
 
