@@ -117,7 +117,7 @@ def _parse(
 
     def parse_piece(piece: memoryview, start: int, stop: int) -> pa.Table:
         table = arrow_csv.read_csv(pa.py_buffer(piece), *reading)
-        texts = table.drop_columns(plain)
+        texts = table.select([name for name in types if name not in numbers])
         if len(table) != stop - start or any("\n" in column[-1].as_py() for column in texts.columns):
             raise pa.ArrowInvalid("a cell holds a line break")
         for name, values in numbers.items():
