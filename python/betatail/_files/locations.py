@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,18 +15,14 @@ from betatail._files.formats.source import Source, naming
 from betatail._files.opening import open_file
 from betatail._files.options import ReadOptions
 from betatail._files.table import Column, Table, tidy_name
+from betatail._files.times.calendar import called
 from betatail._files.variables import markers
 from betatail._files.variables.decimal_mark import NumberReader, is_numeric
 from betatail._files.variables.selection import nearest
 
-_PLANE = (
-    r"(?:.*[ _.-])?(?:x|east|easting)(?:[ _.(\[-].*)?",
-    r"(?:.*[ _.-])?(?:y|north|northing)(?:[ _.(\[-].*)?",
-)
-_GLOBE = (
-    r"(?:.*[ _.-])?(?:lon|long|lng|longitude)(?:[ _.(\[-].*)?",
-    r"(?:.*[ _.-])?(?:lat|latitude)(?:[ _.(\[-].*)?",
-)
+_AXIS = r"(?:.*[ _.-])?(?:{})(?:[ _.(\[-].*)?"
+_PLANE = _AXIS.format("x|east|easting"), _AXIS.format("y|north|northing")
+_GLOBE = _AXIS.format("lon|long|lng|longitude"), _AXIS.format("lat|latitude")
 _EARTH_RADIUS = 6371.0088  # The mean, in km.
 
 
@@ -51,13 +46,11 @@ def read_locations(source: Source, data: Dataset, options: ReadOptions, notes: N
             names = _name_column(table, data)
             axes, degrees = _axes([c for c in table.columns if c is not names and not c.is_index])
             reader = NumberReader(table, None, origin.delimiter, fallback=options.decimal)
-            values = np.column_stack([reader.values(axis) for axis in axes])
-            values[np.isin(values, markers.as_numbers(options.na))] = np.nan
+            values = np.column_stack([reader.values(axis)[0] for axis in axes])
+            values[np.isin(values, markers.as_numbers(tuple(options.na)))] = np.nan
         except InputError as error:
             shared = listing(map(option, ("decimal", "encoding", "na")))
-            raise InputError(
-                f"{error}. (Of the options for reading, only these apply here: {shared}.)"
-            ) from None
+            raise InputError(f"{error}. (Of the reader's options, only these apply: {shared}.)") from None
         rows = _by_name(table, names, data) if names else _by_order(table, data)
         values = values[rows]
         valid = np.abs(values) <= ([360, 90] if degrees else 1e150)
@@ -83,24 +76,17 @@ def _name_column(table: Table, data: Dataset) -> Column | None:
     if not data.has_names:
         return None
     texts = [c for c in table.columns if not is_numeric(c.cells) and (c.cells.kind > Kind.NUMBER).any()]
-    others = [c for c in table.columns if is_numeric(c.cells) and not _called(c, *_PLANE, *_GLOBE)]
+    others = [c for c in table.columns if is_numeric(c.cells) and not called(c, "|".join(_PLANE + _GLOBE))]
     candidates = texts + (others if len(table.columns) > 2 else [])
     shared = [len(set(_labels(column)) & set(data.columns)) for column in candidates]
-    if any(shared):
-        return candidates[int(np.argmax(shared))]
-    return (
-        texts[0] if texts else None
-    )  # Names that match nothing are a mistake, not a licence to go by order.
-
-
-def _called(column: Column, *patterns: str) -> bool:
-    return any(re.fullmatch(pattern, column.name, re.IGNORECASE) for pattern in patterns)
+    # Names that match nothing are a mistake, not a licence to go by order.
+    return candidates[int(np.argmax(shared))] if any(shared) else next(iter(texts), None)
 
 
 def _axes(columns: list[Column]) -> tuple[list[Column], bool]:
     """The columns of coordinates, and whether they are longitude and latitude."""
     numeric = [column for column in columns if is_numeric(column.cells)]
-    globe, plane = ([[c for c in columns if _called(c, axis)] for axis in pair] for pair in (_GLOBE, _PLANE))
+    globe, plane = ([[c for c in columns if called(c, axis)] for axis in pair] for pair in (_GLOBE, _PLANE))
     for found in (globe, plane):
         if len(found[0]) == len(found[1]) == 1:
             return found[0] + found[1], found is globe
@@ -152,7 +138,5 @@ def _project(degrees: FloatArray, notes: Notes) -> FloatArray:
     plane = sites @ np.column_stack([east, np.cross(up, east)])
     angle = np.arctan2(np.hypot(*plane.T), sites @ up)
     if angle.max() > 0.35:  # Where angle / sin(angle) passes 1.02.
-        notes.add(
-            "projection", "The sites are so far apart that a flat map may stretch their distances by over 2%."
-        )
+        notes.add("projection", "The sites are far apart, so a flat map may stretch distances by over 2%.")
     return np.asarray(_EARTH_RADIUS * plane / np.sinc(angle / np.pi)[:, None])
