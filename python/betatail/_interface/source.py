@@ -40,6 +40,7 @@ class Source:
                 "names": table.names,
                 "unitless": unitless,
                 "dates": None if dates is None else dates.copy(),
+                "days_a_year": table.days_a_year,
                 "per_year": None if per_year is None else checks.real("per_year", per_year),
             }
         )

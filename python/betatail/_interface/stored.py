@@ -15,6 +15,9 @@ NO_LAG = {"within": None, "within_seconds": None}
 
 def compiled(source: Source, settings: dict[str, Any], workers: int) -> _core.JointTail:
     time = {"per_year": source.state["per_year"], "times": source.times()}
+    # A climate model's year was stretched to a true one, and its days with it.
+    for name in ("episode_gap_seconds", "within_seconds"):
+        time[name] = settings[name] and settings[name] * 365.25 / source.state["days_a_year"]
     return _core.JointTail(source.state["table"], settings | time, workers)
 
 
@@ -24,7 +27,9 @@ def from_version_1(state: dict[str, Any]) -> dict[str, Any]:
     They are kept only where the dates cannot have given them: those keep one step, and make another number.
     """
     old = state["_source"]
-    source = {key: old[key] for key in ("table", "names", "unitless", "dates", "per_year")}
+    source = {key: old[key] for key in ("table", "names", "unitless", "dates", "per_year")} | {
+        "days_a_year": 365.25
+    }
     settings = state["_settings"] | NO_LAG | {"episode_gap_seconds": None}
     if old["dates"] is not None:
         n = len(old["dates"])

@@ -49,6 +49,16 @@ def test_a_climate_models_calendar_gives_its_rows_a_year(calendar, days):
     assert joint.return_period(LEVELS).observed == bt.JointTail(FRAME).return_period(LEVELS).observed
 
 
+@pytest.mark.parametrize("calendar", ["360_day", "all_leap"])
+def test_a_duration_counts_a_climate_models_days(calendar):
+    times = xr.date_range("1700", periods=len(FRAME), calendar=calendar, use_cftime=True)
+    found, expected = (
+        bt.JointTail(data, episode_gap="30D", within="2D").return_period(LEVELS)
+        for data in (ARRAY.assign_coords(time=times), FRAME)
+    )
+    assert (found.episode_gap, found.observed) == (30, expected.observed)
+
+
 def test_labelled_levels_and_sides_go_by_name():
     expected = numbers(bt.JointTail(FRAME).probability([3.7, 4.3]))
     for levels in (LEVELS, pd.Series(LEVELS), xr.DataArray([4.3, 3.7], {"station": list(LEVELS)})):
