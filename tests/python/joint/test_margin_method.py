@@ -206,3 +206,11 @@ def test_a_quantile_prints_the_rows_beyond_it_beside_their_episodes():
         == found.observed[0]
     )
     assert "observed are episodes" in repr(found)
+
+
+def test_a_curve_of_either_reaches_a_cap_and_keeps_its_band():
+    frame = record(5)
+    curve = bt.JointTail(frame.assign(rain=frame["rain"].clip(upper=5))).return_curve([0, 1], 1, at_least=1)
+    low, high = curve.confidence_interval
+    assert curve.estimate[:, 0].max() == 5
+    assert np.all((low <= curve.estimate) & (curve.estimate <= high))

@@ -169,6 +169,7 @@ class EventAt {
 /// `first` and `second` are limits of `estimate` on one side, from two independent errors. This is the limit
 /// from both.
 inline double moved_by_both(double estimate, double first, double second, double side) {
+  if (std::isinf(estimate)) return first;
   return estimate + side * std::hypot(first - estimate, second - estimate);
 }
 

@@ -163,7 +163,8 @@ class ReturnCurve {
                                                   double side) const {
     const EpisodeRate& episodes = *solution.episodes;
     const double error = z_ * episodes.extension_error(solution.chance);
-    const double rarity = -std::log(std::min(solution.p[0], solution.p[1]));
+    const double rarity =
+        -std::max(least_log, std::log(std::min(solution.p[0], solution.p[1])));  // p is 0 at a cap.
     const auto shifted = [&](double shift) {
       Array<double> p = solution.p;
       for (double& own : p) own = std::pow(own, 1 - shift / rarity);
