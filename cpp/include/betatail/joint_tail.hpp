@@ -90,14 +90,14 @@ class JointTail {
   [[nodiscard]] Estimate probability(Stated stated, const Points& levels, const JointEvent& event = {},
                                      const Execution& execution = {}) const {
     const detail::Call call(execution);
-    return reviewed(detail::frequencies(model(event), stated, levels, false, z_), event.columns);
+    return frequencies(stated, levels, event, false);
   }
 
   /// The mean years between episodes of the event, which `observed` counts.
   [[nodiscard]] Estimate return_period(Stated stated, const Points& levels, const JointEvent& event = {},
                                        const Execution& execution = {}) const {
     const detail::Call call(execution);
-    return reviewed(detail::frequencies(model(event), stated, levels, true, z_), event.columns);
+    return frequencies(stated, levels, event, true);
   }
 
   /// Each variable's own level, row by row, for the periods or chances in `rarities`. No `columns` is all.
@@ -151,6 +151,23 @@ class JointTail {
 
  private:
   friend struct detail::JointAccess;
+
+  /// The variables are put in the table's order, so that the caller's changes no bit of the answer.
+  [[nodiscard]] Estimate frequencies(Stated stated, const Points& levels, JointEvent event,
+                                     bool period) const {
+    const std::vector<Index> asked = or_all(event.columns);
+    event.columns = asked;
+    std::sort(event.columns.begin(), event.columns.end());
+    const detail::EventModel in_order = model(event);
+    detail::check_levels(stated, levels, asked.size());
+    Points ordered(levels.rows(), levels.cols());
+    for (Index j = 0; j < levels.cols(); ++j) {
+      const Index column = asked[static_cast<std::size_t>(j)];
+      ordered.col(std::lower_bound(event.columns.begin(), event.columns.end(), column) -
+                  event.columns.begin()) = levels.col(j);
+    }
+    return reviewed(detail::frequencies(in_order, stated, ordered, period, z_), event.columns);
+  }
 
   /// Its doubts are led by those about the values of `columns` themselves, which may explain the others.
   [[nodiscard]] Estimate reviewed(const detail::Answers& answers, const std::vector<Index>& columns) const {

@@ -22,6 +22,7 @@ _UNWRITTEN = {
 }
 _UNWRITTEN_FLOAT = 9.969209968386869e36
 _PACKING = ("_FillValue", "missing_value", "scale_factor", "add_offset", "_Unsigned")
+_MOST_CODES = 3
 _MOST_TO_REREAD = 50_000_000  # Cells.
 
 
@@ -47,8 +48,9 @@ def values_of(name: Any, variable: Any, doubts: list[Doubt], *, from_file: bool)
     if number := np.count_nonzero(outside):
         as_stored = from_file or (stored is not None and _are_in_file(values[outside], name, packing))
         found = f"{number:,} of the values of {name_columns([name])} lie outside its valid range"
-        if as_stored is None:
-            remedy = "if they were computed from the stored ones, delete that attribute"
+        # Codes for faults are few. Many different values suggest a range that was saved after arithmetic.
+        if as_stored is None or (as_stored and len(np.unique(values[outside])) > _MOST_CODES):
+            remedy = "if they were computed from others, as in a change of units, delete that attribute"
             doubts.append(Doubt("range", f"{found}, and were taken as missing; {remedy}"))
         elif not as_stored:
             remedy = "if they are faults, mask them with .where"

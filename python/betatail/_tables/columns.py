@@ -38,6 +38,7 @@ class Table(NamedTuple):
     ]  # the columns that hold codes for their order: their numbers, if any
     times: Any = None  # a frame's index, or the layout or the labels of xarray's dimension of time
     days_a_year: float = 365.25  # in the calendar of its dates, as `dated_table` finds it
+    indicators: tuple[int, ...] = ()  # the columns of True and False, which no agency's file holds
 
 
 def rank_settings(ties: object, nan_policy: object, rng: Rng, *, pairwise: bool = False) -> dict[str, Any]:
@@ -94,8 +95,8 @@ def read_table(data: Any) -> Table:
 
 def check_roles(table: Table) -> Table:
     """Warn of identifiers and quality flags among the variables."""
-    for name, (values, missing, _) in zip(table.names or (), table.columns, strict=False):
-        if role := role_of(name, values, missing):
+    for j, (name, (values, missing, _)) in enumerate(zip(table.names or (), table.columns, strict=False)):
+        if j not in table.indicators and (role := role_of(name, values, missing)):
             what = "quality flags, and the flagged rows were kept" if role == "quality" else "identifiers"
             warn(
                 f"{name_columns([name])} seems to hold {what}; leave out what is no measurement", kind="role"
@@ -192,7 +193,8 @@ def _table(
         if raw.dtype.kind in "Of" and values.dtype.kind == "i":
             coded[j] = raw
         converted.append((values, None if missing is None else np.ascontiguousarray(missing), name))
-    return Table(converted, names, is_vector, coded)
+    indicators = tuple(j for j, (values, _) in enumerate(columns) if values.dtype.kind == "b")
+    return Table(converted, names, is_vector, coded, indicators=indicators)
 
 
 def _convert(values: NDArray[Any], missing: Mask, label: str) -> tuple[NDArray[Any], Mask]:

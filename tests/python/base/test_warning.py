@@ -61,5 +61,5 @@ def test_the_manual_lists_every_kind():
     kinds = {kind for source in sources for kind in KIND.findall(source.read_text("utf-8"))}
     manual = (ROOT / "docs" / "warnings.md").read_text("utf-8")
     heads = re.findall(r"^- (.*?): ", manual, re.MULTILINE)
-    # The other two are a kind of NumPy's sort, and an argument of the command line.
-    assert set(re.findall(r"\w+", " ".join(heads))) == kinds - {"stable", "files"}
+    # The others are kinds of NumPy's sort and isin, and an argument of the command line.
+    assert set(re.findall(r"\w+", " ".join(heads))) == kinds - {"stable", "table", "files"}

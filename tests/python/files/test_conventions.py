@@ -111,6 +111,7 @@ def test_one_station_with_bounds_and_a_period_in_seconds(every_way):
         {"valid_range": [0, 25.05], "scale_factor": 0.1},
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*outside its valid range, and were taken as missing")
 def test_stored_values_outside_the_valid_range_or_unwritten_are_missing(every_way, about):
     stored = np.rint(10 * VALUES[:, 0]).astype(np.int16)
     stored[:3] = 250, 251, -32767
@@ -231,3 +232,13 @@ def test_flag_variables(read):
     content = bytes(data.to_netcdf(engine="scipy"))
     assert read(content, measurements_only=True).columns == ["wind", "rain"]
     assert read(content, measurements_only=True, columns=["wind,state"]).columns == ["wind", "state"]
+
+
+def test_a_stale_range_that_was_saved_masks_values_with_a_warning(tmp_path):
+    wind = xr.DataArray(3.6 * VALUES[:, 0], {"time": DAYS}, name="wind", attrs={"valid_range": [0.0, 80.0]})
+    wind.to_netcdf(tmp_path / "wind.nc", engine="scipy")
+    lost = f"{np.sum(wind.values > 80)} of the values of column 'wind' .* were taken as missing"
+    with pytest.warns(bt.BetatailWarning, match=lost):
+        bt.read(tmp_path / "wind.nc")
+    with xr.open_dataset(tmp_path / "wind.nc") as data, pytest.warns(bt.BetatailWarning, match=lost):
+        bt.JointTail(data)

@@ -160,6 +160,11 @@ def test_decimal_years(frame_of, middle):
             assert_same(frame_of(content), DAILY.set_axis(dates))
 
 
+def test_a_month_after_a_point_is_no_fraction_of_a_year(frame_of):
+    content = DAILY.set_axis(MONTHS.strftime("%Y.%m")).rename_axis("date")
+    assert_same(frame_of(content), DAILY.set_axis(MONTHS))
+
+
 def test_sorted_measurements_are_no_years(frame_of):
     content = DAILY.assign(rain=np.sort(DAILY.rain) + 1900).to_csv(index=False)
     assert list(frame_of(content)) == ["rain", "wind"]

@@ -173,7 +173,7 @@ def test_several_policy_limits_get_the_warning_of_one(doubted):
     rng = np.random.default_rng(0)
     claims = 1e4 * rng.pareto(1.2, 3000)
     capped = bt.JointTail(np.minimum(claims, rng.choice([1e5, 2.5e5, 5e5, np.inf], 3000)))
-    with pytest.warns(bt.BetatailWarning, match="stop at (100000, )?250000.* as at policy limits"):
+    with pytest.warns(bt.BetatailWarning, match="stop at 100000, 250000.* as at policy limits"):
         capped.return_level(p=1e-3)
     assert doubted(capped.probability, [5e4])[1] == []
     for others in (claims, claims.round(-4), np.where(rng.random(3000) < 0.1, claims.round(-4), claims)):
@@ -208,9 +208,20 @@ def test_a_quantile_prints_the_rows_beyond_it_beside_their_episodes():
     assert "observed are episodes" in repr(found)
 
 
-def test_a_curve_of_either_reaches_a_cap_and_keeps_its_band():
-    frame = record(5)
-    curve = bt.JointTail(frame.assign(rain=frame["rain"].clip(upper=5))).return_curve([0, 1], 1, at_least=1)
+@pytest.mark.parametrize("at_least", [1, 2])
+@pytest.mark.parametrize("cap", [4, 5.5])
+def test_a_curve_keeps_its_period_and_its_band_beside_a_cap(cap, at_least):
+    frame = record(10)
+    joint = bt.JointTail(frame.assign(rain=frame["rain"].clip(upper=cap)))
+    curve = joint.return_curve([0, 1], 1, at_least=at_least)
     low, high = curve.confidence_interval
-    assert curve.estimate[:, 0].max() == 5
     assert np.all((low <= curve.estimate) & (curve.estimate <= high))
+    assert_allclose(joint.return_period(curve.estimate, at_least=at_least).estimate, 1, rtol=0.02)
+
+
+@pytest.mark.parametrize("at_least", [1, 2])
+def test_a_curve_that_two_piles_leave_no_room_for_says_so(at_least):
+    joint = bt.JointTail(bt.read(INPUTS / "dry_rivers.csv"), side="lower")
+    with pytest.warns(bt.BetatailWarning) as caught:
+        joint.return_curve([0, 1], 2, at_least=at_least)
+    assert any("times as often as was asked" in str(warning.message) for warning in caught)

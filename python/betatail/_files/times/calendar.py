@@ -137,6 +137,11 @@ def _decimal_years(column: Column, _: bool | None) -> Dates | None:
     values = column.cells.numbers()
     if not 1500 <= np.nanmin(values) < np.nanmax(values) <= (9999 if sure else _LAST_YEAR):
         return None
+    months = np.round(100 * (values % 1), 6)
+    if (
+        np.isin(months[~np.isnan(values)], np.arange(1, 13)).all() and np.nanmax(months) >= 10
+    ):  # As in 1980.12.
+        return from_calendar(values // 1, months)
     steps = np.diff(values[~np.isnan(values)])
     step = np.abs(steps)[np.abs(steps) <= 1.6 * np.median(np.abs(steps))].mean()
     even = 0 < step < 1.01 and np.mean(np.abs(np.abs(steps) - step) < 0.3 * step) > 0.8

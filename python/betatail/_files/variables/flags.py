@@ -12,7 +12,7 @@ from betatail._base.roles import kept_in_spite_of, role_of, sounds_like_flags
 from betatail._base.terms import option
 from betatail._files.cells import FLAGGED, Cells, Kind, matches, parse
 from betatail._files.dataset import Series
-from betatail._files.errors import Notes, listing
+from betatail._files.errors import Notes, listing, quote
 from betatail._files.table import Column, Table
 
 
@@ -25,11 +25,17 @@ def are_flagged_numbers(cells: Cells) -> bool:
     return bool(words and (same_ending or decimals or Kind.NUMBER in cells.kind))
 
 
-def without_letters(cells: Cells, flags: str) -> Cells:
+def without_letters(column: Column, flags: str, notes: Notes) -> Cells:
     """A cell with one of the letters in `flags` is missing, and any other keeps its number."""
+    cells = column.cells
     words, gaps = cells.kind == Kind.WORD, cells.kind == Kind.MISSING
     if (flags := re.sub("[, ]", "", flags)) != "keep":
-        gaps |= words & matches(cells.text, rf"[{flags}]|.*\d ?\pL{{0,2}}[{flags}]\pL{{0,2}}")
+        pattern = r"[{0}]|.*\d ?\pL{{0,2}}[{0}]\pL{{0,2}}".format
+        named, other_case = (words & matches(cells.text, pattern(x)) for x in (flags, flags.swapcase()))
+        gaps |= named
+        if other_case.any() and not named.any():
+            found = f"No number in column {quote(column.name)} has the letters {flags}"
+            notes.add("flagged", f"{found}, but some have {flags.swapcase()}, and were kept.")
     text = pc.if_else(words, pc.replace_substring_regex(cells.text, f"^{FLAGGED}$", r"\1"), cells.text)
     stored = np.where(cells.point == cells.comma, cells.point, np.nan)  # A workbook's need no mark.
     return parse(pc.if_else(gaps, "NA", text), stored=stored)

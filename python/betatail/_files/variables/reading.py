@@ -29,7 +29,7 @@ def read_series(
     for column in table.columns:
         column.cells = column.cells.missing([*own[column.name], *declared])
         if options.flags and (column.name in options.columns or are_flagged_numbers(column.cells)):
-            column.cells = without_letters(column.cells, options.flags)
+            column.cells = without_letters(column, options.flags, notes)
 
     reader, series = NumberReader(table, options.decimal, origin.delimiter), []
     for column in (columns := select(table, times, options, origin, notes)):

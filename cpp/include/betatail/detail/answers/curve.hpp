@@ -128,18 +128,26 @@ class ReturnCurve {
     return found;
   }
 
-  /// Rounded data allow only some levels. The variable that this moves further goes to such a level first,
-  /// and the other is solved for again. Points that then repeat or fall out of order are left out.
+  /// Rounded or capped data allow only some levels. The variable that this moves further goes to such a level
+  /// first, and the other is solved for again. Points that then repeat or fall out of order are left out.
   [[nodiscard]] Array<Solution> on_recorded_values(Array<Solution> solutions) const {
     parallel_each(solutions.size(), 1e7, [&](Index i) {
       Solution& at = solutions[i];
-      const auto attainable = [&](Index j) { return pair_->margin(j)->attainable(at.p[j]); };
-      const Index coarse = attainable(0) / at.p[0] < attainable(1) / at.p[1] ? 0 : 1;
-      if (attainable(coarse) == at.p[coarse] || attainable(coarse) == 0) return;
+      const auto attainable = [&](Index j) {
+        const auto margin = pair_->margin(j);
+        const double p = margin->attainable(at.p[j]);
+        // A cap is never passed, which leaves "either" to the other variable. "Both" has to stay short of it.
+        return p > 0 || !both() ? p : margin->chance(margin->sorted().values[margin->capped()]);
+      };
+      const auto moved = [&](Index j) {
+        return attainable(j) == at.p[j] ? 0 : std::abs(std::log(attainable(j) / at.p[j]));
+      };
+      const Index coarse = moved(0) > moved(1) ? 0 : 1;
+      if (moved(coarse) == 0) return;
       Array<double> p = at.p;
       p[coarse] = attainable(coarse);
-      if (p[coarse] < 0.995 * at.p[coarse]) at = solve(p, {coarse == 1, coarse == 0}, at.episodes);
-      for (Index j = 0; j < 2; ++j) at.p[j] = attainable(j) > 0 ? attainable(j) : at.p[j];
+      if (moved(coarse) > 0.005 && p[1 - coarse] > 0) at = solve(p, {coarse == 1, coarse == 0}, at.episodes);
+      for (Index j = 0; j < 2; ++j) at.p[j] = attainable(j);
       at.chance = pair_->chance(at.p, 0).estimate;
     });
     // Where one level alone is already too rare, no level of the other gives the rate. Others must then do.

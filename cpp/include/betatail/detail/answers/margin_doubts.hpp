@@ -45,18 +45,23 @@ inline void doubt_level_at_cap(Doubts& doubts, const EventModel& model, Index j,
   doubts.add(std::move(doubt), 1);
 }
 
-/// The values, short of the most extreme, that look like policy limits: they are four times as common as
-/// their neighbours, and plainly over a fifth of the values that get so far stop there. Rounding makes
-/// smaller heaps.
+/// The values, short of the most extreme, that look like policy limits: each is four times as common as its
+/// neighbours, and stops a tenth or more of the values that get so far. Those shares must add up to plainly
+/// over a fifth, since people who round make smaller heaps.
 inline Array<double> inner_limits(const SortedValues& sorted) {
   Array<double> found;
+  double stopped = 0;
+  double variance = 0;
   for (Index begin = sorted.count_from(sorted.values[0]), end = 0; 4 * begin < sorted.n(); begin = end) {
     end = sorted.count_from(sorted.values[begin]);
     const double pile = number(end - begin);
-    if (end == sorted.n() || pile < 5 || pile < 4 * sorted.mean_tie_from(end)) continue;
-    if (wilson_limit(pile / number(end), number(end), -1.65) > 0.2) found.push_back(sorted.values[begin]);
+    const double share = pile / number(end);
+    if (end == sorted.n() || pile < 5 || share < 0.1 || pile < 4 * sorted.mean_tie_from(end)) continue;
+    found.push_back(sorted.values[begin]);
+    stopped += share;
+    variance += share * (1 - share) / number(end);
   }
-  return found;
+  return stopped - 2 * std::sqrt(variance) > 0.2 ? found : Array<double>();
 }
 
 /// About several limits, such as those of a book of policies, for a level or its upper limit `high`.
@@ -74,8 +79,8 @@ inline void doubt_limits(Doubts& doubts, const EventModel& model, Index j, doubl
                {"rows", number(model.margin(j)->sorted().count_from(limits->back()) -
                                model.margin(j)->sorted().count_above(limits->back()))}},
               text("values that pile up: many of {columns} stop at ", listed,
-                   ", as at policy limits, so its tail is that of the capped values, and the uncapped one is "
-                   "heavier"),
+                   ", as at policy limits or where some are rounded more coarsely. If those are limits, the "
+                   "tail is that of the capped values, and the uncapped one is heavier"),
               "ask about a level short of the lowest limit, or about rows that share one limit"});
 }
 
@@ -100,7 +105,7 @@ inline void doubt_coarse_point(Doubts& doubts, const EventModel& pair, double mi
   doubts.add({"rounded",
               pair.columns(),
               {{"factor", std::exp(miss)}},
-              text("{columns} take only coarse values, so some points of the curve are passed ",
+              text("{columns} are so coarse or capped that some points of the curve are passed ",
                    digits(std::exp(miss), 2), " times as often as was asked"),
               "ask for the period of the point that you mean"},
              std::abs(miss));

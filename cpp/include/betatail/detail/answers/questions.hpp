@@ -25,12 +25,11 @@ inline EventAt event_at(const EventModel& model, Stated stated, const Points& le
   return {model, stated, std::move(row)};
 }
 
-/// The event's chances a row, or if `period` the years between its episodes.
+/// The event's chances a row, or if `period` the years between its episodes. `levels` have been checked.
 inline Answers frequencies(const EventModel& model, Stated stated, const Points& levels, bool period,
                            double z) {
   require(!period || model.event().conditions() == 0,
           "a conditional event has no return period; leave out given");
-  check_levels(stated, levels, model.columns().size());
   Array<EventAt> events;
   interruptible_for(levels.rows(), [&](Index i) { events.push_back(event_at(model, stated, levels, i)); });
   Answers answers{Array<Answer>(levels.rows()), {}};
