@@ -124,8 +124,9 @@ def test_letters_after_numbers(frame_of, form):
 
 def test_a_letter_in_the_wrong_case_is_pointed_out(frame_of):
     content = DAILY.to_csv(index=False).replace("\n", "\n3.5,4.5E\n", 1)
-    with pytest.warns(UserWarning, match="has the letters e, but some have E, and were kept"):
-        frame_of(content, flags="e")
+    assert (
+        "has the letters e, but some have E, and were kept" in frame_of(content, flags="e").attrs["flagged"]
+    )
 
 
 def test_letters_in_the_first_row_and_a_row_of_units(frame_of):

@@ -93,7 +93,7 @@ inline void doubt_volatility(Doubts& doubts, const EventModel& model, Index j) {
   if (!*swing) return;
   doubts.pool(
       "volatility", model.column(j),
-      "slow swings in volatility: {columns} has calm and wild spells, and a record holds too few of them to "
+      "slow swings in volatility: calm and wild spells come in {columns}, and a record holds too few to "
       "settle its extremes, so the answer is less sure than its interval says",
       "take it as an average over the spells in this record, or divide the values by their recent "
       "volatility");
