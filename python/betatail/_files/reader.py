@@ -12,7 +12,7 @@ from betatail._base.checks import FloatArray
 from betatail._base.values import doubts_of_file
 from betatail._base.warning import Doubt
 from betatail._files.dataset import NO_DATES, Dataset, Origin, Part, meanings
-from betatail._files.errors import InputError, Notes, listing
+from betatail._files.errors import InputError, Notes, count, listing
 from betatail._files.formats.source import Source, naming
 from betatail._files.opening import open_file
 from betatail._files.options import ReadOptions
@@ -92,6 +92,9 @@ def _with_doubts(part: Part, notes: Notes, *, changed: bool) -> Notes:
     """The notes, and the doubts about the dates and the values as the file has them."""
     if part.undated != NO_DATES:
         notes.add("undated", f"The rows have no dates: {part.undated}.")
+    elif part.dates is not None and (undated := np.flatnonzero(np.isnat(part.dates))).size:
+        rows = f"{count(len(undated), 'row')}, first in row {undated[0] + 1:,} of the data"
+        notes.add("undated", f"No date can be read in {rows}. The dates are used only if every row has one.")
     notes.say(doubts_of_file([one.values for one in part.series], [one.name for one in part.series]))
     for series in part.series:
         point_out_oddities(series.name, series.values, notes)

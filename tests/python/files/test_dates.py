@@ -190,3 +190,19 @@ def test_years_past_2200(frame_of, header, form):
 def test_dates_that_cannot_be_read_are_not_dropped_in_silence(frame_of, name, form):
     frame = frame_of(DAILY.set_axis(DAYS.strftime(form).str.replace("-31-0", "-31-2")).rename_axis(name))
     assert f"'{name}' looks like dates" in frame.attrs["undated"]
+
+
+@pytest.mark.parametrize(
+    ("header", "form", "impossible"),
+    [
+        ("date", "%Y-%m-%d", "2001-02-30"),
+        ("year,month,day", "%Y,%m,%d", "2001,2,30"),
+        ("year,doy", "%Y,%j", "2001,366"),
+    ],
+)
+def test_a_day_that_does_not_exist_is_pointed_out_and_is_no_other_day(frame_of, header, form, impossible):
+    days = pd.date_range("2001-01-01", periods=60)
+    cells = [*days[:59].strftime(form), impossible]
+    frame = frame_of(DAILY.set_axis(cells).rename_axis(header).to_csv().replace('"', ""))
+    assert list(frame.index) == [*days[:59], pd.NaT]
+    assert "in 1 row, first in row 60" in frame.attrs["undated"]

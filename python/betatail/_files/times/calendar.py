@@ -185,9 +185,11 @@ def _refined(first: Column, dates: Dates, columns: Sequence[Column]) -> tuple[li
     if _are_starts(dates, "Y") and (months := take(MONTH)) is not None:
         dates = (dates.astype("M8[M]") + months.astype("m8[M]")).astype("M8[us]")
     for start, unit in (("M", DAY), ("Y", DAY_OF_YEAR), ("Y", WEEK)):
-        if _are_starts(dates, start) and (unit is not DAY or not _are_starts(dates, "Y") or len(used) > 1):
-            steps = take(unit)
-            dates = dates if steps is None else later(dates, steps * unit.seconds)
+        lacks_month = unit is DAY and len(used) == 1 and _are_starts(dates, "Y")
+        if _are_starts(dates, start) and not lacks_month and (steps := take(unit)) is not None:
+            moved = later(dates, steps * unit.seconds)
+            # 30 February is no day of March.
+            dates = np.where(moved.astype(f"M8[{start}]") == dates, moved, np.datetime64("NaT", "us"))
     if _are_starts(dates, "D") and (clock := _clock(columns, used)):
         return [*used, clock[0]], later(dates, clock[1])
     for start, unit in (("D", HOUR), ("h", MINUTE), ("m", SECOND)):
