@@ -96,7 +96,20 @@ return_level <- function(joint, period = NULL, p = NULL) {
   how <- if (argument$name == "p") "with chance p a row" else "once in the period, in years"
   title <- c(paste("the level that each variable passes", how),
              describe_episodes(found$n / found$years, found$episode_gap))
-  new_estimate(joint, "return_level", title, labels, found)
+  levels <- new_estimate(joint, "return_level", title, labels, found)
+  if (argument$name == "p") levels <- with_rows(levels, joint, rep(asked$columns, nrow(asked$levels)))
+  levels
+}
+
+# A backtest counts the rows beyond a quantile, and not their episodes.
+with_rows <- function(levels, joint, columns) {
+  beyond <- function(j, level) {
+    if (!is.finite(level)) return(NA_real_)
+    suppressWarnings(ask(joint, "probability", "levels", j, levels = matrix(level)))$observed
+  }
+  levels$rows <- as.numeric(mapply(beyond, columns, levels$estimate))
+  attr(levels, "about")$title <- append(attr(levels, "about")$title, "rows are all those beyond the level", 2)
+  levels
 }
 
 return_curve <- function(joint, columns = 1:2, period = NULL, probability = NULL, at_least = NULL) {

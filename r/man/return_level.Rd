@@ -21,7 +21,7 @@ return_curve(joint, columns = 1:2, period = NULL, probability = NULL,
 \value{
   A data frame of class \code{\link{betatail_estimate}}, with a row for each \code{variable} at each period, or at
   each \code{point} of the curve. For a curve, \code{low} and \code{high} are the edges of a pointwise band.
-  \code{observed} counts episodes, and \code{n} rows.
+  \code{observed} counts episodes, and \code{n} rows. With \code{p}, \code{rows} counts all the rows beyond the level.
 }
 \examples{
 joint <- joint_tail(-diff(log(EuStockMarkets)), per_year = 260)
