@@ -41,6 +41,12 @@ def values_of(name: Any, variable: Any, doubts: list[Doubt], *, from_file: bool)
     gaps = np.zeros(values.shape, bool)
     if values.dtype.kind == "f" and values.itemsize >= 4:
         gaps = values == _UNWRITTEN_FLOAT
+    if stored is not None and stored.kind == "f":
+        # xarray misses a marker that is declared in more digits than the values have.
+        for marker in np.ravel(packing.get("missing_value", ())):
+            gaps |= (
+                values == _like_values(marker, stored, packing) if isinstance(marker, np.number) else False
+            )
     if stored is not None and stored.str[1:] in _UNWRITTEN and packing.get("_FillValue") is None:
         gaps |= values == _like_values(_UNWRITTEN[stored.str[1:]], stored, packing)
 

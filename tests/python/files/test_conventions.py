@@ -242,3 +242,19 @@ def test_a_stale_range_that_was_saved_masks_values_with_a_warning(tmp_path):
         bt.read(tmp_path / "wind.nc")
     with xr.open_dataset(tmp_path / "wind.nc") as data, pytest.warns(bt.BetatailWarning, match=lost):
         bt.JointTail(data)
+
+
+@pytest.mark.parametrize("marker", [np.float64(77.7), np.array([77.7, 88.8])])
+def test_a_marker_in_more_digits_than_the_values_is_missing(tmp_path, marker):
+    import netCDF4
+
+    values = np.where(np.arange(400) < 7, 77.7, VALUES[:, 0]).astype("f4")
+    path = tmp_path / "data.nc"
+    xr.Dataset(daily(values)).to_netcdf(path, encoding={"wind": {"_FillValue": None}})
+    with netCDF4.Dataset(path, "a") as file:
+        file["wind"].setncattr("missing_value", marker)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # xarray speaks of several markers.
+        opened = xr.load_dataset(path)
+    for found in (bt.read(path), bt.read(opened), seen_by_the_classes(opened)[0]):
+        assert_array_equal(np.flatnonzero(np.isnan(found)), np.arange(7))
