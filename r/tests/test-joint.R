@@ -63,7 +63,7 @@ refuses(joint_tail(data, within = as.difftime(2, units = "days")), "needs dates"
 same(joint_sf(joint, "wind", c(a = 3, b = NA)), c(a = joint_probability(joint, c(wind = 3))$estimate, b = NA))
 same(joint_isf(joint, 2, 0.001), return_level(joint, p = 0.001)$estimate[2])
 quantiles <- return_level(joint, p = c(0.05, 0.01))
-same(quantiles$rows, mapply(function(j, level) sum(data[[j]] > level), 1:3, quantiles$estimate))
+same(quantiles$rows, as.double(mapply(function(j, level) sum(data[[j]] > level), 1:3, quantiles$estimate)))
 refuses(joint_isf(joint, "wind", 2), "from 0 to 1")
 
 # It survives being saved, and a variable may be called anything.
