@@ -44,9 +44,8 @@ def values_of(name: Any, variable: Any, doubts: list[Doubt], *, from_file: bool)
     if stored is not None and stored.kind == "f":
         # xarray misses a marker that is declared in more digits than the values have.
         for marker in np.ravel(packing.get("missing_value", ())):
-            gaps |= (
-                values == _like_values(marker, stored, packing) if isinstance(marker, np.number) else False
-            )
+            if isinstance(marker, np.number):
+                gaps |= values == _like_values(marker, stored, packing)
     if stored is not None and stored.str[1:] in _UNWRITTEN and packing.get("_FillValue") is None:
         gaps |= values == _like_values(_UNWRITTEN[stored.str[1:]], stored, packing)
 

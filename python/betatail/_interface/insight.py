@@ -23,9 +23,8 @@ def pair_of(joint: JointTail, columns: Any, argument: str = "columns") -> list[i
 
 def chi_of_pair(joint: JointTail, pair: list[int], p: FloatArray) -> Estimate:
     """One entry of `JointTail.chi`, at the cost of one pair."""
-    if (
-        joint._settings["within"] or joint._settings["within_seconds"]
-    ):  # Chi allows no lag, but a condition does.
+    # Chi allows no lag, but a condition does.
+    if joint._settings["within"] or joint._settings["within_seconds"]:
         state = joint._state()
         joint = object.__new__(JointTail)
         joint._restore(state | {"_settings": state["_settings"] | stored.NO_LAG})

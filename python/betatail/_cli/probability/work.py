@@ -50,22 +50,16 @@ def run(arguments: Namespace, notes: Notes) -> None:
         )
         chance = joint.probability(**event, given=given or None)
         rows, per_year, step = rows_of(joint, arguments.at_least, given or None)
-        own = (
-            {}
-            if levels
-            else dict(
-                zip(
-                    names,
-                    own_levels(joint, arguments.marginal_period, arguments.at_least, given or None),
-                    strict=True,
-                )
-            )
-        )
+        at_cap = []
+        if not levels:
+            own = own_levels(joint, arguments.marginal_period, arguments.at_least, given or None)
+            levels = {name: level for name, (level, _) in zip(names, own, strict=True)}
+            at_cap = [name for name, (_, capped) in zip(names, own, strict=True) if capped]
         result = {
             "columns": names,
             "sides": side,
-            "levels": levels or {name: level for name, (level, _) in own.items()},
-            "at_cap": [name for name, (_, capped) in own.items() if capped],
+            "levels": levels,
+            "at_cap": at_cap,
             "marginal_period": arguments.marginal_period,
             "at_least": arguments.at_least or len(names) - len(set(given)),
             "given": list(dict.fromkeys(given)),

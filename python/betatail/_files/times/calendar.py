@@ -138,9 +138,8 @@ def _decimal_years(column: Column, _: bool | None) -> Dates | None:
     if not 1500 <= np.nanmin(values) < np.nanmax(values) <= (9999 if sure else _LAST_YEAR):
         return None
     months = np.round(100 * (values % 1), 6)
-    if (
-        np.isin(months[~np.isnan(values)], np.arange(1, 13)).all() and np.nanmax(months) >= 10
-    ):  # As in 1980.12.
+    # The digits after the point may be the month, as in 1980.12.
+    if np.isin(months[~np.isnan(values)], np.arange(1, 13)).all() and np.nanmax(months) >= 10:
         return from_calendar(values // 1, months)
     steps = np.diff(values[~np.isnan(values)])
     step = np.abs(steps)[np.abs(steps) <= 1.6 * np.median(np.abs(steps))].mean()
