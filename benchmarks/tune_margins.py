@@ -1,140 +1,58 @@
-"""Sets the tuned constants of the margins, and writes their header.
+"""Sets the tuned constants of the margins and of the record, and writes their headers.
 
 Usage: python benchmarks/tune_margins.py [--samples 400] [--write]
 
-It tries a grid of candidates on independent samples of the tuning margins, with the equations of
-docs/margins.md in NumPy. It keeps the one that misses the goals least, and among equals the most accurate.
+periods_study/prior.py chooses the prior of a tail. Then a copy of the library is built in which the constants
+are variables, and periods_study/rules.py tunes the others in it. It takes about ten minutes.
 """
 
 from __future__ import annotations
 
 import argparse
-import itertools
 import re
-from functools import cache
+import shutil
+import subprocess
+import sys
+import tempfile
+import warnings
 from pathlib import Path
-from typing import Any, NamedTuple
 
-import numpy as np
-import pandas as pd
-from numpy.typing import NDArray
-from periods_study.levels import MARGINS, OTHER_MARGINS, profile_limits
-from scipy import special
-
-Array = NDArray[np.float64]
-HEADER = Path(__file__).resolve().parents[1] / "cpp/include/betatail/detail/margins/constants.hpp"
-LAWS = MARGINS | OTHER_MARGINS
-SIZES = (3000, 20_000)
-FOR_WIDTHS = 60  # samples, since a limit costs far more than a test of whether it covers
-BENDS = np.r_[np.linspace(-12, -4.2, 27), np.linspace(-4, 5, 76) + 0.013, np.linspace(5.3, 11, 20)]
+ROOT = Path(__file__).resolve().parents[1]
+HEADERS = [f"cpp/include/betatail/detail/{step}/constants.hpp" for step in ("margins", "record")]
 
 
-class Constants(NamedTuple):
-    peaks_per_root: float
-    shape_centre: float
-    shape_spread: float
-
-
-CANDIDATES = [
-    Constants(*values) for values in itertools.product((4, 5, 6, 7), (0, 0.1, 0.2), (0.15, 0.25, 0.4))
-]
-# The most that each score may be. The last is the typical factor between the median estimate and the truth.
-GOALS = {"mean misses": 0.065, "worst misses": 0.11, "width": 1.0, "ten times too low": 0.05, "factor": 1.6}
-
-
-@cache
-def samples_of(law: str, n: int, samples: int) -> tuple[Array, Array]:
-    """The top values of each sample, and the widths of some samples' profile-likelihood intervals."""
-    rng = np.random.default_rng([1, list(LAWS).index(law), n])
-    values = -np.sort(-LAWS[law].rvs(size=(samples, n), random_state=rng), axis=1)
-    widths = [np.diff(profile_limits(row, np.array([1, 0.1]) / n), axis=0)[0] for row in values[:FOR_WIDTHS]]
-    return values[:, : n // 10 + 200].copy(), np.array(widths)
-
-
-@cache
-def likelihood_of(law: str, n: int, samples: int, k: int) -> tuple[Array, Array, Array]:
-    """The threshold, and for each sample and bend the ratio shape / scale and the sum S."""
-    top = samples_of(law, n, samples)[0]
-    excesses = top[:, :k] - top[:, [k]]
-    ratios = np.expm1(BENDS) / excesses[:, :1]
-    return (
-        top[:, [k]],
-        ratios,
-        np.stack([np.log1p(r[:, None] * excesses).sum(1) for r in ratios.T], 1) / ratios,
-    )
-
-
-def scores(law: str, n: int, samples: int, constants: Constants) -> dict[str, Any]:
-    k = round(constants.peaks_per_root * np.sqrt(n))
-    threshold, ratios, sums = likelihood_of(law, n, samples, k)
-    t = (ratios * sums / k - constants.shape_centre) / constants.shape_spread
-    logs = (
-        (1 - k) * np.log(sums) - ratios * sums + BENDS + np.log(np.gradient(BENDS)) - 2.5 * np.log1p(t**2 / 4)
-    )
-    weights = special.softmax(logs, axis=1)
-
-    def rarities(level: Array | float, rows: slice) -> Array:
-        """Within ten records, the exponential continuation of a tail with an end hardly matters."""
-        bent = ratios[rows] * np.maximum(level - threshold[rows], 1e-9)
-        return np.where(bent > -1, np.log1p(np.maximum(bent, -1 + 1e-15)) / ratios[rows] / sums[rows], 1e9)
-
-    def rarer(level: Array | float, p: float, rows: slice = slice(None)) -> Array:
-        """The posterior probability that the level's chance is below p."""
-        wanted = np.log(k / n / p)
-        variance = 1 / (k - 1) + 1 / k / wanted**2
-        root = np.cbrt(wanted / ((k - 1) * rarities(level, rows)))
-        return np.sum(weights[rows] * special.ndtr(3 * (1 - variance / 9 - root) / np.sqrt(variance)), axis=1)
-
-    def limit(p: float, probability: float) -> Array:
-        rows = slice(FOR_WIDTHS)
-        reach = samples_of(law, n, samples)[0][rows, :1] - threshold[rows]
-        low, high = np.full_like(reach, -2), np.full_like(reach, 5)
-        for _ in range(11):
-            middle = (low + high) / 2
-            short = rarer(threshold[rows] + reach * np.exp(middle), p, rows)[:, None] < probability
-            low, high = np.where(short, middle, low), np.where(short, high, middle)
-        return (reach * np.exp((low + high) / 2))[:, 0]
-
-    chances, level_of = np.array([1, 0.1]) / n, LAWS[law].isf
-    misses = [np.mean(np.abs(rarer(level_of(p), p) - 0.5) > 0.475) for p in chances]
-    widths = (
-        np.column_stack([limit(p, 0.975) - limit(p, 0.025) for p in chances]) / samples_of(law, n, samples)[1]
-    )
-    shares = np.sum(weights * (1 + rarities(level_of(0.3 / n), slice(None))) ** (1 - k), axis=1)
-    ratio = k * shares / 0.3
-    return {
-        "mean misses": np.mean(misses),
-        "worst misses": np.max(misses),
-        "width": np.mean(np.median(widths, axis=0)),
-        "ten times too low": np.mean(ratio < 0.1),
-        "factor": np.exp(np.abs(np.log(np.median(ratio)))),
-        "error": np.sqrt(np.mean(np.log(np.maximum(ratio, 0.01)) ** 2)),
-    }
-
-
-def summary(samples: int, constants: Constants) -> pd.Series:
-    cases = pd.DataFrame([scores(law, n, samples, constants) for law in LAWS for n in SIZES])
-    # The worst case of each score is noisy, so the mean of its three worst stands for it.
-    worst = cases.apply(lambda column: column.nlargest(3).mean())
-    found = cases.mean().where(~cases.columns.isin(["worst misses", "ten times too low"]), worst)
-    found["factor"] = cases["factor"].quantile(0.85)
-    found["shortfall"] = sum(max(0, found[name] / goal - 1) for name, goal in GOALS.items())
-    return found
+def install_tunable(folder: Path) -> None:
+    source = folder / "source"
+    shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "build", "r", "tests"))
+    variable = r'extern "C" { [[gnu::used, gnu::visibility("default")]] inline double \1 }'
+    for header in HEADERS:
+        text = re.sub(r"inline constexpr double (.*;)", variable, (source / header).read_text())
+        (source / header).write_text(text)
+    pip = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps"]
+    subprocess.run([*pip, "--target", folder, source], check=True)
+    sys.path.insert(0, str(folder))
+    # An editable install would come before the copy.
+    sys.meta_path[:] = [finder for finder in sys.meta_path if "editable" not in type(finder).__module__]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--samples", type=int, default=400)
-    parser.add_argument("--write", action="store_true", help="put the best candidate in the header")
+    parser.add_argument("--write", action="store_true", help="put the constants in their headers")
     arguments = parser.parse_args()
-    table = pd.DataFrame({constants: summary(arguments.samples, constants) for constants in CANDIDATES}).T
-    table = table.rename_axis(Constants._fields).sort_values(["shortfall", "error"])
-    print(table.head(12).round(3).to_string())
-    if arguments.write:
-        text = HEADER.read_text()
-        for name, value in zip(Constants._fields, table.index[0], strict=True):
+    with tempfile.TemporaryDirectory() as folder:
+        install_tunable(Path(folder))
+        from periods_study import prior, rules
+
+        warnings.simplefilter("ignore")
+        constants = prior.best(arguments.samples)
+        constants |= rules.best(arguments.samples // 2, constants)
+    print(*(f"{name} = {value:g}" for name, value in constants.items()), sep="\n")
+    for header in HEADERS if arguments.write else ():
+        text = (ROOT / header).read_text()
+        for name, value in constants.items():
             text = re.sub(rf"(double {name} = )[^;]*", rf"\g<1>{value:g}", text)
-        HEADER.write_text(text)
+        (ROOT / header).write_text(text)
 
 
 if __name__ == "__main__":

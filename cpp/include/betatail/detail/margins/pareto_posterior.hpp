@@ -31,12 +31,11 @@ struct ParetoPosterior {
   /// least.
   ParetoPosterior(const ParetoLikelihood& likelihood, double effective_size, bool flat_prior)
       : size(std::max(effective_size, 3.0)) {
-    constexpr double degrees = 4;  // so few that a very heavy tail overrules the prior
     // Equation 2 of docs/margins.md. The bend is the logarithm of the Jacobian from itself to shape / scale.
     const auto log_density = [&](const ParetoFit& fit) {
       const double t = flat_prior ? 0 : (fit.law.shape - shape_centre) / shape_spread;
       return fit.log_likelihood * size / likelihood.uncensored() + std::log(fit.law.scale) + fit.bend -
-             (degrees + 1) / 2 * std::log1p(t * t / degrees);
+             (shape_degrees + 1) / 2 * std::log1p(t * t / shape_degrees);
     };
     const ParetoFit mode = likelihood.highest(log_density);
     const double top = log_density(mode);

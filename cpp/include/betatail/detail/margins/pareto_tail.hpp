@@ -6,6 +6,7 @@
 
 #include <betatail/detail/margins/pareto_posterior.hpp>
 #include <betatail/detail/margins/peaks.hpp>
+#include <betatail/detail/special/normal.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -79,11 +80,10 @@ class ParetoTail {
   }
 
  private:
-  static constexpr double records_trusted = 10;
   static constexpr double tiny = std::numeric_limits<double>::min();
 
   /// -log P[excess > y] under one law. No record proves that a tail ends, so an `open` tail with a negative
-  /// shape is followed only to the level that ten such records would reach, and is exponential from there
+  /// shape is followed only to the level that a few such records would reach, and is exponential from there
   /// (equation 3).
   [[nodiscard]] double rarity_of(const Pareto& law, double y, bool open) const {
     if (y <= 0) return y / law.scale;
@@ -126,7 +126,7 @@ class ParetoTail {
           1e-6;
       const double x =
           6 / skew * (std::cbrt(1 + skew * (rarity - means[i]) / (2 * deviation)) - 1) + skew / 6;
-      const double tail = means[i] < 1e50 ? std::erfc(std::abs(x) / root_two) / 2 : 0;
+      const double tail = means[i] < 1e50 ? normal_tail(std::abs(x)) : 0;
       within += widened_.nodes[i].weight * (x < 0 ? tail : 1 - tail);
       beyond += widened_.nodes[i].weight * (x < 0 ? 1 - tail : tail);
     }
@@ -134,9 +134,7 @@ class ParetoTail {
   }
 
   /// Of a standard normal variate being below z.
-  static double log_odds(double z) { return std::log(std::erfc(-z / root_two) / std::erfc(z / root_two)); }
-
-  static constexpr double root_two = 1.4142135623730951;
+  static double log_odds(double z) { return std::log(normal_tail(-z) / normal_tail(z)); }
 
   double rate_;
   double rate_variance_;

@@ -28,7 +28,6 @@ inline double gain_from_split(const Excesses& all, double log_likelihood, Index 
 }
 
 inline bool follows_one_law(const Excesses& excesses) {
-  constexpr double implausible_gain = 10.6;  // one sample in 200
   const Array<double>& sizes = excesses.sizes;
   const double log_likelihood = excesses.likelihood().best().log_likelihood;
   const Index free = sizes.size() - excesses.censored;
@@ -46,9 +45,6 @@ inline bool follows_one_law(const Excesses& excesses) {
 /// peaks plainly follow more than one law. No more than `deepest` rows lie beyond the threshold, since
 /// episodes merge there. Nothing if the values are too few or too tied to show a tail.
 inline std::optional<Excesses> automatic_excesses(const Peaks& peaks, Index deepest) {
-  constexpr double fewest_to_move_to = 30;
-  constexpr double fewest_episodes = 75;  // With fewer, most of them would have to count as extreme.
-  constexpr double move = 0.6;
   const SortedValues& sorted = peaks.sorted();
   const Index capped = sorted.capped_count();
   if (4 * capped > sorted.n()) return std::nullopt;
@@ -63,7 +59,7 @@ inline std::optional<Excesses> automatic_excesses(const Peaks& peaks, Index deep
     order.resize(std::min(wet, sorted.n() / 2));
     episodes = episodes_by_depth(order, peaks.gap());
     independent = *std::max_element(episodes.begin(), episodes.end());
-    if (independent < fewest_episodes) return std::nullopt;
+    if (independent < fewest_for_peaks) return std::nullopt;
   }
   const auto with = [&](double wanted) {
     Index depth = capped + std::llround(wanted);
@@ -83,8 +79,8 @@ inline std::optional<Excesses> automatic_excesses(const Peaks& peaks, Index deep
   while (!excesses && wanted < number(wet + 1) / 2) excesses = with(wanted *= 1.3);
 
   while (excesses && !follows_one_law(*excesses)) {
-    wanted = move * std::min(wanted, number(excesses->sizes.size()));
-    std::optional<Excesses> higher = wanted >= fewest_to_move_to ? with(wanted) : std::nullopt;
+    wanted = share_kept * std::min(wanted, number(excesses->sizes.size()));
+    std::optional<Excesses> higher = wanted >= fewest_peaks_kept ? with(wanted) : std::nullopt;
     if (!higher) {
       excesses->misfit = true;
       break;

@@ -7,6 +7,7 @@
 // length of the record.
 #pragma once
 
+#include <betatail/detail/record/constants.hpp>
 #include <betatail/detail/record/timeline.hpp>
 #include <betatail/detail/record/variable.hpp>
 
@@ -15,10 +16,6 @@
 #include <optional>
 
 namespace betatail::detail {
-
-/// The share of the way from the background to certainty. At half of this, the run length varies far more
-/// between the parts of a record: benchmarks/return_periods.py prints that spread.
-inline constexpr double cluster_margin = 0.1;
 
 /// Enough extremes to show their clusters, and few enough to leave room between those.
 inline Index episode_depth(Index n) { return std::min(n / 10, std::max<Index>(100, n / 40)); }

@@ -33,13 +33,10 @@ inline PairFactor pair_factor(const Array<Row>& first, const Array<Row>& second,
 /// `year` is in steps of `timeline`.
 inline bool has_volatility_swings(const Variable& variable, const Timeline& timeline,
                                   std::optional<double> year) {
-  constexpr double share = 0.15;         // of the rows that count as high, and as low
-  constexpr double clear = 3;            // standard errors
-  constexpr double least_factor = 1.03;  // that matters, however long the record
   const Index n = variable.n();
   if (n < 200) return false;
   const auto ranked = variable.column().top(n);
-  const Index cut = rows_in_share(share, n);
+  const Index cut = rows_in_share(swing_share, n);
   const Key high = variable.keys()[ranked->rows[cut]];
   const Key low = variable.keys()[ranked->rows[n - 1 - cut]];
   Array<Row> highs;
@@ -57,15 +54,15 @@ inline bool has_volatility_swings(const Variable& variable, const Timeline& time
   const Index reach =
       std::max<Index>(20, std::llround(std::min(number(n) / 100, year.value_or(number(n)) / 8)));
   const PairFactor close = pair_factor(outer, outer, steps, 0, reach);
-  if (!close.exceeds(clear) || close.value < least_factor) return false;
+  if (!close.exceeds(swing_errors) || close.value < 1 + least_swing) return false;
   const PairFactor down = pair_factor(highs, lows, steps, 0, reach);
   const PairFactor up = pair_factor(lows, highs, steps, 0, reach);
   const PairFactor opposite{(down.value + up.value) / 2, std::hypot(down.error, up.error) / 2};
-  if (!opposite.exceeds(1) || opposite.value < least_factor) return false;
+  if (!opposite.exceeds(1) || opposite.value < 1 + least_swing) return false;
   if (!year || *year < 2 * number(reach) || 2 * *year > number(steps.back() - steps[0])) return true;
   const PairFactor later =
       pair_factor(outer, outer, steps, std::llround(*year) - reach, std::llround(*year) + reach);
-  return !later.exceeds(2) || close.value - later.value > std::max(clear * close.error, least_factor - 1);
+  return !later.exceeds(2) || close.value - later.value > std::max(swing_errors * close.error, least_swing);
 }
 
 }  // namespace betatail::detail
