@@ -29,6 +29,10 @@ def _number(value: float) -> str:
     return f"{value:.4f}" if value == 0 or 1e-3 <= abs(value) < 1e6 else f"{value:.2e}"
 
 
+def cell_text(cell: object) -> str:
+    return _number(cell) if isinstance(cell, float) else printable(cell)
+
+
 def percents(estimate: float, low: float, high: float) -> tuple[str, str, str]:
     """In whole numbers, except near 0 and 1. Only a lower limit is rounded to 0."""
 
@@ -43,7 +47,7 @@ def percents(estimate: float, low: float, high: float) -> tuple[str, str, str]:
 def format_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
     """Aligned columns: floats to the right, with four decimals, and anything else to the left."""
     numeric = [any(isinstance(row[j], float) for row in rows) for j in range(len(header))]
-    cells = [[_number(c) if isinstance(c, float) else printable(c) for c in row] for row in (header, *rows)]
+    cells = [list(map(cell_text, row)) for row in (header, *rows)]
     widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
 
     def pad(j: int, cell: str) -> str:

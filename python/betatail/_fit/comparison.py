@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import textwrap
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from betatail._base.checks import FloatArray
+from betatail._base.display import Displayed, Paragraph, Part, Tabular
 from betatail._base.frozen import Frozen, public
 from betatail._base.text import format_table, make_frame, printable
 from betatail._fit.result import FitResult
@@ -18,7 +18,7 @@ COLUMNS = ("model", "parameters", "score", "score_error", "excess", "excess_erro
 
 
 @public
-class Comparison(Frozen):
+class Comparison(Displayed, Frozen):
     """Models ranked on held-out rows, as `compare` returns them.
 
     A model's score is its mean square error, and its excess is that less the lowest score. The models share
@@ -57,7 +57,7 @@ class Comparison(Frozen):
             _fits={row[0]: fits[row[0]] for row in rows},
             _rows=tuple(rows),
             _best=min(near, key=lambda row: row[1])[0],
-            _title=f"Models of {subject}; scored on {len(scores)} held-out halves",
+            _title=f"These are models of {subject}.\nThey are scored on {len(scores)} held-out halves.",
         )
         return comparison
 
@@ -78,16 +78,20 @@ class Comparison(Frozen):
         labels = columns.pop("model")
         return make_frame(columns | {"best": [label == self._best for label in labels]}, {"model": labels})
 
-    def __repr__(self) -> str:
-        verdict = f"Best: {printable(self._best)}, the simplest within one standard error of the lowest score"
-        doubts = [textwrap.fill(f"Warning: {printable(doubt)}", 100) for doubt in self.best._doubts]
-        return "\n".join([self._title, ranking_table(self._rows), verdict, *doubts])
+    def _parts(self) -> list[Part]:
+        verdict = f"Best is {printable(self._best)}, the simplest within one standard error of the lowest."
+        doubts = [Paragraph(f"Warning: {doubt}") for doubt in self.best._doubts]
+        return [self._title, _ranking(self._rows), verdict, *doubts]
 
 
 def ranking_table(rows: Sequence[Sequence[Any]]) -> str:
     """From rows with the entries of `COLUMNS`."""
+    return format_table(*_ranking(rows))
+
+
+def _ranking(rows: Sequence[Sequence[Any]]) -> Tabular:
     cells = [(label, count, *(f"{value:.2e}" for value in rest)) for label, count, *rest in rows]
-    return format_table(("model", "parameters", "score", "standard error", "excess", "its error"), cells)
+    return Tabular(("model", "parameters", "score", "standard error", "excess", "its error"), cells)
 
 
 def _mean_and_spread(values: FloatArray) -> tuple[float, float]:

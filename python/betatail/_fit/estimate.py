@@ -69,8 +69,8 @@ def estimate(
         block_length=evidence.block_length,
         _test=None if test is None else tuple(test),
         _doubts=tuple(doubt.message for doubt in doubts),
-        _title=f"{type(fitted).__name__} fit to {describe(evidence)}, "
-        f"{weights if isinstance(weights, str) else 'given'} weights",
+        _title=f"This is the {type(fitted).__name__} fit to {describe(evidence)}, "
+        f"{weights if isinstance(weights, str) else 'given'} weights.",
         **_uncertainty(fitted.params, entries, family.with_curvature(solution.position, covariance), linear),
     )
     return result, doubts

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import copy
-import textwrap
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from betatail._base.checks import FloatArray
+from betatail._base.display import Displayed, Paragraph, Part, Tabular
 from betatail._base.frozen import Frozen, public
-from betatail._base.text import format_table, make_frame, printable
+from betatail._base.text import make_frame
 from betatail._models import Model
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ class GoodnessOfFit(NamedTuple):
 
 
 @public
-class FitResult(Frozen):
+class FitResult(Displayed, Frozen):
     """A fitted model and its uncertainty, as `fit` returns it.
 
     Attributes
@@ -90,16 +90,17 @@ class FitResult(Frozen):
         labels, estimates, errors = map(list, zip(*self._rows, strict=True))
         return make_frame({"estimate": estimates, "standard_error": errors}, {"parameter": labels})
 
-    def __repr__(self) -> str:
-        lines = [
+    def _parts(self) -> list[Part]:
+        lines: list[Part] = [
             self._title,
-            format_table(("parameter", "estimate", "standard error"), self._rows[:_MOST_ROWS]),
+            Tabular(("parameter", "estimate", "standard error"), self._rows[:_MOST_ROWS]),
         ]
         if len(self._rows) > _MOST_ROWS:
             lines.append(f"... and {len(self._rows) - _MOST_ROWS} more, in to_frame()")
         if self._test is None:
-            lines.append("Goodness of fit: no degrees of freedom left to test it")
+            lines.append("Goodness of fit: no degrees of freedom are left to test it.")
         else:
-            lines.append("Goodness of fit: chi-square {:.2f} on {} df, p = {:.3g}".format(*self._test))
-        lines += [textwrap.fill(f"Warning: {printable(doubt)}", 100) for doubt in self._doubts]
-        return "\n".join(lines)
+            lines.append(
+                "Goodness of fit: chi-square is {:.2f} on {} df, and p = {:.3g}.".format(*self._test)
+            )
+        return [*lines, *(Paragraph(f"Warning: {doubt}") for doubt in self._doubts)]

@@ -17,7 +17,8 @@ from betatail._estimator.empirical import Empirical, core_workers
 from betatail._estimator.vocabulary import named_points
 from betatail._result.bootstrap import Named, bootstrap, bootstrap_settings
 from betatail._result.bootstrap_result import BootstrapResult
-from betatail._tables.columns import check_roles, rank_settings, read_table
+from betatail._tables.columns import rank_settings
+from betatail._tables.dates import undated_table
 
 
 @public
@@ -57,7 +58,7 @@ class EmpiricalCopula(Empirical):
             **rank_settings(ties, nan_policy, rng),
         }
         threads = core_workers(workers)
-        table = check_roles(read_table(data))
+        table = undated_table(data)
         self._adopt(
             _core.Empirical.copula(table.columns, settings, threads),
             _columns=table.names or tuple(range(len(table.columns))),

@@ -7,17 +7,19 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from betatail._base import checks
 from betatail._base.checks import FloatArray
 from betatail._base.text import printable
 from betatail._interface.source import Source
+from betatail._tables.scenarios import scenario_labels
 
 # The core's words for the ways to state a level, and how a result says so.
 STATED = {
-    "values": "the levels are in the data's units",
-    "chances": "each level is given by its own chance",
-    "periods": "each level is given by its own period in years",
+    "values": "The levels are in the data's units.",
+    "chances": "Each level is given by its own chance.",
+    "periods": "Each level is given by its own period in years.",
 }
 
 
@@ -29,6 +31,7 @@ class Event:
     shape: tuple[int, ...]
     at_least: int | None
     given: list[int]
+    scenarios: tuple[tuple[Hashable, NDArray[Any]], ...] = ()  # the caller's labels of the questions
 
     def parts(self) -> tuple[list[int], int | None, list[int]]:
         """As the core takes them."""
@@ -38,8 +41,9 @@ class Event:
         """Whether one variable beyond its level makes the event."""
         return not self.given and (self.at_least or len(self.columns)) == 1
 
-    def labels(self) -> list[tuple[Hashable, FloatArray]]:
-        return [(self.names[j], self.levels[:, i].copy()) for i, j in enumerate(self.columns)]
+    def labels(self) -> list[tuple[Hashable, NDArray[Any]]]:
+        levels = [(self.names[j], self.levels[:, i].copy()) for i, j in enumerate(self.columns)]
+        return [*self.scenarios, *levels]
 
     def __str__(self) -> str:
         """Such as "at least 2 of a, b and c are beyond their levels, given that d is"."""
@@ -94,6 +98,7 @@ def read_event(
         levels.shape[:-1],
         None if at_least is None else min(checks.integer("at_least", at_least, minimum=1), 2**62),
         sorted(source.positions("given", given)),
+        scenario_labels(value, levels.shape[:-1]),
     )
 
 

@@ -19,7 +19,7 @@ from betatail._base.terms import either, option
 from betatail._base.values import remedies
 from betatail._base.warning import warn_of, worded
 from betatail._estimator.empirical import core_workers
-from betatail._interface import stored, titles
+from betatail._interface import sides, stored, titles
 from betatail._interface.events import STATED, Event, one_of, read_event, read_levels, read_pair
 from betatail._interface.margins import Margin, Margins
 from betatail._interface.source import Source
@@ -187,9 +187,9 @@ class JointTail(Frozen):
         level, first, second = np.unravel_index(entries, shape)
         names = np.fromiter(self._columns, dtype=object, count=self.d)
         labels = [("p", levels.ravel()[level])] * (levels.ndim > 0)
-        which = "p" if levels.ndim else f"{float(levels):g}"
+        which = "share p" if levels.ndim else f"{100 * float(levels):g}%"
         return make_estimate(
-            f"chi: the chance that one is beyond its level of chance {which} a row, given that the other is",
+            f"Chi is the chance that one is among its most extreme {which} of rows, given that the other is",
             values[:5],
             (*levels.shape, self.d, self.d),
             [*labels, ("first", names[first]), ("second", names[second])],
@@ -234,8 +234,9 @@ class JointTail(Frozen):
         """
         stated, event = read_levels(self._source, levels, p, marginal_period, at_least, given)
         found = self._compiled.probability(stated, event.levels, event.parts(), self._workers)
-        title = f"the chance a row that {event}{titles.of_within(self._settings, event)}; {STATED[stated]}"
-        title += f"\n{titles.of_sides(self._settings, event)}"
+        sides.warn_of_side(self, stated, event, found[0])
+        title = f"This is the chance, in any one row, that {event}{titles.of_within(self._settings, event)}."
+        title += f"\n{STATED[stated]} {titles.of_sides(self._settings, event)}"
         return self._estimate(title, found, event.shape, event.labels())
 
     def return_period(
@@ -262,10 +263,15 @@ class JointTail(Frozen):
         True
         """
         stated, event = read_levels(self._source, levels, p, marginal_period, at_least, None)
-        found = self._compiled.return_period(stated, event.levels, event.parts(), self._workers)
+        try:
+            found = self._compiled.return_period(stated, event.levels, event.parts(), self._workers)
+        except ValueError as error:
+            raise sides.explained(error, self, stated, event) from None
+        sides.warn_of_side(self, stated, event, found[0])
         lag = titles.of_within(self._settings, event)
-        title = f"the years between episodes in which {event}{lag}; {STATED[stated]}"
-        title += f"\n{titles.of_sides(self._settings, event)}; {self._of_episodes(found[0], event)}"
+        title = f"This is the mean time in years between episodes in which {event}{lag}."
+        title += f"\n{STATED[stated]} {titles.of_sides(self._settings, event)}"
+        title += f"\n{self._of_episodes(found[0], event)}"
         return self._estimate(title, found, event.shape, event.labels())
 
     def return_level(self, period: Any = None, *, p: Any = None) -> Estimate:
@@ -296,13 +302,13 @@ class JointTail(Frozen):
         self._source.require_units(asked.columns)
         found = self._compiled.return_level(stated, asked.levels, asked.columns, self._workers)
         names = np.fromiter((self._columns[j] for j in asked.columns), dtype=object)
-        labels = [(argument, asked.levels.flatten()), ("variable", np.tile(names, len(asked.levels)))]
-        how = "once in the period, in years" if stated == "periods" else "with chance p a row"
+        labels = [(name, np.repeat(values, len(names))) for name, values in asked.scenarios]
+        labels += [(argument, asked.levels.flatten()), ("variable", np.tile(names, len(asked.levels)))]
         episodes = self._of_episodes(found[0], replace(asked, columns=asked.columns[:1]))
-        title = f"the level that each variable passes {how}\n{episodes}"
+        title = f"{titles.of_return_level(self._settings, asked, stated)}\n{episodes}"
         rows = None
         if stated == "chances":  # A backtest counts the rows beyond a quantile, and not their episodes.
-            title += "; rows are all those beyond the level"
+            title += "\nRows counts all the rows beyond the level."
             rows = self._rows_beyond(found[0][0].reshape(-1, len(names)), asked.columns)
         return self._estimate(title, found, (*asked.shape, len(names)), labels, len(names), rows)
 
@@ -347,8 +353,8 @@ class JointTail(Frozen):
         names = np.fromiter((self._columns[j] for j in pair.columns), dtype=object)
         labels = [("point", np.repeat(np.arange(points), 2)), ("variable", np.tile(names, points))]
         how = f"once in {rarity:g} years" if stated == "periods" else f"with chance {rarity:g} a row"
-        title = f"the levels at which {pair} {how}{titles.of_within(self._settings, pair)}"
-        title += f"\n{titles.of_sides(self._settings, pair)}; {self._of_episodes(found[0], pair)}"
+        title = f"These are the levels at which {pair} {how}{titles.of_within(self._settings, pair)}"
+        title += f"\n{titles.of_sides(self._settings, pair)} {self._of_episodes(found[0], pair)}"
         return self._estimate(title, found, (points, 2), labels)
 
     def _rows_beyond(self, levels: checks.FloatArray, columns: list[int]) -> checks.FloatArray:
@@ -381,7 +387,7 @@ class JointTail(Frozen):
             more["years"] = None if np.isnan(years).all() else years if variables else float(years[0])
         if groups := titles.unrelated_groups(found[2], self._columns):
             more["_unrelated"] = groups
-            title += f"\n{titles.of_groups(groups)}"
+            title += f"\nThese groups are {titles.of_groups(groups)}"
         return make_estimate(title, values, shape, labels, self._settings["confidence_level"], **more)
 
     def _warn(self, doubts: list[_core.Doubt]) -> None:

@@ -9,15 +9,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from betatail._base import checks
+from betatail._base.display import Displayed, Part, Tabular
 from betatail._base.frozen import Frozen, public
-from betatail._base.text import format_table
 from betatail._tables.labels import position_of
 
 _FIELDS = ("threshold", "scale", "shape", "exceedances")
 
 
 @public
-class Margin(Frozen):
+class Margin(Displayed, Frozen):
     """One variable's law: the data's own up to `threshold`, and a generalised Pareto tail beyond.
 
     A share ``(1 + shape * y / scale) ** (-1 / shape)`` of the exceedances goes further than y beyond it.
@@ -73,6 +73,9 @@ class Margin(Frozen):
         found = self._joint._compiled.survival(self._position, np.ravel(values), inverse)
         return checks.shaped(found, values.shape)
 
+    def _parts(self) -> list[Part]:
+        return [Tabular(_FIELDS, [[getattr(self, name) for name in _FIELDS]])]
+
     def __repr__(self) -> str:
         return (
             f"<Margin: threshold {self.threshold:.6g} with {self.exceedances:,} exceedances, "
@@ -80,7 +83,7 @@ class Margin(Frozen):
         )
 
 
-class Margins(Mapping[Hashable, Margin]):
+class Margins(Displayed, Mapping[Hashable, Margin]):
     """Each is fitted when asked for, so that a variable without a tail does not stand in the others' way."""
 
     def __init__(self, owner: Any) -> None:
@@ -106,14 +109,14 @@ class Margins(Mapping[Hashable, Margin]):
     def __len__(self) -> int:
         return len(self._columns)
 
-    def __repr__(self) -> str:
+    def _parts(self) -> list[Part]:
         rows: list[tuple[object, ...]] = []
         for j, name in enumerate(self._columns):
             try:
                 rows.append((str(name), *self._fit(j)))
             except ValueError:
                 rows.append((str(name), "no tail", "", "", ""))
-        return format_table(("variable", *_FIELDS), rows)
+        return [Tabular(("variable", *_FIELDS), rows)]
 
     def _at(self, j: int) -> Margin:
         made = object.__new__(Margin)

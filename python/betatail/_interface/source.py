@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -38,6 +38,7 @@ class Source:
             {
                 "table": columns,
                 "names": table.names,
+                "is_vector": table.is_vector and not checks.is_instance(data, "xarray", "DataArray"),
                 "unitless": unitless,
                 "dates": None if dates is None else dates.copy(),
                 "days_a_year": table.days_a_year,
@@ -57,6 +58,8 @@ class Source:
 
     def named(self, argument: str, value: Any) -> dict[int, Any] | None:
         """The entries of `value` by the positions of their variables, rising; None if it names none."""
+        if self.state.get("is_vector") and self.names and not isinstance(value, Mapping):
+            return None  # Levels for a lone Series can mean no other variable, whatever their labels.
         # Where the data have no names, their columns go by 0, 1, ..., and a Series may pick among those.
         numbered = checks.is_instance(value, "pandas", "Series") and value.index.dtype.kind in "iu"
         entries = named_values(argument, value, self.columns if numbered else self.names, len(self.columns))

@@ -22,7 +22,8 @@ from betatail._result.bootstrap import Named, bootstrap, bootstrap_settings, ref
 from betatail._result.bootstrap_result import BootstrapResult
 from betatail._result.diagnostics import Diagnostics, diagnose
 from betatail._result.doubts import doubts, review
-from betatail._tables.columns import check_roles, rank_settings, read_table
+from betatail._tables.columns import rank_settings
+from betatail._tables.dates import undated_table
 from betatail._tables.labels import is_default, parse_sides, positions_of
 
 _STATISTICS = ("stdf", "tail_copula", "pickands", "extremal_coefficient", "chi")
@@ -36,6 +37,7 @@ class EmpiricalTail(Structure, Empirical, TailDependence):
     ----------
     data : array_like, data frame or xarray object, shape (n, d)
         A row for each observation, and a column for each of at least two variables. It is copied.
+        One column of dates is no variable, and puts the rows in order.
     k : float, optional
         How many observations of each variable count as extreme: any real in (0, n]. Without it, the
         library picks k and the correction. Under "extrapolate", thresholds run from about 3 k rows down
@@ -95,7 +97,7 @@ class EmpiricalTail(Structure, Empirical, TailDependence):
         }
         k = None if k is None else checks.real("k", k)
         threads = core_workers(workers)
-        table = check_roles(read_table(data))
+        table = undated_table(data)
         names = None if is_default(table.names or ()) else table.names
         settings["sides"] = parse_sides(side, names, len(table.columns))
         self._adopt(

@@ -17,8 +17,33 @@ from betatail._interface.events import Event
 def of_sides(settings: dict[str, Any], event: Event) -> str:
     lower = [event.names[j] for j in event.columns if settings["sides"][j] == "lower"]
     if len(lower) in (0, len(event.columns)):
-        return f"beyond is {'below' if lower else 'above'}"
-    return f"beyond is below for {name_columns(lower)}, and otherwise above"
+        return f"Beyond means {'below' if lower else 'above'}."
+    return f"Beyond means below for {name_columns(lower)}, and otherwise above."
+
+
+def of_return_level(settings: dict[str, Any], asked: Event, stated: str) -> str:
+    """A risk manager may mean a quantile by 0.99, so the title spells out how it was read."""
+    values = np.unique(asked.levels)
+    if stated == "periods":
+        span = (
+            f"{values[0]:,.12g} year{'s' * bool(values[0] != 1)}"
+            if len(values) == 1
+            else "the period, in years"
+        )
+        title = f"This is the level that each variable passes on average once in {span}."
+        suspect, reading = (
+            values[(values > 0.5) & (values < 1)],
+            "A period is a number of years, not a quantile.",
+        )
+    else:
+        chance = f"{100 * values[0]:.10g}%" if len(values) == 1 else "a share p"
+        title = f"This is the level that each variable passes in {chance} of the rows."
+        suspect, reading = values[values > 0.5], "The share p lies beyond the level, not short of it."
+    if len(suspect):
+        share = suspect[-1]
+        quantile = f"the level that {100 * share:.10g}% of the rows stay short of"
+        title += f"\n{reading} For {quantile}, give p={1 - share:.10g}."
+    return f"{title}\n{of_sides(settings, asked)}"
 
 
 def of_within(settings: dict[str, Any], event: Event) -> str:
@@ -49,15 +74,15 @@ def of_episodes(values: FloatArray, step: float | None) -> str:
     `step` is the table's in seconds, if the question's rows have another. Rows would then be ambiguous.
     """
     if not values.size:
-        return "observed are episodes"
+        return "Observed counts episodes."
     rows, years, gaps = values[4:]
     per_year = rows / years
-    year = f"a year is {per_year[0]:,.5g} rows; " if np.allclose(per_year, per_year[0]) else ""
+    year = f"A year is {per_year[0]:,.5g} rows. " if np.allclose(per_year, per_year[0]) else ""
     if not gaps.max():
-        return f"{year}observed are episodes, one a row"
+        return f"{year}Observed counts episodes, and each row with the event is one."
     ends = np.unique([gaps.min(), gaps.max()])
     spans = [duration_text(round(gap * step, 3)) if step else _rows(gap) for gap in ends]
-    return f"{year}observed are episodes, each ending after {' to '.join(spans)} without the event"
+    return f"{year}Observed counts episodes, which end after {' to '.join(spans)} without the event."
 
 
 def _rows(count: float) -> str:

@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 from betatail import _core
 from betatail._base import checks
 from betatail._base.checks import FloatArray
+from betatail._base.display import Displayed, Part, Tabular
 from betatail._base.frozen import Frozen, public
-from betatail._base.text import format_table, make_frame
+from betatail._base.text import make_frame
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,11 +29,17 @@ class Interval(NamedTuple):
     high: Any
 
 
+def single_value(values: FloatArray) -> float:
+    if values.size != 1:
+        raise TypeError(f"float() needs a single answer, and this holds {values.size:,}; use its estimate")
+    return float(values[0])
+
+
 @public
-class BootstrapResult(Frozen):
+class BootstrapResult(Displayed, Frozen):
     """An estimate with its uncertainty, as `bootstrap` returns it.
 
-    Values have the shape S of the statistic, and are floats if that is ().
+    Values have the shape S of the statistic, and are floats if that is (). ``float()`` gives a single one.
 
     Attributes
     ----------
@@ -112,15 +119,18 @@ class BootstrapResult(Frozen):
         frame.index.names = list(names)
         return frame
 
-    def __repr__(self) -> str:
+    def __float__(self) -> float:
+        return single_value(self._estimate[self._entries()])
+
+    def _parts(self) -> list[Part]:
         every = self._entries()
         entries, note = every, ""
         if len(every) > _MOST_ROWS and self._statistic == "chi":
             entries = self._strongest_partners()
-            note = f"\n{len(entries)} of {len(every)} pairs: variables with their strongest partners."
+            note = f"These are {len(entries)} of {len(every)} pairs: variables with their strongest partners."
         elif len(every) > _MOST_ROWS:
             entries = np.concatenate([every[:10], every[-10:]])
-            note = f"\nThe first and last 10 of {len(every)} values."
+            note = f"These are the first and last 10 of {len(every)} values."
         labels = self._labels(entries)
         if self._points is not None and len(labels) > 12:
             labels = [("point", entries.tolist())]
@@ -132,10 +142,10 @@ class BootstrapResult(Frozen):
             for values in (self._estimate, self._standard_error, self._low, self._high)
         ]
         header = [*(str(name) for name, _ in labels), "estimate", "std. error", "low", "high"]
-        table = format_table(header, list(zip(*texts, *numbers, strict=True)))
-        return (
-            f"{self._statistic}: {self._description}\n{table}{note}{' to_frame() has all.' if note else ''}"
-        )
+        table = Tabular(header, list(zip(*texts, *numbers, strict=True)))
+        subject, _, limits = self._description.partition("\n")
+        title = f"This estimates {self._statistic} ({subject}).\nLow and high are {limits}."
+        return [title, table, *[f"{note} to_frame() has all."] * bool(note)]
 
     def _entries(self) -> NDArray[np.intp]:
         if self._statistic != "chi":

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import textwrap
 from collections.abc import Hashable
 from typing import TYPE_CHECKING
 
@@ -11,8 +10,9 @@ import numpy as np
 from betatail import _core
 from betatail._base import checks
 from betatail._base.checks import FloatArray
+from betatail._base.display import Displayed, Paragraph, Part, Tabular
 from betatail._base.frozen import Frozen, public
-from betatail._base.text import format_table, make_frame
+from betatail._base.text import make_frame
 from betatail._base.warning import silenced
 from betatail._estimator.empirical import Empirical, compiled, threads_of
 from betatail._result.bootstrap_result import Interval
@@ -25,7 +25,7 @@ _MOST_ROWS = 15
 
 
 @public
-class Diagnostics(Frozen):
+class Diagnostics(Displayed, Frozen):
     """Checks on an estimate of tail dependence, as `EmpiricalTail.diagnostics` returns them.
 
     Attributes
@@ -90,17 +90,20 @@ class Diagnostics(Frozen):
             columns |= {f"first_{name}": values[first], f"second_{name}": values[second]}
         return make_frame(columns, {"first": names[first], "second": names[second]})
 
-    def __repr__(self) -> str:
-        level = f"{100 * self.confidence_level:g}% intervals"
-        notes = [textwrap.fill(f"Warning: {text}", 100, subsequent_indent="  ") for text in self.warnings]
-        return "\n\n".join(
-            [
-                f"diagnostics: {self._description}\n{level}; drift is chi at k less chi at k / 2",
-                self._pair_table(),
-                f"{self._variable_table()}\nautomatic block length: {self.block_length}",
-                "\n".join(notes) or "No warnings.",
-            ]
-        )
+    def _parts(self) -> list[Part]:
+        notes: list[Part] = [Paragraph(f"Warning: {text}", "  ") for text in self.warnings]
+        return [
+            f"These are the diagnostics ({self._description}).\n"
+            f"Low and high are {100 * self.confidence_level:g}% intervals. "
+            "Drift is chi at k less chi at k / 2.",
+            "",
+            *self._pair_table(),
+            "",
+            *self._variable_table(),
+            f"The automatic block length is {self.block_length}.",
+            "",
+            *(notes or ["No warnings."]),
+        ]
 
     def _of_pairs(self) -> dict[str, FloatArray]:
         low, high = self.chi_bar_interval
@@ -115,25 +118,25 @@ class Diagnostics(Frozen):
             "chi_bar_high": high,
         }
 
-    def _pair_table(self) -> str:
+    def _pair_table(self) -> list[Part]:
         first, second = np.triu_indices(len(self.columns), 1)
-        note = ""
+        note = []
         if len(first) > _MOST_ROWS:
-            note = f"\nThe {_MOST_ROWS} of {len(first)} pairs with the least eta. to_frame() has all."
+            note = [f"These {_MOST_ROWS} of {len(first)} pairs have the least eta. to_frame() has all."]
             shown = np.argsort(self.eta[first, second], kind="stable")[:_MOST_ROWS]
             first, second = first[shown], second[shown]
         names = [[str(self.columns[j]) for j in side] for side in (first, second)]
         numbers = [values[first, second].round(4).tolist() for values in self._of_pairs().values()]
         header = ["first", "second", "chi", "drift", "eta", "low", "high", "chi-bar", "low", "high"]
-        return format_table(header, list(zip(*names, *numbers, strict=True))) + note
+        return [Tabular(header, list(zip(*names, *numbers, strict=True))), *note]
 
-    def _variable_table(self) -> str:
-        shown, note = np.arange(len(self.columns)), ""
+    def _variable_table(self) -> list[Part]:
+        shown, note = np.arange(len(self.columns)), []
         if len(shown) > _MOST_ROWS:
-            note = f"\nThe {_MOST_ROWS} of {len(shown)} variables with the least extremal index."
+            note = [f"These {_MOST_ROWS} of {len(shown)} variables have the least extremal index."]
             shown = np.argsort(self.extremal_index, kind="stable")[:_MOST_ROWS]
         rows = [(str(self.columns[j]), self.extremal_index[j], self.tie_share[j]) for j in shown]
-        return format_table(["variable", "extremal index", "share of ties"], rows) + note
+        return [Tabular(["variable", "extremal index", "share of ties"], rows), *note]
 
 
 def diagnose(tail: Empirical, description: str, confidence_level: object) -> Diagnostics:

@@ -11,11 +11,12 @@ import numpy as np
 
 from betatail._base import checks
 from betatail._base.checks import is_instance
+from betatail._base.text import printable
 from betatail._cf.layouts import Layout
 from betatail._cf.times import DAYS_A_YEAR, Dates, dates_of, model_dates
 from betatail._tables.columns import Table, check_roles, read_table
 
-__all__ = ["Dates", "dated_table"]
+__all__ = ["Dates", "dated_table", "undated_table"]
 
 Dated: TypeAlias = tuple[Dates, str | None]  # with the name of a model's calendar
 
@@ -28,7 +29,7 @@ def dated_table(data: Any) -> tuple[Table, Dates | None]:
     # `betatail.read` gives a model's dates as true ones where it can, and then names their calendar.
     calendar = str(data.attrs.get("calendar")) if is_instance(data, "pandas", "DataFrame", "Series") else None
     data, found = _split(checks.loaded(data))
-    table = check_roles(read_table(data))
+    table = _with_own_name(check_roles(read_table(data)), data)
     if found is None and isinstance(table.times, Layout) and table.times.dates is not None:
         found = table.times.dates, table.times.calendar
     elif found is None and table.times is not None:
@@ -49,6 +50,29 @@ def dated_table(data: Any) -> tuple[Table, Dates | None]:
     elapsed = (dates - dates_of(np.array([new_year]), {})[0]).astype(np.float64) * (365.25 / days)
     start = np.datetime64(new_year.year - 1970, "Y")
     return table._replace(days_a_year=days), start + np.rint(elapsed).astype("m8[us]")
+
+
+def undated_table(data: Any) -> Table:
+    """For estimators that need no dates: a column of them only puts the rows in order."""
+    data, found = _split(checks.loaded(data))
+    table = check_roles(read_table(data))
+    # Without all the dates, the order given is the better guess.
+    if found is None or np.isnat(found[0]).any() or (found[0][1:] >= found[0][:-1]).all():
+        return table
+    order = np.argsort(found[0], kind="stable")
+    columns = [
+        (values[order], None if lost is None else lost[order], name) for values, lost, name in table.columns
+    ]
+    return table._replace(columns=columns)
+
+
+def _with_own_name(table: Table, data: Any) -> Table:
+    """A Series called 3 stays nameless, or its position 0 would no longer find it."""
+    is_series = is_instance(data, "pandas", "Series") or is_instance(data, "polars", "Series")
+    if not is_series or not isinstance(data.name, str | tuple) or not data.name:
+        return table
+    ((values, missing, _),) = table.columns
+    return table._replace(columns=[(values, missing, printable(data.name))], names=(data.name,))
 
 
 def _in_calendar(dates: Dates, calendar: str) -> Dated:

@@ -95,8 +95,8 @@ def test_columns_that_always_agree_stay_together_far_beyond_a_short_record():
 
 def test_a_printed_answer_says_which_way_is_beyond():
     joint = bt.JointTail(awkward("fading"), side=["upper", "lower", "upper"])
-    assert "beyond is below for column 1, and otherwise above" in str(joint.probability(p=0.01))
-    assert "beyond is above" in str(joint.probability(p={0: 0.01, 2: 0.01}))
+    assert "Beyond means below for column 1, and otherwise above" in str(joint.probability(p=0.01))
+    assert "Beyond means above" in str(joint.probability(p={0: 0.01, 2: 0.01}))
 
 
 def test_the_interval_widens_as_the_level_leaves_the_data_and_with_the_confidence():

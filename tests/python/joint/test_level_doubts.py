@@ -12,8 +12,9 @@ LEVELS = {"rain": 5, "surge": 5}
 
 def test_a_level_below_all_the_data_drops_out_of_the_event():
     joint = bt.JointTail(FRAME)
-    assert joint.probability([-99, -99]).estimate == 1
-    assert joint.probability([-99, 5], at_least=1).estimate == 1
+    with pytest.warns(bt.BetatailWarning, match="on most rows"):
+        assert joint.probability([-99, -99]).estimate == 1
+        assert joint.probability([-99, 5], at_least=1).estimate == 1
     for ask in (joint.probability, joint.return_period):
         assert ask([-99, 5]).estimate == pytest.approx(ask({"surge": 5}).estimate)
 

@@ -205,7 +205,7 @@ def test_a_quantile_prints_the_rows_beyond_it_beside_their_episodes():
         > int(printed["observed"])
         == found.observed[0]
     )
-    assert "observed are episodes" in repr(found)
+    assert "Observed counts episodes" in repr(found)
 
 
 @pytest.mark.parametrize("at_least", [1, 2])

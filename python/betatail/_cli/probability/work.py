@@ -145,7 +145,7 @@ def _in_time(joint: bt.JointTail, event: dict[str, Any], data: Dataset, *, condi
         try:
             period = joint.return_period(**event)
         except ValueError as error:  # no rows a year, or episodes that merge
-            reason = str(error).removesuffix("; ask for its probability")
+            reason = str(error).partition("; ask for its probability")[0].partition(". The event happens")[0]
             if joint.per_year is None and data.dates is None:
                 reason = f"{data.undated}; give the rows a year with --per-year"
         else:

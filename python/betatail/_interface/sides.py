@@ -1,0 +1,53 @@
+"""The hint that an event on most rows may have been meant for the other side."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from betatail._base.checks import FloatArray
+from betatail._base.terms import either, name_columns
+from betatail._base.text import sentence
+from betatail._base.warning import warn
+from betatail._interface.events import Event
+
+if TYPE_CHECKING:
+    from betatail._interface.joint import JointTail
+
+
+def warn_of_side(joint: JointTail, stated: str, event: Event, values: FloatArray) -> None:
+    """`values` are the core's answers about `event`."""
+    if hint := _hint(joint, stated, event, values):
+        warn(hint, kind="side")
+
+
+def explained(error: ValueError, joint: JointTail, stated: str, event: Event) -> ValueError:
+    """The refusal of a period, with the hint if that is the likely cause."""
+    try:
+        values = joint._compiled.probability(stated, event.levels, event.parts(), joint._workers)[0]
+    except ValueError:
+        return error
+    hint = _hint(joint, stated, event, values)
+    return type(error)(f"{error}. {sentence(hint)}") if hint else error
+
+
+def _hint(joint: JointTail, stated: str, event: Event, values: FloatArray) -> str:
+    # Levels that sweep from common to rare are meant so, and under a condition a high chance is no surprise.
+    if stated != "values" or event.given or not values.size or not (values[3] > values[4] / 2).all():
+        return ""
+    common: dict[str, list[int]] = {"upper": [], "lower": []}
+    for j, levels in zip(event.columns, event.levels.T, strict=True):
+        side, middle = joint._settings["sides"][j], np.nanmedian(joint._source.values(j))
+        if (levels < middle if side == "upper" else levels > middle).all():
+            common[side].append(j)
+    side = "upper" if common["upper"] else "lower"
+    if not common[side]:
+        return ""
+    beyond, other, sizes = ("above", "lower", "small") if side == "upper" else ("below", "upper", "large")
+    remedy = either(f'side="{other}"', "--below" if side == "upper" else "--above")
+    return (
+        f"the event happens on most rows, as beyond means {beyond} for "
+        f"{name_columns([event.names[j] for j in common[side]])}; "
+        f"if {sizes} values are the extreme ones, use {remedy}"
+    )
