@@ -24,6 +24,7 @@ void register_bootstrap(py::module_& module);
 void register_diagnostics(py::module_& module);
 void register_structure(py::module_& module);
 void register_joint(py::module_& module);
+void register_simulation(py::module_& module);
 
 /// `table` is a list of (values, missing or None, name), which must outlive the view.
 Data view_table(const py::list& table);

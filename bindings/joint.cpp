@@ -1,6 +1,5 @@
-// JointTail. An answer is seven rows (estimate, low, high, observed, n, years, gap), its doubts and its
-// groups.
-#include "bindings.hpp"
+// JointTail, and what its reports and plots need.
+#include "answers.hpp"
 
 namespace betatail::python {
 namespace {
@@ -25,30 +24,6 @@ JointTail make_joint(const py::list& table, const py::dict& settings, int worker
   }
   return run_released(workers,
                       [&](const Execution& execution) { return JointTail(data, options, execution); });
-}
-
-template <class Ask>
-std::tuple<Points, std::vector<Doubt>, std::vector<Index>> answer(int workers, const Ask& ask) {
-  Estimate found = run_released(workers, ask);
-  Points values(7, found.estimate.size());
-  values.row(0) = found.estimate;
-  values.row(1) = found.confidence_interval.low;
-  values.row(2) = found.confidence_interval.high;
-  values.row(3) = found.observed;
-  values.row(4) = found.n;
-  values.row(5) = found.years;
-  values.row(6) = found.episode_gap;
-  return {std::move(values), std::move(found.doubts), std::move(found.groups)};
-}
-
-Stated stated_by(const std::string& name) {
-  return name == "values" ? Stated::values : name == "periods" ? Stated::periods : Stated::chances;
-}
-
-using EventTuple = std::tuple<std::vector<Index>, std::optional<Index>, std::vector<Index>>;
-
-JointEvent event_of(const EventTuple& parts) {
-  return {std::get<0>(parts), std::get<1>(parts), std::get<2>(parts)};
 }
 
 /// The methods that take levels and an event.

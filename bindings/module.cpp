@@ -16,4 +16,5 @@ PYBIND11_MODULE(_core, module) {
   betatail::python::register_diagnostics(module);
   betatail::python::register_structure(module);
   betatail::python::register_joint(module);
+  betatail::python::register_simulation(module);
 }

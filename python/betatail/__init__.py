@@ -16,6 +16,7 @@ from betatail._fit import Comparison, FitResult, compare, fit
 from betatail._interface.copula import EmpiricalCopula
 from betatail._interface.joint import JointTail
 from betatail._interface.margins import Margin
+from betatail._interface.response import Response
 from betatail._interface.tail import EmpiricalTail
 from betatail._kernel.incomplete_beta import betainc, betaincc
 from betatail._kernel.smooth import beta_smooth
@@ -56,6 +57,7 @@ __all__ = [
     "Logistic",
     "Margin",
     "MaxLinear",
+    "Response",
     "beta_smooth",
     "betainc",
     "betaincc",

@@ -4,16 +4,20 @@
 
 #include <betatail/detail/base/hide_macros.hpp>
 
-#include <betatail/bootstrap_result.hpp>
 #include <betatail/data.hpp>
 #include <betatail/detail/answers/chi.hpp>
-#include <betatail/detail/answers/questions.hpp>
+#include <betatail/detail/answers/design_events.hpp>
+#include <betatail/detail/simulation/contour.hpp>
+#include <betatail/detail/simulation/event_set.hpp>
+#include <betatail/estimate.hpp>
 #include <betatail/execution.hpp>
 #include <betatail/joint_options.hpp>
+#include <betatail/response.hpp>
 #include <betatail/stated.hpp>
 
 #include <Eigen/Core>
 #include <algorithm>
+#include <cstdint>
 #include <memory>
 #include <numeric>
 #include <optional>
@@ -21,23 +25,6 @@
 #include <vector>
 
 namespace betatail {
-
-/// Every vector has one entry for each answer; chi is flattened row by row.
-struct Estimate {
-  Eigen::VectorXd estimate;
-  Interval confidence_interval;
-  /// How many rows show the event, and how many could have.
-  Eigen::VectorXd observed;
-  Eigen::VectorXd n;
-  std::vector<Doubt> doubts;
-  /// The exposure behind each answer in years, and its run length in the table's steps. Chi has neither, and
-  /// what is unknown is NaN.
-  Eigen::VectorXd years = {};
-  Eigen::VectorXd episode_gap = {};
-  /// For each of the table's variables, the first variable of its group. An event of three or more took
-  /// different groups to be unrelated. It is -1 for other variables, and for all if the count was the answer.
-  std::vector<Index> groups = {};
-};
 
 /// The generalised Pareto law of all a variable's exceedances, in its own units.
 struct MarginFit {
@@ -47,9 +34,11 @@ struct MarginFit {
   Index exceedances = 0;
 };
 
-namespace detail {
-struct JointAccess;
-}  // namespace detail
+/// Simulated episodes: each variable's most extreme value in each, and its year, from 0.
+struct EventSet {
+  Eigen::MatrixXd values;
+  std::vector<Index> year;
+};
 
 /// Immutable, cheap to copy, and safe to share among threads. A question is about the rows that are complete
 /// in the variables that it involves.
@@ -118,6 +107,70 @@ class JointTail {
     return reviewed(detail::return_curve(model(pair), stated, rarity, z_), pair.columns);
   }
 
+  /// The likeliest point x, y of that curve, or `n` points drawn by the density along it.
+  [[nodiscard]] Estimate design_events(double period, const JointEvent& pair = {},
+                                       std::optional<Index> n = {}, std::uint64_t seed = 0,
+                                       const Execution& execution = {}) const {
+    const detail::Call call(execution);
+    const detail::EventModel both = model(pair);
+    return reviewed(
+        detail::design_events(both, detail::return_curve(both, Stated::periods, period, z_), n, seed),
+        pair.columns);
+  }
+
+  /// Independent rows in the data's units. The same seed gives the same bits on any number of threads.
+  [[nodiscard]] Eigen::MatrixXd sample(Index n, std::uint64_t seed, const GivenLevels& given = {},
+                                       const Execution& execution = {}) const {
+    const detail::Call call(execution);
+    detail::refuse_within(*record_, "a sample");
+    const auto rows = detail::RowModel::of(*record_, or_all({}));
+    return detail::sample_rows(*rows, n, detail::given_in(*rows, given), seed);
+  }
+
+  /// Every episode of so many years in which some variable passes its one-year level, and perhaps commoner
+  /// ones.
+  [[nodiscard]] EventSet event_set(Index years, std::uint64_t seed, const Execution& execution = {}) const {
+    const detail::Call call(execution);
+    return event_set_from(0, years, seed);
+  }
+
+  /// `function` gets rows of the variables in `options.columns`, and gives a number for each. It is called a
+  /// few times, on the calling thread, and is kept for `design_event`.
+  [[nodiscard]] Response response(Response::Function function, const ResponseOptions& options = {},
+                                  const Execution& execution = {}) const {
+    const detail::Call call(execution);
+    ResponseOptions own = options;
+    own.columns = or_all(options.columns);
+    return {record_, std::move(function), own, z_};
+  }
+
+  /// The sum of those variables, times their weights.
+  [[nodiscard]] Response response(const std::vector<double>& weights, const ResponseOptions& options = {},
+                                  const Execution& execution = {}) const {
+    const std::size_t wanted = or_all(options.columns).size();
+    detail::require(weights.size() == wanted, "weights must have ", wanted,
+                    " entries, one for each variable, got ", weights.size());
+    const Eigen::VectorXd own = Eigen::Map<const Eigen::VectorXd>(weights.data(), static_cast<Index>(wanted));
+    detail::require_domain(own.allFinite(), "weights must be finite");
+    return response([own](const Eigen::MatrixXd& rows) { return detail::times(rows, own); }, options,
+                    execution);
+  }
+
+  /// For each period, the 181 points x0, y0, x1, y1, ... of a closed contour: the intersection of the
+  /// half-planes that are left once in that period. The lower limits are an inner contour, and the upper ones
+  /// an outer.
+  [[nodiscard]] Estimate contour(const std::vector<double>& periods, const std::vector<Index>& columns = {},
+                                 std::uint64_t seed = 0, const Execution& execution = {}) const {
+    const detail::Call call(execution);
+    const std::vector<Index> pair = or_all(columns);
+    detail::require(pair.size() == 2, "a contour takes two columns, got ", pair.size());
+    detail::refuse_within(*record_, "a contour");
+    detail::Array<double> years;
+    years.insert(years.end(), periods.begin(), periods.end());
+    const auto rows = detail::RowModel::of(*record_, pair);
+    return reviewed(detail::Contours(*rows, years, seed).answers(z_), pair);
+  }
+
   [[nodiscard]] MarginFit margin(Index column, const Execution& execution = {}) const {
     const detail::Call call(execution);
     const detail::EventModel variable = alone(column);
@@ -155,6 +208,11 @@ class JointTail {
  private:
   friend struct detail::JointAccess;
 
+  [[nodiscard]] EventSet event_set_from(Index first, Index years, std::uint64_t seed) const {
+    auto [values, year] = detail::EpisodeModel::of(*record_, or_all({}))->draw(first, years, seed);
+    return {std::move(values), {year.begin(), year.end()}};
+  }
+
   /// The variables are put in the table's order, so that the caller's changes no bit of the answer.
   [[nodiscard]] Estimate frequencies(Stated stated, const Points& levels, JointEvent event,
                                      bool period) const {
@@ -172,39 +230,8 @@ class JointTail {
     return reviewed(detail::frequencies(in_order, stated, ordered, period, z_), event.columns);
   }
 
-  /// Its doubts are led by those about the values of `columns` themselves, which may explain the others.
   [[nodiscard]] Estimate reviewed(const detail::Answers& answers, const std::vector<Index>& columns) const {
-    const std::vector<Index> used = or_all(columns);
-    const Eigen::VectorXd blank = Eigen::VectorXd::Zero(answers.values.size());
-    Estimate made{blank, {blank, blank}, blank, blank, detail::doubts_about(record_->value_doubts(), used),
-                  blank, blank};
-    for (Index i = 0; i < blank.size(); ++i) {
-      const auto& [range, observed] = answers.values[i];
-      made.estimate[i] = range.estimate;
-      made.confidence_interval.low[i] = range.low;
-      made.confidence_interval.high[i] = range.high;
-      made.observed[i] = observed.count;
-      made.n[i] = observed.possible;
-      made.years[i] = observed.years;
-      made.episode_gap[i] = observed.episode_gap;
-    }
-    made.groups.assign(static_cast<std::size_t>(d()), -1);
-    const auto column = [&](Index j) { return used[static_cast<std::size_t>(j)]; };
-    for (Index j = 0; j < answers.groups.size(); ++j)
-      made.groups[static_cast<std::size_t>(column(j))] = column(answers.groups[j]);
-    for (Doubt& doubt : made.doubts) {
-      for (Index& j : doubt.columns) j = column(j);
-    }
-    for (Doubt& doubt : answers.doubts.all()) {
-      const auto covers = [&](const Doubt& said) {
-        return said.kind == doubt.kind &&
-               std::find_first_of(said.columns.begin(), said.columns.end(), doubt.columns.begin(),
-                                  doubt.columns.end()) != said.columns.end();
-      };
-      if (std::none_of(made.doubts.begin(), made.doubts.end(), covers))
-        made.doubts.push_back(std::move(doubt));
-    }
-    return made;
+    return detail::reviewed(*record_, answers, or_all(columns));
   }
 
   [[nodiscard]] std::vector<Index> or_all(std::vector<Index> columns) const {
@@ -228,6 +255,12 @@ class JointTail {
 /// For the reports and plots of a host.
 struct detail::JointAccess {
   static EventModel model(const JointTail& joint, const JointEvent& event) { return joint.model(event); }
+  static const ResponseModel& model(const Response& response) { return *response.model_; }
+
+  /// A later part of an event set, for one that is written as it is drawn.
+  static EventSet event_set(const JointTail& joint, Index first, Index years, std::uint64_t seed) {
+    return joint.event_set_from(first, years, seed);
+  }
 };
 
 }  // namespace betatail

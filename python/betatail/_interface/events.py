@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -115,11 +115,31 @@ def one_of(**arguments: Any) -> tuple[str, Any, str]:
     return name, arguments[name], stated
 
 
+def _with_given_levels(source: Source, event: Event, further: list[int], given: Any, stated: str) -> Event:
+    """Adds the variables that only a mapping `given` names. The core refuses them if they have no level."""
+    if not isinstance(given, Mapping):
+        return event
+    if stated != "values":
+        raise TypeError(
+            "given has levels in the data's units, so the event needs levels too; or state all the "
+            "variables in p, and list the names of those that are given"
+        )
+    named = source.named("given", given) or {}
+    levels = {j: event.levels[:, i].reshape(event.shape) for i, j in enumerate(event.columns)}
+    levels |= {j: named[j] for j in further}
+    labels = source.columns if len(set(source.columns)) == len(source.columns) else range(len(source.columns))
+    by_name = {labels[j]: level for j, level in levels.items()}
+    whole = read_event(source, "given", by_name, event.at_least, given, one_for_all=False)
+    return replace(whole, scenarios=event.scenarios) if whole.shape == event.shape else whole
+
+
 def read_levels(
     source: Source, levels: Any, p: Any, marginal_period: Any, at_least: object, given: Any
 ) -> tuple[str, Event]:
     argument, value, stated = one_of(levels=levels, p=p, marginal_period=marginal_period)
     event = read_event(source, argument, value, at_least, given, one_for_all=stated != "values")
+    if further := sorted(set(event.given) - set(event.columns)):
+        event = _with_given_levels(source, event, further, given, stated)
     if stated == "values":
         source.require_units(event.columns)
     return stated, event

@@ -20,8 +20,10 @@ from betatail._base.values import remedies
 from betatail._base.warning import warn_of, worded
 from betatail._estimator.empirical import core_workers
 from betatail._interface import sides, stored, titles
-from betatail._interface.events import STATED, Event, one_of, read_event, read_levels, read_pair
+from betatail._interface.curves import Curves
+from betatail._interface.events import STATED, Event, one_of, read_event, read_levels
 from betatail._interface.margins import Margin, Margins
+from betatail._interface.simulated import Simulated
 from betatail._interface.source import Source
 from betatail._resampler.replicates import block_settings
 from betatail._result.estimate import Estimate, make_estimate
@@ -29,7 +31,7 @@ from betatail._tables.labels import parse_sides
 
 
 @public
-class JointTail(Frozen):
+class JointTail(Curves, Simulated, Frozen):
     """How likely several variables are to be beyond stated levels together.
 
     Inside the data the answers are counts. Further out they follow the way in which the dependence changes
@@ -59,7 +61,7 @@ class JointTail(Frozen):
         and None takes the rows to be independent.
     confidence_level : float
     rng : int or numpy.random.Generator, optional
-        It changes no answer, since none is simulated.
+        It seeds responses and contours. Without it the seed is 0, so that an answer repeats.
     workers : int, optional
         The number of threads: by default OpenMP's setting, and -1 for all cores. It changes no result.
 
@@ -96,8 +98,6 @@ class JointTail(Frozen):
         automatic = isinstance(episode_gap, str) and episode_gap == "auto"
         gap = (None, None) if automatic else rows_or_seconds("episode_gap", episode_gap)
         lag = (None, None) if within is None else rows_or_seconds("within", within)
-        if rng is not None:
-            checks.seed(rng)
         self._restore(
             {
                 "_source": source.state,
@@ -110,6 +110,7 @@ class JointTail(Frozen):
                     "thresholds": source.thresholds(thresholds),
                     "block_length": block_settings(block_length)["block_length"],
                     "confidence_level": checks.real("confidence_level", confidence_level),
+                    "seed": 0 if rng is None else checks.seed(rng),
                 },
                 "_workers": core_workers(workers),
             }
@@ -218,8 +219,9 @@ class JointTail(Frozen):
             own return period in years.
         at_least : int, optional
             How many of them have to be: by default all, and 1 for any.
-        given : list of names, optional
-            Those of them that are known to be beyond their levels. `at_least` then counts the others.
+        given : list of names, or a mapping, optional
+            Those of them that are known to be beyond their levels. `at_least` then counts the others. A
+            mapping may add variables that `levels` lacks, with their own levels in the data's units.
 
         Returns
         -------
@@ -311,51 +313,6 @@ class JointTail(Frozen):
             title += "\nRows counts all the rows beyond the level."
             rows = self._rows_beyond(found[0][0].reshape(-1, len(names)), asked.columns)
         return self._estimate(title, found, (*asked.shape, len(names)), labels, len(names), rows)
-
-    def return_curve(
-        self,
-        columns: Sequence[Hashable],
-        period: float | None = None,
-        *,
-        probability: float | None = None,
-        at_least: int | None = None,
-    ) -> Estimate:
-        """The pairs of levels whose joint event has one return period.
-
-        Parameters
-        ----------
-        columns : two names or positions
-        period, probability : float
-            In years, or else as a chance a row.
-        at_least : {2, 1}, optional
-            Both variables beyond their levels, which is the default, or either.
-
-        Returns
-        -------
-        Estimate
-            Of shape (points, 2), with up to 41 points, along which the first variable grows more extreme.
-            Its limits are the edges of a pointwise band, and `observed` counts episodes.
-
-        Examples
-        --------
-        >>> import betatail as bt
-        >>> joint = bt.JointTail(bt.Logistic(0.5).sample(10_000, rng=1), per_year=365)
-        >>> point = joint.return_curve([0, 1], 10).estimate[5]
-        >>> round(joint.return_period(point).estimate, 1)
-        10.0
-        """
-        argument, value, stated = one_of(period=period, probability=probability)
-        rarity = checks.real(argument, value)
-        pair = read_pair(self._source, columns, at_least)
-        self._source.require_units(pair.columns)
-        found = self._compiled.return_curve(stated, rarity, pair.parts(), self._workers)
-        points = found[0].shape[1] // 2
-        names = np.fromiter((self._columns[j] for j in pair.columns), dtype=object)
-        labels = [("point", np.repeat(np.arange(points), 2)), ("variable", np.tile(names, points))]
-        how = f"once in {rarity:g} years" if stated == "periods" else f"with chance {rarity:g} a row"
-        title = f"These are the levels at which {pair} {how}{titles.of_within(self._settings, pair)}"
-        title += f"\n{titles.of_sides(self._settings, pair)} {self._of_episodes(found[0], pair)}"
-        return self._estimate(title, found, (points, 2), labels)
 
     def _rows_beyond(self, levels: checks.FloatArray, columns: list[int]) -> checks.FloatArray:
         """`levels` has a column for each of `columns`. The counts are flat, as an answer's values are."""

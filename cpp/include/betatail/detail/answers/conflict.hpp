@@ -49,10 +49,10 @@ inline bool are_episodes_at_odds(const EventModel& model, const Observed& seen, 
   return is_at_odds({seen.count, seen.possible * finer}, low / finer, std::min(1.0, high / in_sight / finer));
 }
 
-inline void add_conflict(Doubts& doubts, const EventModel& model, const Observed& seen, const char* noun,
+inline void add_conflict(Doubts& doubts, const Columns& columns, const Observed& seen, const char* noun,
                          double low, double high, const std::string& claim) {
   doubts.add({"conflict",
-              model.columns(),
+              columns,
               {{"observed", seen.count},
                {"expected_low", low * seen.possible},
                {"expected_high", high * seen.possible}},
@@ -75,7 +75,7 @@ inline void doubt_chance_against_count(Doubts& doubts, const EventModel& model, 
                                        const Answer& answer) {
   const auto& [range, seen] = answer;
   if (are_rows_at_odds(model, event, seen, range.low, range.high))
-    add_conflict(doubts, model, seen, "row", range.low, range.high,
+    add_conflict(doubts, model.columns(), seen, "row", range.low, range.high,
                  interval_allows(seen, range.low, range.high));
 }
 
@@ -84,7 +84,7 @@ inline void doubt_period_against_count(Doubts& doubts, const EventModel& model, 
   const double low = 1 / (answer.range.high * per_year);
   const double high = 1 / (answer.range.low * per_year);
   if (are_episodes_at_odds(model, answer.observed, low, high))
-    add_conflict(doubts, model, answer.observed, "episode", low, high,
+    add_conflict(doubts, model.columns(), answer.observed, "episode", low, high,
                  interval_allows(answer.observed, low, high));
 }
 
@@ -105,7 +105,7 @@ inline void doubt_levels_against_count(Doubts& doubts, const EventModel& model, 
     if (of_episodes ? are_episodes_at_odds(model, seen, low, high) &&
                           (outer || model.observed_rows(event).count < 0.1 * seen.possible)
                     : are_rows_at_odds(model, event, seen, low, high)) {
-      add_conflict(doubts, model, seen, of_episodes ? "episode" : "row", rate, rate,
+      add_conflict(doubts, model.columns(), seen, of_episodes ? "episode" : "row", rate, rate,
                    text(outer ? " beyond even the outer" : " reaching even the inner",
                         " limit of a level, where the answer expects ", expected_count(rate, seen)));
     }

@@ -21,7 +21,7 @@ inline std::uint64_t hash(std::uint64_t seed, std::uint64_t index) {
 }
 
 /// Keeps apart the draws that one seed gives for different ends.
-enum class Purpose : std::uint8_t { replicate, sample, tie_break, selection };
+enum class Purpose : std::uint8_t { replicate, sample, tie_break, selection, simulation };
 
 inline std::uint64_t stream_seed(std::uint64_t seed, Purpose purpose, std::ptrdiff_t stream) {
   return hash(hash(seed, static_cast<std::uint64_t>(purpose)), static_cast<std::uint64_t>(stream));
@@ -160,5 +160,7 @@ class Ziggurat {
   std::array<double, 257> width_{};
   std::array<double, 257> height_{};
 };
+
+inline double normal_variate(Random& random) { return Ziggurat::instance().finish(random.bits(), random); }
 
 }  // namespace betatail::detail

@@ -34,4 +34,13 @@ inline constexpr double joint_error = 0.41;
 inline constexpr double share_spread = 0.4;
 inline constexpr double share_drift = 0.13;
 
+/// The simulator's, which benchmarks/tune_simulator.py sets. An end leads this many rows, times the root of
+/// n.
+inline constexpr double leads_per_root = 5;
+/// The prior deviations of the slopes of a residual's mean and log spread, against the leader's score.
+inline constexpr double drift_spread = 0.15;
+inline constexpr double widening_spread = 0.15;
+/// Residuals whose squared distance from normal ones is within this are taken to be normal.
+inline constexpr double normal_distance = 4;
+
 }  // namespace betatail::detail

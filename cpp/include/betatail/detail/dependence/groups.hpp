@@ -50,8 +50,7 @@ class PairsAtLevels {
       : sample_(&sample), d_(sample.d()), p_(event.p), errors_(errors) {
     require_memory(100 * number(d_) * number(d_), "an event of ", d_, " variables");
     pairs_.resize(d_ * d_);
-    // Part of the pairs' errors is noise that averages out, and part is the prior's, which they share.
-    errors *= std::sqrt(shared_error + (1 - shared_error) * 2 / number(d_ * (d_ - 1)));
+    errors *= common_share_of_errors(d_);
     parallel_each(d_ * d_, 2e4 + number(sample.n()), [&](Index entry) {
       const Index i = entry / d_;
       const Index j = entry % d_;

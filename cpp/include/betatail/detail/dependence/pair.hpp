@@ -110,6 +110,12 @@ class PairModel {
   double body_;
 };
 
+/// How many standard errors all the pairs of d variables err by together, for one in their joint answer. Part
+/// of their errors is noise that averages out, and part is the prior's, which they share.
+inline double common_share_of_errors(Index d) {
+  return std::sqrt(shared_error + (1 - shared_error) * 2 / number(d * (d - 1)));
+}
+
 /// The model's answer, held to the count. It is not fitted where the count is plenty.
 inline Bounded chance_of_both(const Sample& sample, const Array<double>& p, double errors) {
   Counted counted(sample, Event::all(p));

@@ -105,11 +105,31 @@ class Margin {
       if (has_high_pile()) return z > 0 ? std::max(found, sorted_.values[0]) : sorted_.values[0];
       return censored_ && z <= 0 ? std::min(found, sorted_.values[0]) : found;
     }
-    if (z != 0) {
-      const double spread = std::sqrt(chance * (1 - chance) / independent_rows(depth_of(chance)));
-      return level(std::clamp(chance - z * spread, std::min(chance, 1 / number(n())), 1.0));
+    return z != 0 ? level(chance_at_quantile(chance, z)) : sorted_.values[depth_of(chance)];
+  }
+
+  /// The chance below which levels come from the fitted tail.
+  [[nodiscard]] double fitted_share() const {
+    return tail_ && !has_high_pile() ? number(count_) / number(n()) : 0;
+  }
+
+  /// `level` before rounding and caps, and what those make of it.
+  [[nodiscard]] double unrounded_level(double chance) const {
+    return chance <= fitted_share() ? threshold_ + tail().excess(episodes_->rate(chance), 0) : level(chance);
+  }
+  [[nodiscard]] double recordable(double level) const {
+    return censored_ ? std::min(lattice_.ceil(level), sorted_.values[0]) : lattice_.ceil(level);
+  }
+
+  /// The level of this chance has a posterior. This is the estimated chance of its quantile at z standard
+  /// errors.
+  [[nodiscard]] double chance_at_quantile(double chance, double z) const {
+    if (chance < fitted_share() && is_fitted(chance)) {
+      const double rate = tail_->rate(tail_->quantile(episodes_->rate(chance), z), 0);
+      return rate > 0 ? std::min(1.0, episodes_->chance(rate)) : 0;
     }
-    return sorted_.values[depth_of(chance)];
+    const double spread = std::sqrt(chance * (1 - chance) / independent_rows(depth_of(chance)));
+    return std::clamp(chance - z * spread, std::min(chance, 1 / number(n())), 1.0);
   }
 
   /// The chance of `level(chance)`. It is less than `chance` where the data are rounded, tied or counted.

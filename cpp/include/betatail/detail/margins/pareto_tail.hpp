@@ -56,18 +56,19 @@ class ParetoTail {
   [[nodiscard]] double excess(double rate, double z) const {
     const double rarity = std::log(rate_) - std::log(rate);
     if (!std::isfinite(rarity)) return plain_ && z <= 0 ? law_.excess(rarity) : rarity;
-    // The search runs over asinh(excess / scale), which is linear near the threshold and logarithmic far out.
-    const auto solve = [&](const auto& miss) {
-      const double start = std::asinh(std::min(law_.excess(std::min(rarity, trusted_)) / law_.scale, 1e300));
-      const auto in_asinh = [&](double t) { return miss(law_.scale * std::sinh(t)); };
-      return law_.scale * std::sinh(rising_root(in_asinh, start, -3, 700, 1e-11));
-    };
-    const double estimate =
-        plain_ ? law_.excess(rarity) : solve([&](double y) { return -std::log(mean_share(y)) - rarity; });
+    const double estimate = plain_
+                                ? law_.excess(rarity)
+                                : solved(rarity, [&](double y) { return -std::log(mean_share(y)) - rarity; });
     if (z == 0) return estimate;
-    const double limit =
-        solve([&](double y) { return -log_odds_within(mean_rarities(y, z > 0), rarity) - log_odds(z); });
+    const double limit = quantile(rate, z);
     return z > 0 ? std::max(limit, estimate) : std::min(limit, estimate);
+  }
+
+  /// The posterior quantile at z standard errors, of the excess that has this rate.
+  [[nodiscard]] double quantile(double rate, double z) const {
+    const double rarity = std::log(rate_) - std::log(rate);
+    return solved(rarity,
+                  [&](double y) { return -log_odds_within(mean_rarities(y, z > 0), rarity) - log_odds(z); });
   }
 
   /// The posterior probability that the tail ends short of this excess.
@@ -81,6 +82,14 @@ class ParetoTail {
 
  private:
   static constexpr double tiny = std::numeric_limits<double>::min();
+
+  /// The search runs over asinh(excess / scale), which is linear near the threshold and logarithmic far out.
+  template <class Miss>
+  [[nodiscard]] double solved(double rarity, const Miss& miss) const {
+    const double start = std::asinh(std::min(law_.excess(std::min(rarity, trusted_)) / law_.scale, 1e300));
+    const auto in_asinh = [&](double t) { return miss(law_.scale * std::sinh(t)); };
+    return law_.scale * std::sinh(rising_root(in_asinh, start, -3, 700, 1e-11));
+  }
 
   /// -log P[excess > y] under one law. No record proves that a tail ends, so an `open` tail with a negative
   /// shape is followed only to the level that a few such records would reach, and is exponential from there

@@ -20,6 +20,13 @@ struct Table {
   std::optional<Index> block_length;
 };
 
+inline EpisodeRate episodes_of(const Variable& variable, const Timeline& timeline, const Lag& gap) {
+  if (gap.ticks == 0) return {};
+  Array<Row> order = variable.column().top(variable.n() / 2)->rows;
+  order.resize(variable.n() / 2);
+  return {order, timeline, gap};
+}
+
 /// It must not outlive its table.
 class Subrecord {
  public:
@@ -97,9 +104,7 @@ class Subrecord {
     return memo_.get({j, gap.ticks, gap.is_in_steps ? 1 : 0}, [&]() -> EpisodeRate {
       if (gap.ticks == 0) return {};
       if (unthinned_) return unthinned_->episodes({j}, Event::all(Array<double>(1, 1.0)), gap);
-      Array<Row> order = variable(j)->column().top(n() / 2)->rows;
-      order.resize(n() / 2);
-      return {order, timeline_, gap};
+      return episodes_of(*variable(j), timeline_, gap);
     });
   }
 
