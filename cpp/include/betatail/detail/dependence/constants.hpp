@@ -36,11 +36,11 @@ inline constexpr double share_drift = 0.13;
 
 /// The simulator's, which benchmarks/tune_simulator.py sets. An end leads this many rows, times the root of
 /// n.
-inline constexpr double leads_per_root = 5;
+inline constexpr double leads_per_root = 8;
 /// The prior deviations of the slopes of a residual's mean and log spread, against the leader's score.
-inline constexpr double drift_spread = 0.15;
-inline constexpr double widening_spread = 0.15;
-/// Residuals whose squared distance from normal ones is within this are taken to be normal.
-inline constexpr double normal_distance = 4;
+inline constexpr double drift_spread = 0.4;
+inline constexpr double widening_spread = 0.2;
+/// Residuals within this squared distance of a law, in their own variances, leave it as it is.
+inline constexpr double normal_distance = 6;
 
 }  // namespace betatail::detail

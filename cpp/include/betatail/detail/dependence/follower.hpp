@@ -6,7 +6,7 @@
 #pragma once
 
 #include <betatail/detail/dependence/pair.hpp>
-#include <betatail/detail/dependence/scores.hpp>
+#include <betatail/detail/dependence/residual_law.hpp>
 
 #include <algorithm>
 #include <array>
@@ -56,58 +56,6 @@ struct PairCurve {
   }
 };
 
-/// A residual's quantiles against normal scores: straight between the knots, and beyond them.
-class ResidualLaw {
- public:
-  ResidualLaw() {
-    for (Index i = 0; i < size; ++i) knots_[i] = score(i);
-  }
-
-  /// Equation 3. `scores` are those of the residuals' ranks.
-  ResidualLaw(const Array<double>& residuals, const Array<double>& scores, double dispersion)
-      : ResidualLaw() {
-    double distance = 1e-9;
-    for (Index i = 0; i < scores.size(); ++i) distance += std::pow(residuals[i] - scores[i], 2);
-    const double kept = 1 - normal_distance * dispersion / distance;
-    if (kept <= 0) return;
-    for (Index i = 0; i < size; ++i) {
-      double total = 0, x = 0, y = 0, xx = 0, xy = 0;  // NOLINT(*-isolate-declaration)
-      for (Index r = 0; r < scores.size(); ++r) {
-        const double gap = scores[r] - score(i);
-        const double weight = std::exp(-gap * gap / (spacing * spacing));
-        total += weight;
-        x += weight * gap;
-        y += weight * residuals[r];
-        xx += weight * gap * gap;
-        xy += weight * gap * residuals[r];
-      }
-      const double slope = (total * xy - x * y) / (total * xx - x * x);
-      knots_[i] += kept * ((y - slope * x) / total - score(i));
-      if (i > 0) knots_[i] = std::max(knots_[i], knots_[i - 1] + 0.01);
-    }
-  }
-
-  [[nodiscard]] double quantile(double t) const {
-    const double position = (t - score(0)) / spacing;
-    const auto i = static_cast<Index>(std::clamp(position, 0.0, size - 2.0));
-    return knots_[i] + (position - number(i)) * (knots_[i + 1] - knots_[i]);
-  }
-
-  /// The inverse.
-  [[nodiscard]] double score_of(double residual) const {
-    const Index i = std::upper_bound(knots_.begin() + 1, knots_.end() - 1, residual) - knots_.begin() - 1;
-    return score(i) + spacing * (residual - knots_[i]) / (knots_[i + 1] - knots_[i]);
-  }
-
- private:
-  static constexpr Index size = 9;
-  static constexpr double spacing = 0.65;
-
-  static double score(Index i) { return spacing * (number(i) - (size - 1) / 2.0); }
-
-  Array<double> knots_{size};
-};
-
 class Follower {
  public:
   Follower() = default;
@@ -115,7 +63,7 @@ class Follower {
   /// The rows beyond the leader's threshold have its scores `x`, and this variable's `y`, which are NaN in a
   /// gap. `y` is replaced by the normal scores of the residuals.
   Follower(const PairCurve& curve, const LeadGrid& grid, const Eigen::VectorXd& x, Eigen::VectorXd& y)
-      : grid_(grid), knots_(LeadGrid::size) {
+      : grid_(grid), knots_(LeadGrid::size), laws_(LeadGrid::size) {
     // Equation 1.
     for (Index i = 0; i < knots_.size(); ++i) {
       const auto latent = [&](double chi) { return normal_score(std::clamp(chi / 2, 1e-30, 0.5)); };
@@ -130,12 +78,16 @@ class Follower {
       y[r] = (y[r] - here.location) / here.scale;
       if (!std::isnan(y[r])) known.push_back(r);
     }
-    Array<double> residuals = remove_trend(x, y, known, curve.dispersion);
+    remove_trend(x, y, known, curve.dispersion);
+    for (Index i = 0; i < knots_.size(); ++i) {
+      Array<double> residuals;
+      for (const Index r : known) {
+        if (x[r] > grid.score(i) - grid.step() / 2) residuals.push_back(y[r]);
+      }
+      laws_[i] = (i > 0 ? laws_[i - 1] : ResidualLaw()).updated(std::move(residuals), curve.dispersion);
+      knots_[i].crossing = laws_[i].score_of((grid.score(i) - knots_[i].location) / knots_[i].scale);
+    }
     y = normal_scores(y, 0);
-    Array<double> scores;
-    for (const Index r : known) scores.push_back(y[r]);
-    if (known.size() >= fewest_residuals) law_ = ResidualLaw(residuals, scores, curve.dispersion);
-    for (Index i = 0; i < knots_.size(); ++i) knots_[i].crossing = unwarped(knots_[i], grid.score(i));
   }
 
   /// The score that goes with a standard normal t. The pair's dependence is so many `errors` stronger.
@@ -148,7 +100,9 @@ class Follower {
     }
     const auto [start, end] = here.bend();
     t += here.warp * std::clamp((t - start) / (end - start), 0.0, 1.0);
-    return here.location + here.scale * law_.quantile(t);
+    const double near = laws_[place.first].quantile(t);
+    return here.location +
+           here.scale * (near + std::min(place.second, 1.0) * (laws_[place.first + 1].quantile(t) - near));
   }
 
   /// Equation 4: bends both laws of a pair near the diagonal, until together they give the pair's chi.
@@ -168,7 +122,6 @@ class Follower {
   }
 
  private:
-  static constexpr Index fewest_residuals = 10;
   static constexpr double ramp = 1.5;  // the span of t over which a change near the diagonal sets in
   static constexpr double most_warp = 3;
   /// The weights of Gauss and Laguerre's rule with five nodes.
@@ -206,9 +159,9 @@ class Follower {
   }
 
   /// Equation 2: the residuals' mean and log spread may go on changing with the leader. Both slopes have a
-  /// normal prior about 0. Returns the known residuals, which are also left in `y`.
-  Array<double> remove_trend(const Eigen::VectorXd& x, Eigen::VectorXd& y, const Array<Index>& known,
-                             double dispersion) {
+  /// normal prior about 0.
+  void remove_trend(const Eigen::VectorXd& x, Eigen::VectorXd& y, const Array<Index>& known,
+                    double dispersion) {
     const auto mean = [&](const auto& term) {
       return block_sum(known.size(), [&](Index i) { return term(known[i]); }) /
              std::max(1.0, number(known.size()));
@@ -224,11 +177,8 @@ class Follower {
     const auto surprise = [&](Index r) { return ahead(x[r]) * (std::abs(y[r] - middle) / spread - 0.8); };
     const double widening =
         2.2 * size * mean(surprise) / (1.75 * information + 1 / (widening_spread * widening_spread));
-    Array<double> residuals;
-    for (const Index r : known) {
+    for (const Index r : known)
       y[r] = middle + (y[r] - middle - drift * ahead(x[r])) * std::exp(-widening * ahead(x[r]));
-      residuals.push_back(y[r]);
-    }
     for (Index i = 0; i < knots_.size(); ++i) {
       const double distance = ahead(grid_.score(i));
       const double stretch = std::exp(widening * distance);
@@ -236,11 +186,6 @@ class Follower {
       knots_[i].scale *= stretch;
       knots_[i].error = std::sqrt(1 / size + distance * distance / precision);
     }
-    return residuals;
-  }
-
-  [[nodiscard]] double unwarped(const Knot& here, double y) const {
-    return law_.score_of((y - here.location) / here.scale);
   }
 
   /// The leader's scores at the nodes of that rule, given that it is beyond x.
@@ -259,9 +204,11 @@ class Follower {
     for (Index node = 0; node < leads.size(); ++node) {
       Knot here = at(leads[node]);
       here.warp = warp;
+      const auto [knot, part] = grid_.place(leads[node]);
+      const ResidualLaw law = laws_[knot].mixed(laws_[knot + 1], std::min(part, 1.0));
       const auto above = [&](double y) {
         const auto [start, end] = here.bend();
-        const double t = unwarped(here, y);
+        const double t = law.score_of((y - here.location) / here.scale);
         return normal_tail(t - warp * std::clamp((t - start) / (end + warp - start), 0.0, 1.0));
       };
       const double overtaken = above(leads[node]);
@@ -273,7 +220,7 @@ class Follower {
 
   LeadGrid grid_{0};
   Array<Knot> knots_;
-  ResidualLaw law_;
+  Array<ResidualLaw> laws_;  // at the knots
 };
 
 }  // namespace betatail::detail

@@ -84,7 +84,6 @@ class ResponseQuestions {
 
   /// With both tails too heavy there is no mean at all, and the answer is NaN.
   void mean() {
-    rarest_ = 1 / number(response_->rows().rows().n());
     const double middle = law(0).level(0.5);
     const auto bound = [&](double side) {
       return limit_from(response_->over_replicates([&](Index b) {
