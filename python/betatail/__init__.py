@@ -32,6 +32,7 @@ from betatail._models import (
 from betatail._paths import get_cmake_dir, get_include
 from betatail._ranks.ranks import pseudo_observations, ranks
 from betatail._result.bootstrap_result import BootstrapResult, Interval
+from betatail._result.check import Check
 from betatail._result.diagnostics import Diagnostics
 from betatail._result.estimate import Estimate
 
@@ -42,6 +43,7 @@ __all__ = [
     "BetatailWarning",
     "BootstrapResult",
     "BrownResnick",
+    "Check",
     "Clayton",
     "Comparison",
     "Correction",

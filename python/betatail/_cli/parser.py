@@ -15,6 +15,7 @@ from betatail._cli.values import whole_number
 # and needs no extra, so that --help needs none. Its work.py has run(arguments, notes).
 COMMANDS = (
     "probability",
+    "check",
     "estimate",
     "fit",
 )

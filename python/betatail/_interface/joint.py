@@ -19,13 +19,14 @@ from betatail._base.terms import either, option
 from betatail._base.values import remedies
 from betatail._base.warning import warn_of, worded
 from betatail._estimator.empirical import core_workers
-from betatail._interface import sides, stored, titles
+from betatail._interface import held_out, sides, stored, titles
 from betatail._interface.curves import Curves
 from betatail._interface.events import STATED, Event, one_of, read_event, read_levels
 from betatail._interface.margins import Margin, Margins
 from betatail._interface.simulated import Simulated
 from betatail._interface.source import Source
 from betatail._resampler.replicates import block_settings
+from betatail._result.check import Check
 from betatail._result.estimate import Estimate, make_estimate
 from betatail._tables.labels import parse_sides
 
@@ -313,6 +314,35 @@ class JointTail(Curves, Simulated, Frozen):
             title += "\nRows counts all the rows beyond the level."
             rows = self._rows_beyond(found[0][0].reshape(-1, len(names)), asked.columns)
         return self._estimate(title, found, (*asked.shape, len(names)), labels, len(names), rows)
+
+    def check(
+        self, columns: Sequence[Hashable] | None = None, *, at_least: int | None = None, rng: Rng = None
+    ) -> Check:
+        """Whether return periods hold on this record: fit on some years, and count episodes in the others.
+
+        Two random halves of the years predict each other, and the earlier half predicts the later, which
+        alone shows a trend. A steady record fails by chance at most about one time in ten.
+
+        Parameters
+        ----------
+        columns : names or positions, optional
+            The variables of the event, by default all. Their levels are equally rare.
+        at_least : int, optional
+            How many of them have to be beyond their levels: by default all.
+        rng : int or numpy.random.Generator, optional
+            It draws the random halves. With none, the seed is 0.
+
+        Returns
+        -------
+        Check
+
+        Examples
+        --------
+        >>> import betatail as bt
+        >>> bt.JointTail(bt.Logistic(0.5).sample(10_000, rng=1), per_year=365).check().passed
+        True
+        """
+        return held_out.check(self, held_out.event_subject(self, columns, at_least), rng)
 
     def _rows_beyond(self, levels: checks.FloatArray, columns: list[int]) -> checks.FloatArray:
         """`levels` has a column for each of `columns`. The counts are flat, as an answer's values are."""

@@ -22,6 +22,7 @@ from betatail._interface.tail import EmpiricalTail
 from betatail._models import Model
 from betatail._tables.labels import by_name, positions_of
 from betatail.plot import _drawing, _panels
+from betatail.plot._check import check
 from betatail.plot._levels import chi_vs_level
 from betatail.plot._returns import return_curves, return_levels
 from betatail.plot._structure import tree, tree_heatmap
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 __all__ = [
+    "check",
     "chi_heatmap",
     "chi_vs_level",
     "coefficient_vs_distance",

@@ -43,6 +43,13 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help="variables known to be beyond their levels; --at-least counts the others",
     )
+    add_time_options(parser)
+    add = parser.add_argument
+    add("--level", type=values.level, default=0.95, metavar="P", help="the confidence level (default: 0.95)")
+    add("--plot", type=values.picture, metavar="OUT", help="write a picture to a .png, .svg or .pdf file")
+
+
+def add_time_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("time").add_argument
     add("--per-year", type=_positive, metavar="N", help="rows a year (default: from the dates)")
     add(
@@ -58,9 +65,6 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         metavar="TIME",
         help="the variables may pass their levels up to so many rows, or such a duration, apart",
     )
-    add = parser.add_argument
-    add("--level", type=values.level, default=0.95, metavar="P", help="the confidence level (default: 0.95)")
-    add("--plot", type=values.picture, metavar="OUT", help="write a picture to a .png, .svg or .pdf file")
 
 
 def settle(arguments: argparse.Namespace) -> str | None:
