@@ -60,6 +60,7 @@ class Clock:
         while len(wide := np.flatnonzero(rows - first + 1 >= length)):
             found[wide] = np.fmax(runs[first[wide]], runs[wide - length + 1])
             runs, length = np.fmax(runs[:-length], runs[length:]), 2 * length
+        found[np.isnan(values).all(axis=1)] = np.nan  # No window ends in a blank row.
         return found
 
     def firsts(self, rows: Rows, gap: int) -> NDArray[np.bool_]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from betatail._base.checks import FloatArray
 from betatail._interface import stored, titles
+from betatail._interface.episodes import Clock
 from betatail._interface.events import read_levels, read_pair
 from betatail._interface.joint import JointTail
 from betatail._result.estimate import Estimate
@@ -49,6 +50,11 @@ def observed_levels(joint: JointTail, j: int) -> tuple[FloatArray, FloatArray]:
     return peaks, length / np.arange(1, len(peaks) + 1)
 
 
+def own_gap(joint: JointTail, j: int) -> int:
+    """The run length of one variable's episodes, in the table's steps."""
+    return int(joint._compiled.return_level("chances", np.array([[0.01]]), [j], joint._workers)[0][6, 0])
+
+
 def levels_at(joint: JointTail, j: int, waits: FloatArray) -> FloatArray:
     """Rows of estimates, lower and upper limits, for waits in the units of `observed_levels`."""
     joint._source.require_units([j])
@@ -85,3 +91,31 @@ def independent_chance(
     """What `JointTail.probability` would be if the variables were independent."""
     stated, event = read_levels(joint._source, levels, None, marginal_period, at_least, given)
     return joint._compiled.if_independent(stated, event.levels, event.parts())
+
+
+def largest_episodes(
+    joint: JointTail, columns: list[int], at_least: int, gap: int, count: int, *, lagged: bool = False
+) -> tuple[FloatArray, list[str]]:
+    """The values and the date, or else the row, at the height of each of an event's largest episodes.
+
+    An episode is as large as the rarest equally rare levels at which it shows the event.
+    """
+    clock, signs = Clock(joint), np.array([1 if is_upper(joint, j) else -1 for j in columns])
+    values = np.column_stack([values_of(joint, j) for j in columns])[clock.order] * signs
+    values = clock.maxima(values) if lagged else values
+    rows = np.flatnonzero(np.isfinite(values).all(axis=1))
+    ranks = np.column_stack([np.searchsorted(np.sort(own), own) for own in values[rows].T])
+    order = rows[np.lexsort((-ranks.sum(axis=1), -np.sort(ranks, axis=1)[:, -at_least]))]
+    # A row tops an episode if its coming in, after all the larger ones, makes one episode more.
+    peaks: list[int] = []
+    episodes = 0
+    for depth in range(1, min(len(order), 1000 * count) + 1):
+        before, episodes = episodes, int(clock.firsts(np.sort(order[:depth]), gap).sum())
+        peaks += [int(order[depth - 1])] * (episodes > before)
+        if len(peaks) == count:
+            break
+    dates = clock.dates(np.array(peaks, dtype=np.intp))
+    texts = (
+        [f"row {row + 1:,}" for row in peaks] if dates is None else np.datetime_as_string(dates, "D").tolist()
+    )
+    return values[peaks] * signs, texts

@@ -20,7 +20,7 @@ from betatail._fit import FitResult
 from betatail._fit.arguments import in_order_of
 from betatail._interface.tail import EmpiricalTail
 from betatail._models import Model
-from betatail._tables.labels import by_name, positions_of
+from betatail._tables.labels import positions_of
 from betatail.plot import _drawing, _panels
 from betatail.plot._check import check
 from betatail.plot._levels import chi_vs_level
@@ -206,13 +206,9 @@ def coefficient_vs_distance(
     """
     _check(tail, ax)
     fitted = _model_for(tail, model)
-    sites = checks.real_array("locations", by_name("locations", locations, names_of(tail), tail.d, axis=0))
-    if sites.ndim not in (1, 2) or len(sites) != tail.d or not sites.size:
-        raise ValueError(f"locations must have a row for each of {tail.d} variables, got shape {sites.shape}")
-    if not np.abs(sites).max() < 1e150:
-        raise ValueError(f"locations must be finite and within 1e150, got {np.abs(sites).max()}")
+    sites = _drawing.sites_of(tail, locations)
     chi = tail.chi()
-    return _panels.against_distance(_drawing.axes(ax), sites.reshape(tail.d, -1), chi, fitted)
+    return _panels.against_distance(_drawing.axes(ax), sites, chi, fitted)
 
 
 def ranks(tail: EmpiricalTail, *, pair: Sequence[Hashable] | None = None, ax: Axes | None = None) -> Axes:

@@ -8,10 +8,13 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from betatail._base import checks
 from betatail._base.text import printable
 from betatail._estimator.empirical import compiled, names_of, part_of, view
 from betatail._interface.joint import JointTail
+from betatail._tables.labels import by_name
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,6 +30,14 @@ LIGHT_GREY = "#B4B4B4"
 
 BAND: dict[str, Any] = {"color": BLUE, "alpha": 0.2, "linewidth": 0}
 BOUND: dict[str, Any] = {"color": GREY, "linestyle": ":", "linewidth": 1}
+ASKED: dict[str, Any] = {
+    "marker": "*",
+    "linestyle": "",
+    "color": VERMILION,
+    "mec": "white",
+    "ms": 17,
+    "zorder": 5,
+}
 
 # Beyond this many markers, a vector file gets them as an image.
 MOST_VECTOR_MARKERS = 5000
@@ -81,6 +92,16 @@ def pair_view(tail: EmpiricalTail, first: int, second: int) -> EmpiricalTail:
         names = [f"variable {name}" for name in names]
     pair = part_of(tail, [first, second])[0]
     return view(pair, compiled(pair), columns=(names[first], names[second]))
+
+
+def sites_of(tail: EmpiricalTail, locations: Any) -> checks.FloatArray:
+    """A row for each variable, by a frame's index or else in order."""
+    sites = checks.real_array("locations", by_name("locations", locations, names_of(tail), tail.d, axis=0))
+    if sites.ndim not in (1, 2) or len(sites) != tail.d or not sites.size:
+        raise ValueError(f"locations must have a row for each of {tail.d} variables, got shape {sites.shape}")
+    if not np.abs(sites).max() < 1e150:
+        raise ValueError(f"locations must be finite and within 1e150, got {np.abs(sites).max()}")
+    return sites.reshape(tail.d, -1)
 
 
 def labels(columns: Sequence[object], limit: int = 48) -> list[str]:

@@ -1,15 +1,16 @@
-"""The one-page picture of an event: a pair's return curves, and each variable's return levels."""
+"""The one-page picture of an event: its return curves or its conditional chance, and the return levels."""
 
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING
 
 from betatail._base.warning import silenced
 from betatail._interface.joint import JointTail
 from betatail.plot import _drawing
-from betatail.plot._returns import return_curves, return_levels
+from betatail.plot._given import conditional_chance
+from betatail.plot._returns import curve_through, draw_levels
 from betatail.plot._summary import note_warnings
 
 if TYPE_CHECKING:
@@ -24,8 +25,15 @@ def event_figure(
     at_least: int | None,
     heading: Sequence[str],
     warnings: Sequence[str],
+    *,
+    chance: Sequence[float],
+    period: float | None,
+    given: Sequence[Hashable] = (),
 ) -> Figure:
-    """A page made without pyplot, so that it needs no display and leaves no state."""
+    """A page made without pyplot, so that it needs no display and leaves no state.
+
+    `chance`, with its two limits, and `period` are the event's own.
+    """
     _drawing.require_matplotlib()
     from matplotlib.figure import Figure
 
@@ -37,6 +45,9 @@ def event_figure(
     grid = [cells[i : i + across] for i in range(0, shown, across)]
     if joint.d == 2:
         panels = figure.subplot_mosaic([["curves", "0"], ["curves", "1"]], width_ratios=[1.5, 1])
+    elif given:
+        grid = [["curves", *[*names, "."][i : i + 2]] for i in range(0, shown, 2)]
+        panels = figure.subplot_mosaic(grid, width_ratios=[2, 1, 1])  # type: ignore[arg-type]
     else:
         panels = figure.subplot_mosaic(grid)  # type: ignore[arg-type]
     title = "\n".join(_drawing.shorten(line, int(11 * figure.get_figwidth())) for line in heading)
@@ -46,29 +57,25 @@ def event_figure(
     for name, ax in panels.items():
         try:
             with silenced():  # the report has given the warnings already
-                if name == "curves":
-                    return_curves(joint, at_least=at_least, ax=ax)
+                if name != "curves":
+                    draw_levels(ax, joint, int(name), levels[int(name)])
+                elif given:
+                    conditional_chance(ax, joint, levels, at_least, given, chance)
                 else:
-                    return_levels(joint, joint.columns[int(name)], ax=ax)
+                    curve_through(ax, joint, levels, at_least, period or chance[0], period is not None)
         except ValueError as error:  # such as a column with no tail, which need not cost the other panels
             text = textwrap.fill(_drawing.shorten(error, 300), 45)
             ax.text(0.5, 0.5, text, ha="center", va="center", fontsize=9, **_drawing.verbatim(text))
             ax.set_axis_off()
             continue
-        if name == "curves":
-            ax.plot(*levels, "*", color="black", markersize=13, label="the levels asked about")
-            ax.set_xlim(_holding(ax.get_xlim(), levels[0]))
-            which = "either variable is" if at_least == 1 else "both variables are"
-            ax.set_title(f"How often {which} beyond a point", fontsize=10, fontweight="bold")
+        if name != "curves":
+            title = "One variable by itself" + f" ({shown} of {joint.d:,} shown)" * (shown < joint.d)
+        elif given:
+            title = "The chance on a row that meets the condition"
         else:
-            ax.axhline(levels[int(name)], **_drawing.BOUND, label="the level asked about")
-            part = f" ({shown} of {joint.d:,} shown)" * (shown < joint.d)
-            ax.set_title(f"One variable by itself{part}", fontsize=10, fontweight="bold")
-        ax.set_ylim(_holding(ax.get_ylim(), levels[1 if name == "curves" else int(name)]))
-        _drawing.legend(ax)
+            title = (
+                f"How often {'either variable is' if at_least == 1 else 'both variables are'} beyond a point"
+            )
+        ax.set_title(title, fontsize=10, fontweight="bold")
+        _drawing.legend(ax, columns=3 if name == "curves" else 1 if given and joint.d > 2 else 2)
     return figure
-
-
-def _holding(limits: tuple[float, float], level: float) -> tuple[float, float]:
-    room = 0.05 * (limits[1] - limits[0])
-    return min(limits[0], level - room), max(limits[1], level + room)

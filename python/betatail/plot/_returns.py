@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+import itertools
 from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -11,14 +13,17 @@ from numpy.typing import ArrayLike
 from betatail._base import checks
 from betatail._interface import insight
 from betatail._interface.joint import JointTail
+from betatail._result.estimate import Estimate
 from betatail._tables.labels import position_of
 from betatail.plot import _drawing
+from betatail.plot._labels import label_points
+from betatail.plot._scales import fit_axis
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_COLOURS = (_drawing.BLUE, "#009E73", _drawing.VERMILION, "#CC79A7")
-_LINES = ("-", "--", "-.", ":")
+_LINES = ("--", "-.", ":", (0, (6, 2, 1, 2, 1, 2)))
+_DATED = 5  # episodes beside the curves, and three beside the levels
 
 
 def return_curves(
@@ -30,7 +35,10 @@ def return_curves(
     at_least: int | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """The return curves of two variables, with their bands, over the data.
+    """The return curves of two variables, over the data and the dates of their largest episodes.
+
+    One curve has its band: the rarest that the record reaches. Draw another alone to see its band. A heavy
+    tail gets a logarithmic axis.
 
     Parameters
     ----------
@@ -60,52 +68,118 @@ def return_curves(
     if period is not None and probability is not None:
         raise TypeError("give period or probability, not both")
     columns = joint.columns[:2] if columns is None else columns
-    pair = insight.pair_of(joint, columns)
-    rows, windows = insight.paired_values(joint, columns, at_least)
-    x, y = rows.T
     in_years = probability is None and (period is not None or joint.per_year is not None)
     asked = period if in_years else probability
-    values = _usual(joint, len(x)) if asked is None else checks.real_array("period", asked).ravel()
+    if asked is None:
+        curves = _usual_curves(joint, columns, at_least, in_years)
+    else:
+        name = "period" if in_years else "probability"
+        values = checks.real_array(name, asked).ravel().tolist()
+        if not values:
+            raise ValueError(f"{name} is empty; give at least one, or leave it out")
+        curves = {value: _curve(joint, columns, at_least, in_years, value) for value in values}
+    return _draw_curves(ax, joint, columns, at_least, curves, in_years, _rarest_in_reach(curves, in_years))
 
-    curves = []
+
+def curve_through(
+    ax: Axes, joint: JointTail, levels: Sequence[float], at_least: int | None, rarity: float, in_years: bool
+) -> None:
+    """The curve of the event at `levels`, whose period or chance is `rarity`, among the usual ones."""
+    curves = _usual_curves(joint, joint.columns, at_least, in_years)
+    main = _rarest_in_reach(curves, in_years)
+    with contextlib.suppress(ValueError):  # The event may be too rare or too common to have a curve.
+        own = _curve(joint, joint.columns, at_least, in_years, rarity)
+        # A curve close by would only crowd its band.
+        curves = {value: curve for value, curve in curves.items() if not 1 / 3 < value / rarity < 3}
+        main = float(f"{rarity:.3g}")
+        curves = dict(sorted({**curves, main: own}.items(), reverse=not in_years))
+    _draw_curves(ax, joint, joint.columns, at_least, curves, in_years, main, levels)
+
+
+def _curve(joint: JointTail, columns: Any, at_least: int | None, in_years: bool, value: float) -> Estimate:
+    return joint.return_curve(columns, **{"period" if in_years else "probability": value}, at_least=at_least)
+
+
+def _usual_curves(
+    joint: JointTail, columns: Any, at_least: int | None, in_years: bool
+) -> dict[float, Estimate]:
+    rows = len(insight.paired_values(joint, columns, at_least)[0])
+    values, curves = _usual(rows, joint.per_year if in_years else None).tolist(), {}
     for value in values:
         try:
-            rarity = {"period" if in_years else "probability": value}
-            curves.append((value, joint.return_curve(columns, **rarity, at_least=at_least)))
+            curves[value] = _curve(joint, columns, at_least, in_years, value)
         except ValueError:  # Of our own choices, the commonest may have episodes that merge.
-            if asked is not None or value == values[-1]:
+            if value == values[-1]:
                 raise
+    return curves
+
+
+def _rarest_in_reach(curves: dict[float, Estimate], in_years: bool) -> float:
+    """Further out a band floods the picture. If no curve is in the record's reach, it is the commonest."""
+    expected = {
+        value: curve.years / value if in_years else curve.n.max() * value for value, curve in curves.items()
+    }
+    reached = [value for value in curves if expected[value] >= 0.95]
+    return min(reached, key=expected.__getitem__) if reached else max(curves, key=expected.__getitem__)
+
+
+def _draw_curves(
+    ax: Axes | None,
+    joint: JointTail,
+    columns: Any,
+    at_least: int | None,
+    curves: dict[float, Estimate],
+    in_years: bool,
+    main: float,
+    asked: Sequence[float] | None = None,
+) -> Axes:
+    pair = insight.pair_of(joint, columns)
+    rows, windows = insight.paired_values(joint, columns, at_least)
+    upper = np.array([insight.is_upper(joint, j) for j in pair])
+    largest, dates = insight.largest_episodes(
+        joint, pair, at_least or 2, curves[main].episode_gap, _DATED, lagged=windows
+    )
 
     ax = _drawing.axes(ax)
-    size = 2.5 if len(x) > 20_000 else 4.5
+    size = 2.5 if len(rows) > 20_000 else 4.5
     _scatter(
-        ax,
-        x,
-        y,
-        color=_drawing.LIGHT_GREY,
-        markersize=size,
-        label="maxima within the lag" if windows else "rows",
+        ax, *rows.T, color="#999999", markersize=size, label="maxima within the lag" if windows else "rows"
     )
-    for i, (value, curve) in enumerate(curves):
-        colour, (low, high) = _COLOURS[i % 4], curve.confidence_interval
-        # The inner edge of the band is the low one for an upper side only.
-        upper = np.array([insight.is_upper(joint, j) for j in pair])
-        inner, outer = np.where(upper, low, high), np.where(upper, high, low)
-        ax.fill(*np.concatenate([inner, outer[::-1]]).T, **{**_drawing.BAND, "color": colour, "alpha": 0.15})
+    ax.plot(*largest.T, "o", color="black", markersize=5.5, zorder=4, label="the largest episodes")
+    # The inner edge of the band is the low one for an upper side only.
+    low, high = curves[main].confidence_interval
+    band = np.concatenate([np.where(upper, low, high), np.where(upper, high, low)[::-1]])
+    lines = itertools.cycle(_LINES)
+    for value, curve in curves.items():
         label = f"once in {value:,g} year{'s' * bool(value != 1)}" if in_years else f"chance {value:g} a row"
-        ax.plot(*curve.estimate.T, color=colour, linestyle=_LINES[i % 4], label=label)
-    for limit, data, k in ((ax.set_xlim, x, 0), (ax.set_ylim, y, 1)):
-        shown = np.concatenate([data, *(curve.estimate[:, k] for _, curve in curves)])
-        limit(*_span(_towards_extremes(shown, np.median(data), insight.is_upper(joint, pair[k]))))
+        if value == main:
+            ax.plot(*curve.estimate.T, color=_drawing.BLUE, linewidth=2, label=label)
+            ax.fill(*band.T, label=f"its {100 * curve.confidence_level:g}% band", **_drawing.BAND)
+        else:
+            ax.plot(*curve.estimate.T, color="#444444", linewidth=1, linestyle=next(lines), label=label)
+    star = np.reshape([] if asked is None else asked, (-1, 2))
+    if len(star):
+        ax.plot(*star.T, **_drawing.ASKED, label="the levels asked about")
+    shown = np.concatenate([rows, star, *(curve.estimate for curve in curves.values())])
+    fit_axis(ax, "x", joint, pair[0], shown[:, 0], band[:, 0])
+    fit_axis(ax, "y", joint, pair[1], shown[:, 1], band[:, 1])
     _drawing.label_axes(ax, *(_drawing.variable_label(joint, j) for j in pair))
-    _drawing.legend(ax)
+    traces = [_traced(curve.estimate) for curve in curves.values()]
+    label_points(ax, largest, dates, np.concatenate([np.repeat(star, 20, axis=0), *traces]))
+    _drawing.legend(ax, columns=3 if ax.bbox.width > 4.5 * ax.figure.dpi else 2)
     return ax
+
+
+def _traced(curve: checks.FloatArray) -> checks.FloatArray:
+    """Points all along a line, for labels to keep off."""
+    return np.linspace(curve[:-1], curve[1:], 12).reshape(-1, 2)
 
 
 def return_levels(joint: JointTail, column: Hashable | None = None, *, ax: Axes | None = None) -> Axes:
     """One variable's return levels, with their band, over the peaks of its episodes.
 
     Peaks that stray from the band speak against the fitted tail. Without rows a year, the axis is in rows.
+    The largest peaks are dated, and a heavy tail gets a logarithmic axis.
 
     Parameters
     ----------
@@ -128,6 +202,10 @@ def return_levels(joint: JointTail, column: Hashable | None = None, *, ax: Axes 
     """
     _drawing.check_joint(joint, ax)
     j = 0 if column is None else position_of(column, joint.columns, joint.d, "column")
+    return draw_levels(ax, joint, j)
+
+
+def draw_levels(ax: Axes | None, joint: JointTail, j: int, asked: float | None = None) -> Axes:
     peaks, waits = insight.observed_levels(joint, j)
     grid = np.geomspace(waits[-1], 10 * waits[0], 60)
     fitted, low, high = insight.levels_at(joint, j, grid)
@@ -135,37 +213,45 @@ def return_levels(joint: JointTail, column: Hashable | None = None, *, ax: Axes 
     ax = _drawing.axes(ax)
     ax.fill_between(grid, low, high, **_drawing.BAND)
     ax.plot(grid, fitted, color=_drawing.BLUE, label="fitted, with its interval")
-    _scatter(ax, waits, peaks, color="black", markersize=4, label="observed")
+    _scatter(ax, waits, peaks, color="black", markersize=6, label="observed")
+    if asked is not None:
+        ax.axhline(
+            asked, color=_drawing.VERMILION, linestyle=":", linewidth=1.2, label="the level asked about"
+        )
     ax.set_xscale("log")
     ax.xaxis.set_major_formatter(lambda value, _: f"{value:,.10g}")
     ax.tick_params(axis="x", which="minor", labelbottom=False)
-    ax.set_ylim(*_span(np.concatenate([peaks, fitted])))
+    ax.set_xlim(grid[0] / 1.2, grid[-1])
+    shown = np.concatenate([peaks, fitted, [] if asked is None else [asked]])
+    fit_axis(ax, "y", joint, j, shown, np.r_[low, high])
+    lines = [
+        np.column_stack([grid, np.full(len(grid), line)]) for line in (fitted, asked) if line is not None
+    ]
+    _date_peaks(ax, joint, j, np.column_stack([waits, peaks]), np.vstack(lines))
     axis = "one row in" if joint.per_year is None else "return period (years)"
     _drawing.label_axes(ax, axis, _drawing.variable_label(joint, j))
     _drawing.legend(ax)
     return ax
 
 
-def _usual(joint: JointTail, rows: int) -> checks.FloatArray:
+def _date_peaks(
+    ax: Axes, joint: JointTail, j: int, peaks: checks.FloatArray, line: checks.FloatArray
+) -> None:
+    gap = insight.own_gap(joint, j) if joint.per_year else 0
+    values, dates = insight.largest_episodes(joint, [j], 1, gap, min(3, len(peaks)))
+    # Where the core left rows out, the table's largest value may be none of the peaks.
+    same = np.flatnonzero(values[:, 0] == peaks[: len(values), 1])
+    if len(same):
+        label_points(ax, peaks[same], [dates[i] for i in same], np.vstack([peaks[:50], line]), 7)
+
+
+def _usual(rows: int, per_year: float | None) -> checks.FloatArray:
     """The last is the first power of ten beyond the record."""
-    rarest = np.ceil(np.log10(rows / (joint.per_year or 1)))
+    rarest = np.ceil(np.log10(rows / (per_year or 1)))
     powers: checks.FloatArray = 10 ** (rarest + np.array([-2.0, -1, 0]))
-    if not joint.per_year:
+    if not per_year:
         return 1 / powers[powers > 1]
     return powers[1:] if rarest == 1 else powers  # a tenth of a year lies in the bulk of the data
-
-
-def _towards_extremes(values: checks.FloatArray, middle: float, upper: bool) -> checks.FloatArray:
-    """Without a long tail on the harmless side, such as the floods in a picture of low flows."""
-    reach = 1.5 * abs((values.max() if upper else values.min()) - middle)
-    return np.clip(values, middle - reach, middle + reach) if reach > 0 else values
-
-
-def _span(values: checks.FloatArray) -> tuple[float, float]:
-    """A band may leave the picture, lest it squeeze the data into a corner."""
-    low, high = float(values.min()), float(values.max())
-    room = 0.08 * (high - low) or 1
-    return low - room, high + room
 
 
 def _scatter(ax: Axes, x: checks.FloatArray, y: checks.FloatArray, **style: Any) -> None:

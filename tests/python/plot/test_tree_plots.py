@@ -50,3 +50,23 @@ def test_two_equal_variables_are_drawn_and_a_model_is_refused(function):
     ).has_data()
     with pytest.raises(TypeError, match="must be an EmpiricalTail"):
         function(bt.Logistic(0.5))
+
+
+def test_locations_make_a_map_by_name_with_east_to_the_right(tail):
+    places = np.random.default_rng(1).uniform([59, 5], [61, 9], (24, 2))
+    sites = pd.DataFrame(places, NAMES, ["lat", "lon"])
+    ax = drawn(lambda tail, ax: bt.plot.tree(tail, locations=sites[::-1], ax=ax), tail)
+    edges = [sites.loc[[a, b], ["lon", "lat"]] for a, b, _ in tail.tree()]
+    assert_array_equal(ax.collections[0].get_segments(), edges)
+    assert {text.get_text(): text.xy for text in ax.texts} == dict(
+        zip(NAMES, map(tuple, places[:, ::-1]), strict=True)
+    )
+    assert (ax.get_xlabel(), ax.get_aspect()) == ("lon", pytest.approx(2, rel=0.03))
+    assert bt.plot.tree(tail, places, ax=Figure().add_subplot()).get_aspect() == 1
+    for wrong, words in (
+        (places[:, 0], "two coordinates"),
+        (places[1:], "a row for each"),
+        (sites * 2, "latitudes"),
+    ):
+        with pytest.raises(ValueError, match=words):
+            bt.plot.tree(tail, wrong, ax=Figure().add_subplot())

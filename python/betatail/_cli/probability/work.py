@@ -172,7 +172,15 @@ def _draw(joint: bt.JointTail, result: Record, arguments: Namespace, notes: Note
 
     with notes.collecting(), console.busy("drawing the picture"):
         heading = [os.path.basename(file_label(arguments.files[0])), *report.headline(result)]
-        at_least = None if result["given"] else result["at_least"]
-        figure = event_figure(joint, list(result["levels"].values()), at_least, heading, notes.texts)
+        figure = event_figure(
+            joint,
+            [result["levels"][name] for name in result["columns"]],
+            result["at_least"],
+            heading,
+            notes.texts,
+            chance=list(result["probability"].values()),
+            period=result["return_period"]["estimate"],
+            given=result["given"],
+        )
         with destination.writing("--plot", arguments.plot) as file:
             save(figure, file, arguments.plot[-3:].lower())
