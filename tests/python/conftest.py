@@ -1,3 +1,4 @@
+import json
 import os
 import subprocess
 import sys
@@ -17,6 +18,12 @@ def shared():
     if not (folder / "reference").is_dir():
         pytest.skip("the reference data are not beside the checkout")
     return folder
+
+
+@pytest.fixture(scope="session")
+def r_numbers():
+    """What R's packages return on simulated data, as stored/make_r_numbers.R writes it."""
+    return json.loads((Path(__file__).parent / "stored" / "r_numbers.json").read_text())
 
 
 @pytest.fixture(scope="session")

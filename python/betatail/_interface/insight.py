@@ -98,7 +98,8 @@ def largest_episodes(
 ) -> tuple[FloatArray, list[str]]:
     """The values and the date, or else the row, at the height of each of an event's largest episodes.
 
-    An episode is as large as the rarest equally rare levels at which it shows the event.
+    An episode is as large as the rarest equally rare levels at which it shows the event. Each variable's own
+    record follows, unless it belongs to one of those.
     """
     clock, signs = Clock(joint), np.array([1 if is_upper(joint, j) else -1 for j in columns])
     values = np.column_stack([values_of(joint, j) for j in columns])[clock.order] * signs
@@ -114,6 +115,9 @@ def largest_episodes(
         peaks += [int(order[depth - 1])] * (episodes > before)
         if len(peaks) == count:
             break
+    for row in rows[values[rows].argmax(axis=0)].tolist() if len(columns) > 1 else ():
+        before, after = (clock.firsts(np.sort(some), gap).sum() for some in (peaks, [*peaks, row]))
+        peaks += [row] * bool(after > before)
     dates = clock.dates(np.array(peaks, dtype=np.intp))
     texts = (
         [f"row {row + 1:,}" for row in peaks] if dates is None else np.datetime_as_string(dates, "D").tolist()

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _LINES = ("--", "-.", ":", (0, (6, 2, 1, 2, 1, 2)))
-_DATED = 5  # episodes beside the curves, and three beside the levels
+_DATED = 5  # episodes beside the curves
 
 
 def return_curves(

@@ -1,10 +1,8 @@
 """One variable's tail and its return levels."""
 
-import json
 import pickle
 
 import numpy as np
-import pandas as pd
 import pytest
 from daily import YEAR, record
 from numpy.testing import assert_allclose, assert_array_equal
@@ -14,17 +12,21 @@ import betatail as bt
 
 
 @pytest.mark.parametrize("unit", [1e-9, 1, 1e12])
-def test_a_given_threshold_matches_evd(shared, unit):
-    entries = json.loads((shared / "reference" / "peers.json").read_text())["entries"]
-    fits = [entry for entry in entries if entry["function"] == "fpot"]
-    assert len(fits) == 3
-    for entry in fits:
-        (name,), theirs = entry["columns"], entry["values"]
-        values = pd.read_csv(shared / "data" / entry["file"])[[name]] * unit
-        margin = bt.JointTail(values, thresholds={name: entry["arguments"]["threshold"] * unit}).margins[name]
+def test_a_given_threshold_matches_evd(r_numbers, unit):
+    assert len(r_numbers["fpot"]) == 3
+    for theirs in r_numbers["fpot"]:
+        joint = bt.JointTail(np.array(theirs["x"]) * unit, thresholds={0: theirs["threshold"] * unit})
+        margin = joint.margins[0]
         assert margin.exceedances == theirs["exceedances"]
-        assert margin.scale / unit == pytest.approx(theirs["converged"]["scale"], rel=1e-6)
-        assert margin.shape == pytest.approx(theirs["converged"]["shape"], abs=1e-6)
+        assert margin.scale / unit == pytest.approx(theirs["scale"], rel=1e-6)
+        assert margin.shape == pytest.approx(theirs["shape"], abs=1e-6)
+
+
+def test_episodes_are_the_clusters_of_evd(r_numbers):
+    theirs = r_numbers["clusters"]
+    joints = [bt.JointTail(theirs["x"], per_year=100, episode_gap=run["r"]) for run in theirs["runs"]]
+    counts = [joint.return_period(theirs["level"]).observed for joint in joints]
+    assert counts == [run["clusters"] for run in theirs["runs"]]
 
 
 @pytest.mark.parametrize(("side", "sign"), [("upper", 1), ("lower", -1)])

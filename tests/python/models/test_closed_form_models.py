@@ -1,14 +1,13 @@
 """The logistic, asymmetric logistic, Clayton and max-linear models against their literal formulas."""
 
 import itertools
-import json
 import math
 
 import mpmath as mp
 import numpy as np
 import pytest
 
-from betatail import AsymmetricLogistic, Clayton, Logistic, MaxLinear
+from betatail import AsymmetricLogistic, Clayton, HuslerReiss, Logistic, MaxLinear
 
 POINTS = [[1, 1], [0.3, 1.7], [1e-12, 1], [1, 1.0001, 0.9999], [1e-9, 1e-3, 5], [0.2, 0.4, 0.6, 0.8, 1, 1]]
 
@@ -87,8 +86,12 @@ def test_asymmetric_logistic(theta):
         assert close(model.chi()[tuple(pair)], over_parts(alternating_sum, 1, pair))
 
 
-def test_asymmetric_logistic_agrees_with_evd(shared):
-    entries = json.loads((shared / "reference" / "peers.json").read_text())["entries"]
-    values = next(entry["values"] for entry in entries if entry["id"] == "alog_d2")
-    model = AsymmetricLogistic([0.4, 1, 1], [[0.3, 0.7, 0], [0.8, 0, 0.2]])
-    assert model.stdf(values["x"]) == pytest.approx(values["stdf"], rel=1e-14)
+def test_bivariate_models_agree_with_evd(r_numbers):
+    theirs = r_numbers["abvevd"]
+    models = {
+        "alog": AsymmetricLogistic([0.4, 1, 1], [[0.3, 0.7, 0], [0.8, 0, 0.2]]),
+        "log": Logistic(0.6),
+        "hr": HuslerReiss((2 / 1.25) ** 2 * (1 - np.eye(2))),
+    }
+    for name, model in models.items():
+        assert model.stdf(theirs["x"]) == pytest.approx(theirs[name], rel=1e-14)

@@ -99,6 +99,12 @@ def test_a_small_df_gives_the_chances_of_the_orthants():
     assert_allclose(ExtremalT(CORRELATION, 1e-13).tail_copula([1, 2, 3]), expected, rtol=1e-11)
 
 
+def test_values_agree_with_mvtnorm(r_numbers):
+    assert len(r_numbers["extremal_t"]) == 2
+    for case in r_numbers["extremal_t"]:
+        assert_allclose(ExtremalT(case["sigma"], case["df"]).stdf(case["x"]), case["stdf"], rtol=1e-13)
+
+
 def test_values_agree_with_mev(shared):
     entries = json.loads((shared / "reference" / "peers.json").read_text())["entries"]
     cases = [entry for entry in entries if entry["id"].startswith("extremal_t")]

@@ -43,7 +43,7 @@ def tail():
 
 def test_only_the_functions_are_public():
     assert dir(plot) == sorted(
-        [*DRAW, "chi_vs_level", "return_curves", "return_levels", "tree", "tree_heatmap"]
+        [*DRAW, "check", "chi_vs_level", "return_curves", "return_levels", "tree", "tree_heatmap"]
     )
 
 

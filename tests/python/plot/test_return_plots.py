@@ -66,8 +66,9 @@ def test_only_the_rarest_curve_in_the_records_reach_has_a_band():
 def test_the_largest_episodes_are_dated_once_each_and_their_labels_are_apart():
     frame = FRAME.set_axis(pd.date_range("2001", periods=2000)).copy()
     frame.loc["2003-05-01":"2003-05-03"] = [[150, -15], [170, -17], [160, -16]]
+    frame.loc["2004-02-02"] = [0, -20]  # A record in one variable alone is dated too.
     joint = bt.JointTail(frame[::-1], side={"pressure": "lower"}, episode_gap=3)
-    for draw, count in ((plot.return_curves, 5), (plot.return_levels, 3)):
+    for draw, count in ((plot.return_curves, 6), (plot.return_levels, 3)):
         ax = draw(joint, ax=Figure().subplots())
         dates = [text.get_text() for text in ax.texts]
         assert (len(dates), dates[0]) == (count, "2003-05-02")
