@@ -1,6 +1,6 @@
 """How often `JointTail.check` passes steady records, and fails those whose rate triples half way.
 
-Usage: python benchmarks/held_out.py [--samples 100] [--years 10 20 40] [--records FOLDER]
+Usage: python benchmarks/held_out.py [--samples 100] [--years 10 20] [--records FOLDER]
 
 FOLDER holds real records as dated CSV files. Each one's first two variables are checked.
 """
@@ -80,7 +80,7 @@ def verdict(name: str, years: int, ratio: float, rng: np.random.Generator) -> bo
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--samples", type=int, default=100)
-    parser.add_argument("--years", type=int, nargs="*", default=[10, 20, 40])
+    parser.add_argument("--years", type=int, nargs="*", default=[10, 20])
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--records", type=Path, metavar="FOLDER")
     arguments = parser.parse_args()

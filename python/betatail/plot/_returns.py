@@ -37,8 +37,8 @@ def return_curves(
 ) -> Axes:
     """The return curves of two variables, over the data and the dates of their largest episodes.
 
-    One curve has its band: the rarest that the record reaches. Draw another alone to see its band. A heavy
-    tail gets a logarithmic axis.
+    One curve has its band: the rarest that the record should pass about twice. Draw another alone to see
+    its band. A heavy tail gets a logarithmic axis.
 
     Parameters
     ----------
@@ -119,7 +119,7 @@ def _rarest_in_reach(curves: dict[float, Estimate], in_years: bool) -> float:
     expected = {
         value: curve.years / value if in_years else curve.n.max() * value for value, curve in curves.items()
     }
-    reached = [value for value in curves if expected[value] >= 0.95]
+    reached = [value for value in curves if expected[value] >= 1.5]
     return min(reached, key=expected.__getitem__) if reached else max(curves, key=expected.__getitem__)
 
 

@@ -44,6 +44,7 @@ def joint_objects():
         "period": joint.return_period({"rain": [3, 4], "surge": 3}),
         "levels": joint.return_level([5, 50]),
         "margin": joint.margins["rain"],
+        **({"check": joint.check()} if FORMAT_VERSION > 1 else {}),
     }
 
 
@@ -92,6 +93,9 @@ def answers(item):
     elif isinstance(item, bt.Estimate):
         labels += [repr(item), *item.to_frame().index]
         values = [item.to_frame(), item.confidence_level]
+    elif isinstance(item, bt.Check):
+        labels += [repr(item), item.passed, *item.to_frame().index]
+        values = [item.to_frame().astype(float)]
     elif isinstance(item, bt.Margin):
         values = [item.threshold, item.scale, item.shape, item.exceedances]
     elif isinstance(item, bt.EmpiricalCopula):
