@@ -82,7 +82,7 @@ class Response(Frozen):
         It pays from `low` upwards, or for a lower side from `high` downwards. The far end may be infinite.
         """
         what = f"the mean that a row pays, of the part of the layer that {self._is}"
-        return self._ask("layer", what, **{"layer_low": low, "layer_high": high})
+        return self._ask("layer", what, layer_low=low, layer_high=high)
 
     def design_event(self, period: ArrayLike | None = None, *, p: ArrayLike | None = None) -> Estimate:
         """The variables' typical values when the response is at its return level, on a last axis.

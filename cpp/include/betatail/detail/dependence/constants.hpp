@@ -42,5 +42,7 @@ inline constexpr double drift_spread = 0.4;
 inline constexpr double widening_spread = 0.2;
 /// Residuals within this squared distance of a law, in their own variances, leave it as it is.
 inline constexpr double normal_distance = 6;
+/// A recorded row's residuals are blurred by normal noise of this deviation, with their own correlations.
+inline constexpr double residual_noise = 0.5;
 
 }  // namespace betatail::detail

@@ -84,6 +84,9 @@ class Follower {
       for (const Index r : known) {
         if (x[r] > grid.score(i) - grid.step() / 2) residuals.push_back(y[r]);
       }
+      // Few rows hardly move the law, so its error stops growing with them.
+      const double size = std::max(number(residuals.size()), fewest_for_error * curve.dispersion);
+      knots_[i].error = std::hypot(knots_[i].error, std::sqrt(curve.dispersion / size));
       laws_[i] = (i > 0 ? laws_[i - 1] : ResidualLaw()).updated(std::move(residuals), curve.dispersion);
       knots_[i].crossing = laws_[i].score_of((grid.score(i) - knots_[i].location) / knots_[i].scale);
     }
@@ -96,7 +99,7 @@ class Follower {
     if (errors != 0) {
       const double far = errors * (errors > 0 ? here.error_up : here.error_down);
       const double near = errors * here.error;
-      t += near + (far - near) * std::clamp((t - here.crossing + here.warp + far) / ramp + 1, 0.0, 1.0);
+      t += near + (far - near) * std::clamp((t - here.bend().second + far) / ramp + 1, 0.0, 1.0);
     }
     const auto [start, end] = here.bend();
     t += here.warp * std::clamp((t - start) / (end - start), 0.0, 1.0);
@@ -123,6 +126,9 @@ class Follower {
 
  private:
   static constexpr double ramp = 1.5;  // the span of t over which a change near the diagonal sets in
+  /// A row counts towards chi if the follower is a little short of the leader. A change holds in full there.
+  static constexpr double near_diagonal = 1;
+  static constexpr double fewest_for_error = 20;
   static constexpr double most_warp = 3;
   /// The weights of Gauss and Laguerre's rule with five nodes.
   static constexpr std::array<double, 5> weights{0.521756, 0.398667, 0.0759424, 0.00361176, 2.337e-5};
@@ -139,7 +145,7 @@ class Follower {
 
     /// The span of t over which the warp sets in.
     [[nodiscard]] std::pair<double, double> bend() const {
-      return {crossing - std::max(warp, 0.0) - ramp, crossing - warp};
+      return {crossing - near_diagonal - std::max(warp, 0.0) - ramp, crossing - near_diagonal - warp};
     }
   };
 
@@ -184,7 +190,7 @@ class Follower {
       const double stretch = std::exp(widening * distance);
       knots_[i].location += knots_[i].scale * (middle * (1 - stretch) + drift * distance);
       knots_[i].scale *= stretch;
-      knots_[i].error = std::sqrt(1 / size + distance * distance / precision);
+      knots_[i].error = std::abs(distance) / std::sqrt(precision);
     }
   }
 

@@ -1,6 +1,6 @@
 // Extreme rows, on the scale of normal scores. A row is extreme if some variable is far out at one of its
-// ends, and the end that is furthest out leads it. The others follow, with residuals under a Gaussian copula
-// (Towe and others 2019), so that each pair can use all the rows that it has.
+// ends, and the end that is furthest out leads it. The others follow. Their residuals go together as those of
+// a recorded row do, blurred by their Gaussian copula (Towe and others 2019), which also fills in the gaps.
 #pragma once
 
 #include <betatail/detail/dependence/follower.hpp>
@@ -37,7 +37,12 @@ class Leads {
     });
     parallel_each(ends_.size(), number(depth_ * d_ * d_), [&](Index i) {
       Lead& lead = leads_[ends_[i]];
-      lead.root = correlation_root(std::exchange(lead.residuals, {}));
+      Eigen::MatrixXd residuals = std::exchange(lead.residuals, {});
+      lead.root = correlation_root(residuals);
+      if (d_ < 3) return;  // One follower has nothing to go with.
+      if (residuals.hasNaN()) fill_gaps(residuals);
+      lead.recorded = std::sqrt(1 - residual_noise * residual_noise) * residuals;
+      lead.root *= residual_noise;
     });
   }
 
@@ -53,6 +58,8 @@ class Leads {
   bool draw(Index end, double x, double errors, Random& random, double* row, double* noise) const {
     const Lead& lead = leads_[end];
     const auto place = grid_.place(x);
+    const double* recorded =
+        d_ < 3 ? nullptr : &lead.recorded(random.below(static_cast<Row>(lead.rows.size())), 0);
     for (Index k = 0; k < d_; ++k) {
       if (k == end / 2) {
         noise[k] = 0;
@@ -61,7 +68,8 @@ class Leads {
       }
       noise[k] = normal_variate(random);
       const double* root = &lead.root(k, 0);
-      const double t = block_sum(k + 1, [&](Index i) { return root[i] * noise[i]; });
+      const double t = (recorded != nullptr ? recorded[k] : 0) +
+                       block_sum(k + 1, [&](Index i) { return root[i] * noise[i]; });
       row[k] = lead.signs[k] * lead.followers[k].score(place, t, errors);
       if (std::abs(row[k]) > x && leads(end_of(k, row[k]))) return false;
     }
@@ -75,7 +83,8 @@ class Leads {
     Array<Follower> followers;
     Array<double> signs;  // of the end of each follower that goes with this one
     Eigen::MatrixXd residuals;
-    Points root;
+    Points recorded;  // those residuals, scaled down to make room for the noise
+    Points root;      // of the covariance of the noise
   };
 
   /// On the rows that have `other` too.

@@ -145,7 +145,8 @@ class RowModel {
 
   [[nodiscard]] Array<std::shared_ptr<const Margin>> fitted_margins() const {
     require_overlap(*record_, columns_, table_, "rows");
-    require_memory(3000 * number(d()) * number(d()), "simulating ", d(), " variables");
+    require_memory((4000 + 300 * std::sqrt(number(table_.rows()))) * number(d()) * number(d()), "simulating ",
+                   d(), " variables");
     Array<std::shared_ptr<const Margin>> margins(2 * d());
     parallel_each(margins.size(), 1e6, [&](Index end) {
       const EventModel variable = alone(end / 2);
