@@ -22,6 +22,12 @@ JointTail make_joint(const py::list& table, const py::dict& settings, int worker
     const auto times = from_numpy<double>(settings["times"]);
     options.times.assign(times.begin(), times.end());
   }
+  options.trend = settings["trend"].cast<std::vector<Index>>();
+  for (const py::handle covariate : settings["covariates"]) {
+    const auto [name, given] = covariate.cast<std::pair<std::string, py::object>>();
+    const auto values = from_numpy<double>(given);
+    options.covariates.push_back({name, {values.begin(), values.end()}});
+  }
   return run_released(workers,
                       [&](const Execution& execution) { return JointTail(data, options, execution); });
 }
@@ -117,6 +123,51 @@ py::array_t<double> peaks(const JointTail& self, Index column) {
   }));
 }
 
+using ConditionsTuple = std::tuple<std::optional<double>, std::vector<std::optional<double>>,
+                                   std::vector<int>, std::vector<double>, std::vector<double>>;
+
+JointTail under(const JointTail& self, const ConditionsTuple& parts, int workers) {
+  const auto asked = std::apply([](const auto&... part) { return Conditions{part...}; }, parts);
+  return run_released(workers, [&](const Execution& execution) { return self.under(asked, execution); });
+}
+
+ConditionsTuple conditions(const JointTail& self) {
+  const Conditions& now = self.conditions();
+  return {now.date, now.covariates, now.months, now.shift, now.scale};
+}
+
+auto effects(const JointTail& self, int workers) {
+  return answer(workers, [&](const Execution& execution) { return self.effects(execution); });
+}
+
+auto effect_form(const JointTail& self, Index column) {
+  const EffectForm form = self.effect_form(column);
+  return std::tuple(form.shifts, form.stretches, form.beyond);
+}
+
+/// A variable in every row of the table, in the order of time, with NaN where it has no value.
+py::array_t<double> column_of(const JointTail& self, Index column) {
+  const detail::Record& record = detail::JointAccess::record(self);
+  detail::checked_event(record, {{column}, {}, {}});
+  const detail::Series& series = record.series(column);
+  detail::Array<double> values(record.n(), std::numeric_limits<double>::quiet_NaN());
+  for (Index i = 0, read = 0; i < record.n(); ++i) {
+    if (series.has(i)) values[i] = series.sign() * series.value(series.present().keys()[read++]);
+  }
+  return to_numpy(values);
+}
+
+/// An answer, the edges of its windows and its p-value.
+auto chi_over_time(const JointTail& self, double p, double window, bool in_seconds,
+                   const std::vector<Index>& pair, int workers) {
+  ChiOverTime found;
+  auto values = answer(workers, [&](const Execution& execution) -> Estimate {
+    found = self.chi_over_time(p, {window, in_seconds}, pair, execution);
+    return static_cast<const Estimate&>(found);
+  });
+  return std::tuple(std::move(values), found.edges, found.pvalue);
+}
+
 }  // namespace
 
 void register_joint(py::module_& module) {
@@ -130,6 +181,15 @@ void register_joint(py::module_& module) {
       .def("return_period", asking<const Points&>(&JointTail::return_period))
       .def("return_curve", asking<double>(&JointTail::return_curve))
       .def("return_level", &return_level)
+      .def("under", &under)
+      .def("conditions", &conditions)
+      .def("effects", &effects)
+      .def("effect_form", &effect_form)
+      .def("chi_over_time", &chi_over_time)
+      .def(
+          "is_dated",
+          [](const JointTail& self) { return detail::JointAccess::record(self).table().timeline.is_dated(); })
+      .def("column_of", &column_of)
       .def("margin", &margin)
       .def("episode_gap", &episode_gap)
       .def("per_year", &per_year)

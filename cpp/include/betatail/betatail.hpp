@@ -2,6 +2,7 @@
 #pragma once
 
 #include <betatail/bootstrap_result.hpp>
+#include <betatail/conditions.hpp>
 #include <betatail/data.hpp>
 #include <betatail/doubt.hpp>
 #include <betatail/empirical_copula.hpp>

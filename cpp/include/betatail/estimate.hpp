@@ -4,6 +4,7 @@
 #include <betatail/detail/base/hide_macros.hpp>
 
 #include <betatail/bootstrap_result.hpp>
+#include <betatail/conditions.hpp>
 #include <betatail/detail/answers/answer.hpp>
 
 #include <Eigen/Core>
@@ -28,12 +29,15 @@ struct Estimate {
   /// For each of the table's variables, the first variable of its group. An event of three or more took
   /// different groups to be unrelated. It is -1 for other variables, and for all if the count was the answer.
   std::vector<Index> groups = {};
+  /// Those for which it holds, as in `JointTail::conditions`.
+  Conditions conditions = {};
 };
 
 namespace detail {
 
 /// Its doubts are led by those about the values of the variables `used`, which may explain the others.
-inline Estimate reviewed(const Record& record, const Answers& answers, const Columns& used) {
+inline Estimate reviewed(const Record& record, const Conditions& conditions, const Answers& answers,
+                         const Columns& used) {
   const Eigen::VectorXd blank = Eigen::VectorXd::Zero(answers.values.size());
   Estimate made{blank, {blank, blank}, blank, blank, doubts_about(record.value_doubts(), used), blank, blank};
   for (Index i = 0; i < blank.size(); ++i) {
@@ -46,6 +50,7 @@ inline Estimate reviewed(const Record& record, const Answers& answers, const Col
     made.years[i] = observed.years;
     made.episode_gap[i] = observed.episode_gap;
   }
+  made.conditions = conditions;
   made.groups.assign(static_cast<std::size_t>(record.d()), -1);
   const auto column = [&](Index j) { return used[static_cast<std::size_t>(j)]; };
   for (Index j = 0; j < answers.groups.size(); ++j)

@@ -1,6 +1,7 @@
 // What a JointTail is told about its record, and about an event.
 #pragma once
 
+#include <betatail/conditions.hpp>
 #include <betatail/options.hpp>
 
 #include <optional>
@@ -31,6 +32,10 @@ struct JointOptions {
   /// In place of `episode_gap` and `within`, for a table with `times`.
   std::optional<double> episode_gap_seconds = std::nullopt;
   std::optional<double> within_seconds = std::nullopt;
+  /// The variables whose tails move with time, by position.
+  std::vector<Index> trend = {};
+  /// The tails of all the variables may move with these.
+  std::vector<Covariate> covariates = {};
 };
 
 /// Which variables have to be beyond their levels.

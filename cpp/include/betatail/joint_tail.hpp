@@ -4,9 +4,12 @@
 
 #include <betatail/detail/base/hide_macros.hpp>
 
+#include <betatail/conditions.hpp>
 #include <betatail/data.hpp>
 #include <betatail/detail/answers/chi.hpp>
+#include <betatail/detail/answers/chi_over_time.hpp>
 #include <betatail/detail/answers/design_events.hpp>
+#include <betatail/detail/answers/effects.hpp>
 #include <betatail/detail/simulation/contour.hpp>
 #include <betatail/detail/simulation/event_set.hpp>
 #include <betatail/estimate.hpp>
@@ -25,6 +28,20 @@
 #include <vector>
 
 namespace betatail {
+
+/// An answer for each window.
+struct ChiOverTime : Estimate {
+  /// One more than the windows: seconds since 1970, or without dates the table's steps from its first row.
+  std::vector<double> edges;
+  /// Of the test that chi is the same in all. It is NaN unless two windows have a value.
+  double pvalue = 0;
+};
+
+/// A length of time: in the table's steps, or else `in_seconds`.
+struct Window {
+  double length = 0;
+  bool in_seconds = false;
+};
 
 /// The generalised Pareto law of all a variable's exceedances, in its own units.
 struct MarginFit {
@@ -50,7 +67,9 @@ class JointTail {
                            "confidence_level must be between 0 and 1, such as 0.95, got ",
                            options.confidence_level);
     z_ = detail::two_sided_normal_quantile(options.confidence_level);
-    record_ = std::make_shared<const detail::Record>(data, options);
+    baseline_ = std::make_shared<const detail::Baseline>(data, options);
+    conditions_ = baseline_->initial();
+    record_ = baseline_->record_under(conditions_);
     for (std::size_t j = 0; j < options.thresholds.size(); ++j) {
       if (options.thresholds[j])
         static_cast<void>(alone(static_cast<Index>(j)).margin(0));  // to refuse a bad one now
@@ -60,6 +79,46 @@ class JointTail {
   /// All the rows, complete or not.
   [[nodiscard]] Index n() const { return record_->n(); }
   [[nodiscard]] Index d() const { return record_->d(); }
+
+  /// The same model at another date, at stated covariates, in a season or in a scenario. Nothing is fitted
+  /// anew but the tails of the moved values.
+  [[nodiscard]] JointTail under(const Conditions& conditions, const Execution& execution = {}) const {
+    const detail::Call call(execution);
+    JointTail other = *this;
+    other.conditions_ = baseline_->merged(conditions_, conditions);
+    other.record_ = baseline_->record_under(other.conditions_);
+    return other;
+  }
+
+  /// Those for which answers hold, with an entry for every covariate and variable.
+  [[nodiscard]] const Conditions& conditions() const { return conditions_; }
+
+  /// The change in each variable's 10-year level with a year, if any has a trend, and then with a unit of
+  /// each covariate. It is flattened variable by variable.
+  [[nodiscard]] Estimate effects(const Execution& execution = {}) const {
+    const detail::Call call(execution);
+    return reviewed(detail::effects_at(*baseline_, conditions_, *record_, z_), {});
+  }
+
+  /// Its level is one under the record's mean conditions, before any scenario.
+  [[nodiscard]] EffectForm effect_form(Index column) const {
+    detail::checked_event(*record_, {{column}, {}, {}});
+    const detail::Effect* effect = baseline_->effect(column);
+    if (effect == nullptr) return {};
+    const detail::Form& form = effect->form();
+    const double anchor = record_->series(column).sign() * form.anchor;
+    return {form.shifts, form.stretches, form.tail_only ? std::optional(anchor) : std::nullopt};
+  }
+
+  /// A pair's chi at the level of chance p, in one window after another. No `columns` is all, which must be
+  /// two.
+  [[nodiscard]] ChiOverTime chi_over_time(double p, Window window, const std::vector<Index>& columns = {},
+                                          const Execution& execution = {}) const {
+    const detail::Call call(execution);
+    detail::ChiWindows found =
+        detail::chi_over_time(*record_, or_all(columns), p, {window.length, window.in_seconds}, z_);
+    return {reviewed(found.answers, columns), std::move(found.edges), found.pvalue};
+  }
 
   /// For each pair, the chance that one is beyond its level of chance p a row, given that the other is.
   [[nodiscard]] Estimate chi(double p, const Execution& execution = {}) const {
@@ -141,7 +200,7 @@ class JointTail {
     const detail::Call call(execution);
     ResponseOptions own = options;
     own.columns = or_all(options.columns);
-    return {record_, std::move(function), own, z_};
+    return {record_, conditions_, std::move(function), own, z_};
   }
 
   /// The sum of those variables, times their weights.
@@ -231,7 +290,7 @@ class JointTail {
   }
 
   [[nodiscard]] Estimate reviewed(const detail::Answers& answers, const std::vector<Index>& columns) const {
-    return detail::reviewed(*record_, answers, or_all(columns));
+    return detail::reviewed(*record_, conditions_, answers, or_all(columns));
   }
 
   [[nodiscard]] std::vector<Index> or_all(std::vector<Index> columns) const {
@@ -248,7 +307,9 @@ class JointTail {
 
   [[nodiscard]] detail::EventModel alone(Index column) const { return model({{column}, {}, {}}); }
 
-  std::shared_ptr<const detail::Record> record_;
+  std::shared_ptr<const detail::Baseline> baseline_;
+  Conditions conditions_;
+  std::shared_ptr<const detail::Record> record_;  // the baseline's, under those conditions
   double z_ = 0;
 };
 
@@ -261,6 +322,7 @@ struct detail::JointAccess {
   static EventSet event_set(const JointTail& joint, Index first, Index years, std::uint64_t seed) {
     return joint.event_set_from(first, years, seed);
   }
+  static const Record& record(const JointTail& joint) { return *joint.record_; }
 };
 
 }  // namespace betatail

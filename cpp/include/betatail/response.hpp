@@ -99,9 +99,12 @@ class Response {
   friend struct detail::JointAccess;
   using Questions = detail::ResponseQuestions;
 
-  Response(std::shared_ptr<const detail::Record> record, Function function, const ResponseOptions& options,
-           double z)
-      : record_(std::move(record)), sign_(options.side == Side::upper ? 1 : -1), z_(z) {
+  Response(std::shared_ptr<const detail::Record> record, Conditions conditions, Function function,
+           const ResponseOptions& options, double z)
+      : record_(std::move(record)),
+        conditions_(std::move(conditions)),
+        sign_(options.side == Side::upper ? 1 : -1),
+        z_(z) {
     detail::require(static_cast<bool>(function), "a response needs a function");
     detail::refuse_within(*record_, "a response");
     std::vector<Index> columns = options.columns;
@@ -133,10 +136,11 @@ class Response {
     }
     detail::Answers answers = questions.finished();
     for (detail::Answer& answer : answers.values) answer.range = detail::in_units(answer.range, sign);
-    return detail::reviewed(*record_, answers, columns());
+    return detail::reviewed(*record_, conditions_, answers, columns());
   }
 
   std::shared_ptr<const detail::Record> record_;  // The model points into it.
+  Conditions conditions_;
   std::shared_ptr<const detail::ResponseModel> model_;
   double sign_;
   double z_;

@@ -46,3 +46,10 @@ def block_length(text: str) -> int | str:
     if text != "auto" and not re.fullmatch("[1-9][0-9]{0,9}", text):
         raise refusal(text, "a whole number of rows, or auto")
     return text if text == "auto" else int(text)
+
+
+def named_number(text: str) -> tuple[str, float]:
+    name, _, number = text.rpartition("=")
+    if not (name and math.isfinite(real(number))):
+        raise refusal(text, "a name and a number, such as rain=80.5")
+    return name, float(number)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from betatail._base.checks import FloatArray
-from betatail._interface import stored, titles
+from betatail._interface import conditions, stored, titles
 from betatail._interface.episodes import Clock
 from betatail._interface.events import read_levels, read_pair
 from betatail._interface.joint import JointTail
@@ -15,7 +15,7 @@ from betatail._result.estimate import Estimate
 
 
 def values_of(joint: JointTail, j: int) -> FloatArray:
-    return joint._source.values(j)
+    return conditions.values_under(joint, j)
 
 
 def pair_of(joint: JointTail, columns: Any, argument: str = "columns") -> list[int]:

@@ -19,7 +19,7 @@ from betatail._base.terms import either, option
 from betatail._base.values import remedies
 from betatail._base.warning import warn_of, worded
 from betatail._estimator.empirical import core_workers
-from betatail._interface import held_out, sides, stored, titles
+from betatail._interface import changes, conditions, drivers, held_out, sides, stored, titles
 from betatail._interface.curves import Curves
 from betatail._interface.events import STATED, Event, one_of, read_event, read_levels
 from betatail._interface.margins import Margin, Margins
@@ -55,6 +55,12 @@ class JointTail(Curves, Simulated, Frozen):
     within : int or duration, optional
         The variables of an event may pass their levels up to this far apart. The event then happens in the
         row that completes it. Each variable's own tail and return levels stay as they are, as does `chi`.
+    trend : names or True, optional
+        The variables whose tails move with time, or True for all. The data choose between a shift and a
+        stretch. Answers then hold for the record's last day, or for the date given to `under`.
+    covariates : DataFrame or array_like, optional
+        Quantities that all the tails may move with, matched by date or else by row. One value a year or a
+        month holds for all of it. Answers average over the record's own values, unless `under` states some.
     thresholds : mapping, optional
         Where the Pareto tails of some variables begin. Those tails are plain maximum-likelihood fits.
     block_length : int, "auto" or None
@@ -89,6 +95,8 @@ class JointTail(Curves, Simulated, Frozen):
         per_year: float | None = None,
         episode_gap: int | str | timedelta | np.timedelta64 = "auto",
         within: int | str | timedelta | np.timedelta64 | None = None,
+        trend: Any = None,
+        covariates: Any = None,
         thresholds: Mapping[Any, float] | None = None,
         block_length: int | str | None = "auto",
         confidence_level: float = 0.95,
@@ -108,6 +116,9 @@ class JointTail(Curves, Simulated, Frozen):
                     "episode_gap_seconds": gap[1],
                     "within": lag[0],
                     "within_seconds": lag[1],
+                    "trend": drivers.read_trend(source, trend),
+                    "covariates": drivers.read_covariates(source, data, covariates),
+                    "conditions": None,
                     "thresholds": source.thresholds(thresholds),
                     "block_length": block_settings(block_length)["block_length"],
                     "confidence_level": checks.real("confidence_level", confidence_level),
@@ -122,6 +133,7 @@ class JointTail(Curves, Simulated, Frozen):
 
     def _restore(self, state: dict[str, Any]) -> None:
         source = Source(state["_source"])
+        state = state | {"_settings": stored.NO_CONDITIONS | state["_settings"]}
         core = stored.compiled(source, state["_settings"], state["_workers"])
         self._set(**{**state, "_source": source}, _columns=source.columns, _compiled=core)
 
@@ -158,6 +170,94 @@ class JointTail(Curves, Simulated, Frozen):
         """Each variable's fitted tail, by name, from all its values."""
         return Margins(self)
 
+    def under(
+        self,
+        *,
+        date: Any = None,
+        covariates: Mapping[Any, float] | None = None,
+        months: Iterable[int] | int | None = None,
+        shift: Mapping[Any, float] | None = None,
+        scale: Mapping[Any, float] | None = None,
+    ) -> JointTail:
+        """The same model under other conditions. Whatever is not stated stays as it is.
+
+        Parameters
+        ----------
+        date : year or date, optional
+            For the variables with a `trend`, such as "2050".
+        covariates : mapping, optional
+            Values for some or all of the covariates.
+        months : list of int, optional
+            Only events in these months count, from 1 to 12. Periods are still in years.
+        shift, scale : mapping, optional
+            A scenario, on top of the rest: a variable is multiplied by its scale, and then shifted.
+
+        Returns
+        -------
+        JointTail
+
+        Examples
+        --------
+        >>> import betatail as bt
+        >>> joint = bt.JointTail(bt.Logistic(0.5).sample(10_000, rng=1))
+        >>> raised = joint.under(shift={0: 100}).probability([600, 500])
+        >>> round(raised.estimate / joint.probability([500, 500]).estimate, 6)
+        1.0
+        """
+        asked = conditions.read_conditions(self, date, covariates, months, shift, scale)
+        core = self._compiled.under(asked, self._workers)
+        other = object.__new__(JointTail)
+        other._set(
+            **vars(self)
+            | {"_compiled": core, "_settings": self._settings | {"conditions": core.conditions()}}
+        )
+        return other
+
+    def effects(self) -> Estimate:
+        """How much each variable's 10-year level changes with a year, or with a unit of each covariate.
+
+        Returns
+        -------
+        Estimate
+            Of shape (d, drivers), with the trend first if there is one. Printing it says which tails shift
+            and which stretch.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import betatail as bt
+        >>> rising = np.log(bt.Logistic(0.5).sample(10_000, rng=1)) + np.arange(10_000)[:, None] / 3650
+        >>> bt.JointTail(rising, per_year=365, trend=[0]).effects().estimate.round(1).tolist()
+        [[0.1], [0.0]]
+        """
+        return changes.effects(self)
+
+    def chi_over_time(self, p: float, window: Any, columns: Sequence[Hashable] | None = None) -> Estimate:
+        """A pair's `chi` in one window of the record after another, and a test of whether it is constant.
+
+        Parameters
+        ----------
+        p : float
+            Each variable's share of a window's rows that count as extreme.
+        window : int or duration
+            The length of a window: in the table's time steps, or such as "10Y" or "500D".
+        columns : two names or positions, optional
+            Needed if there are more than two variables.
+
+        Returns
+        -------
+        Estimate
+            Of shape (windows,). Its `pvalue` tests "no change", and allows for extremes that cluster.
+
+        Examples
+        --------
+        >>> import betatail as bt
+        >>> chi = bt.JointTail(bt.Logistic(0.5).sample(10_000, rng=1)).chi_over_time(0.05, 2500)
+        >>> chi.estimate.shape, chi.pvalue > 0.05
+        ((4,), True)
+        """
+        return changes.chi_over_time(self, checks.real("p", p), window, columns)[0]
+
     def chi(self, p: ArrayLike) -> Estimate:
         """For each pair, the chance that one is beyond its level, given that the other is.
 
@@ -191,7 +291,8 @@ class JointTail(Curves, Simulated, Frozen):
         labels = [("p", levels.ravel()[level])] * (levels.ndim > 0)
         which = "share p" if levels.ndim else f"{100 * float(levels):g}%"
         return make_estimate(
-            f"Chi is the chance that one is among its most extreme {which} of rows, given that the other is",
+            f"Chi is the chance that one is among its most extreme {which} of rows, given that the other is"
+            + conditions.title_lines(self),
             values[:5],
             (*levels.shape, self.d, self.d),
             [*labels, ("first", names[first]), ("second", names[second])],
@@ -375,6 +476,7 @@ class JointTail(Curves, Simulated, Frozen):
         if groups := titles.unrelated_groups(found[2], self._columns):
             more["_unrelated"] = groups
             title += f"\nThese groups are {titles.of_groups(groups)}"
+        title += conditions.title_lines(self)
         return make_estimate(title, values, shape, labels, self._settings["confidence_level"], **more)
 
     def _warn(self, doubts: list[_core.Doubt]) -> None:
@@ -383,9 +485,12 @@ class JointTail(Curves, Simulated, Frozen):
             changes = either("use log returns", f"give {option('returns', True)}")
             if "early" in doubt.numbers:
                 return doubt.remedy
-            return f"for prices {changes}; under a trend, ask about the recent rows only"
+            return f"for prices {changes}; for a steady rise or fall, give {option('trend')}"
 
         warn_of(worded(doubts, self._columns, remedies(self._columns) | {"wander": wander}))
 
     def __repr__(self) -> str:
-        return f"<JointTail: n = {self.n}, columns {checks.show(self._columns)}>"
+        brief = conditions.in_brief(self)
+        return (
+            f"<JointTail: n = {self.n}, columns {checks.show(self._columns)}{f', for {brief}' * bool(brief)}>"
+        )

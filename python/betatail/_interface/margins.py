@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from betatail._base import checks
 from betatail._base.display import Displayed, Part, Tabular
 from betatail._base.frozen import Frozen, public
+from betatail._interface.conditions import in_brief
 from betatail._tables.labels import position_of
 
 _FIELDS = ("threshold", "scale", "shape", "exceedances")
@@ -62,6 +63,10 @@ class Margin(Displayed, Frozen):
         """The least extreme level whose chance a row is at most p: the estimate of `return_level`."""
         return self._survival("p", p, inverse=True)
 
+    def _conditions(self) -> str:
+        brief = "" if self._joint is None else in_brief(self._joint)
+        return f", for {brief}" * bool(brief)
+
     def _survival(self, name: str, value: ArrayLike, *, inverse: bool) -> Any:
         if self._joint is None:
             raise ValueError(
@@ -79,7 +84,7 @@ class Margin(Displayed, Frozen):
     def __repr__(self) -> str:
         return (
             f"<Margin: threshold {self.threshold:.6g} with {self.exceedances:,} exceedances, "
-            f"scale {self.scale:.4g}, shape {self.shape:.3f}>"
+            f"scale {self.scale:.4g}, shape {self.shape:.3f}{self._conditions()}>"
         )
 
 
@@ -116,7 +121,8 @@ class Margins(Displayed, Mapping[Hashable, Margin]):
                 rows.append((str(name), *self._fit(j)))
             except ValueError:
                 rows.append((str(name), "no tail", "", "", ""))
-        return [Tabular(("variable", *_FIELDS), rows)]
+        brief = in_brief(self._owner)
+        return [*[f"These tails hold for {brief}."] * bool(brief), Tabular(("variable", *_FIELDS), rows)]
 
     def _at(self, j: int) -> Margin:
         made = object.__new__(Margin)

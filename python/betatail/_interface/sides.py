@@ -10,6 +10,7 @@ from betatail._base.checks import FloatArray
 from betatail._base.terms import either, name_columns
 from betatail._base.text import sentence
 from betatail._base.warning import warn
+from betatail._interface.conditions import values_under
 from betatail._interface.events import Event
 
 if TYPE_CHECKING:
@@ -38,7 +39,7 @@ def _hint(joint: JointTail, stated: str, event: Event, values: FloatArray) -> st
         return ""
     common: dict[str, list[int]] = {"upper": [], "lower": []}
     for j, levels in zip(event.columns, event.levels.T, strict=True):
-        side, middle = joint._settings["sides"][j], np.nanmedian(joint._source.values(j))
+        side, middle = joint._settings["sides"][j], np.nanmedian(values_under(joint, j))
         if (levels < middle if side == "upper" else levels > middle).all():
             common[side].append(j)
     side = "upper" if common["upper"] else "lower"

@@ -11,6 +11,7 @@ from betatail import _core
 from betatail._interface.source import Source
 
 NO_LAG = {"within": None, "within_seconds": None}
+NO_CONDITIONS: dict[str, Any] = {"trend": [], "covariates": [], "conditions": None}
 
 
 def compiled(source: Source, settings: dict[str, Any], workers: int) -> _core.JointTail:
@@ -18,7 +19,11 @@ def compiled(source: Source, settings: dict[str, Any], workers: int) -> _core.Jo
     # A climate model's year was stretched to a true one, and its days with it.
     for name in ("episode_gap_seconds", "within_seconds"):
         time[name] = settings[name] and settings[name] * 365.25 / source.state["days_a_year"]
-    return _core.JointTail(source.state["table"], settings | time, workers)
+    named = [
+        ("" if name == a else str(name), values) for a, (name, values) in enumerate(settings["covariates"])
+    ]
+    core = _core.JointTail(source.state["table"], settings | time | {"covariates": named}, workers)
+    return core if settings["conditions"] is None else core.under(settings["conditions"], workers)
 
 
 def from_version_1(state: dict[str, Any]) -> dict[str, Any]:
@@ -30,7 +35,7 @@ def from_version_1(state: dict[str, Any]) -> dict[str, Any]:
     source = {key: old[key] for key in ("table", "names", "unitless", "dates", "per_year")} | {
         "days_a_year": 365.25
     }
-    settings = state["_settings"] | NO_LAG | {"episode_gap_seconds": None}
+    settings = state["_settings"] | NO_LAG | NO_CONDITIONS | {"episode_gap_seconds": None}
     if old["dates"] is not None:
         n = len(old["dates"])
         every_row = Source(source | {"table": [(np.arange(n), None, "")], "per_year": None})

@@ -38,11 +38,14 @@ class Estimate(Displayed, Frozen):
     episode_gap : int or None
         The run length behind it, in the table's time steps. For return levels, this and `years` are arrays
         with an entry for each variable. Both are None for `chi`, and in a pickle of format version 1.
+    pvalue : float or None
+        For `chi_over_time`, that of the test of no change.
     """
 
     confidence_level: float
     years: Any = None
     episode_gap: Any = None
+    pvalue: float | None = None
     _title: str
     _shape: tuple[int, ...]
     _values: FloatArray  # a row for each name in _HEADER

@@ -23,6 +23,7 @@ from betatail._models import Model
 from betatail._tables.labels import positions_of
 from betatail.plot import _drawing, _panels
 from betatail.plot._check import check
+from betatail.plot._conditions import chi_over_time, level_over_time
 from betatail.plot._levels import chi_vs_level
 from betatail.plot._returns import return_curves, return_levels
 from betatail.plot._structure import tree, tree_heatmap
@@ -33,9 +34,11 @@ if TYPE_CHECKING:
 __all__ = [
     "check",
     "chi_heatmap",
+    "chi_over_time",
     "chi_vs_level",
     "coefficient_vs_distance",
     "estimate_vs_k",
+    "level_over_time",
     "pickands",
     "ranks",
     "return_curves",

@@ -13,6 +13,7 @@ import numpy as np
 from betatail._base import checks
 from betatail._base.text import printable
 from betatail._estimator.empirical import compiled, names_of, part_of, view
+from betatail._interface.conditions import in_brief
 from betatail._interface.joint import JointTail
 from betatail._tables.labels import by_name
 
@@ -146,6 +147,13 @@ def label_axes(ax: Axes, x: str, y: str) -> None:
         long = max(map(len, text.split("\n"))) > 44
         style: dict[str, Any] = {"fontsize": "x-small"} if long else {}
         set_label(text, **verbatim(text), **style)
+
+
+def note_conditions(ax: Axes, joint: JointTail, *, date: bool = True) -> None:
+    """Under the axis label, which leaves the title free."""
+    if brief := in_brief(joint, date=date):
+        label = f"{ax.get_xlabel()}\n(for {shorten(brief, 70)})"
+        ax.set_xlabel(label, **verbatim(label))
 
 
 def legend(ax: Axes, columns: int = 2) -> Legend:

@@ -80,5 +80,6 @@ def against_level(ax: Axes | None, joint: JointTail, pair: list[int]) -> Axes:
     first, second = (_drawing.variable_label(joint, j) for j in pair)
     joined = "\n" if len(first + second) > 28 else " "
     _drawing.label_axes(ax, "level: each is beyond it in 1 row of …", f"χ of {first}{joined}and {second}")
+    _drawing.note_conditions(ax, joint)
     _drawing.legend(ax, columns=3)
     return ax

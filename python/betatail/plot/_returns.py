@@ -164,6 +164,7 @@ def _draw_curves(
     fit_axis(ax, "x", joint, pair[0], shown[:, 0], band[:, 0])
     fit_axis(ax, "y", joint, pair[1], shown[:, 1], band[:, 1])
     _drawing.label_axes(ax, *(_drawing.variable_label(joint, j) for j in pair))
+    _drawing.note_conditions(ax, joint)
     traces = [_traced(curve.estimate) for curve in curves.values()]
     label_points(ax, largest, dates, np.concatenate([np.repeat(star, 20, axis=0), *traces]))
     _drawing.legend(ax, columns=3 if ax.bbox.width > 4.5 * ax.figure.dpi else 2)
@@ -230,6 +231,7 @@ def draw_levels(ax: Axes | None, joint: JointTail, j: int, asked: float | None =
     _date_peaks(ax, joint, j, np.column_stack([waits, peaks]), np.vstack(lines))
     axis = "one row in" if joint.per_year is None else "return period (years)"
     _drawing.label_axes(ax, axis, _drawing.variable_label(joint, j))
+    _drawing.note_conditions(ax, joint)
     _drawing.legend(ax)
     return ax
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 
-from betatail._cli import output, values
+from betatail._cli import conditions, output, values
 from betatail._cli.tail import add_tail_options
 
 USAGE = "FILE [options]"
@@ -21,6 +21,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         help="write a one-page summary to a .png, .svg or .pdf file",
     )
     output.add_option(parser)
+    conditions.add_options(parser)
     add = parser.add_argument_group("intervals").add_argument
     add("--level", type=values.level, default=0.95, metavar="P", help="the confidence level (default: 0.95)")
     add(
@@ -44,4 +45,4 @@ def settle(arguments: argparse.Namespace) -> str | None:
     if arguments.block_length is not None and arguments.resampler == "beta":
         return "--block-length needs the multiplier resampler; leave out --resampler"
     arguments.resampler = arguments.resampler or ("beta" if arguments.block_length is None else "multiplier")
-    return None
+    return conditions.settle(arguments)

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 from argparse import Namespace
+from typing import Any
 
 import numpy as np
 
 import betatail as bt
 from betatail._base.checks import FloatArray
+from betatail._cli.conditions.work import joint_under
 from betatail._cli.reading.work import sides
 from betatail._cli.record import Record
 from betatail._files.dataset import Dataset
@@ -17,9 +19,12 @@ from betatail._files.dataset import Dataset
 _FEWEST_SHOWN, _FEWEST_TOLD = 4, 10
 
 
-def make_joint(arguments: Namespace, data: Dataset) -> bt.JointTail:
-    return bt.JointTail(
-        data.frame(),
+def make_joint(arguments: Namespace, data: Dataset, covariates: Any) -> bt.JointTail:
+    return joint_under(
+        arguments,
+        data,
+        data.columns,
+        covariates,
         side=sides(arguments, data),
         block_length=arguments.block_length or "auto",
         confidence_level=arguments.level,

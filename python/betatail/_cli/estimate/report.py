@@ -9,6 +9,7 @@ import numpy as np
 
 from betatail._base.text import format_table, percents
 from betatail._cli import page
+from betatail._cli.conditions.report import condition_facts
 from betatail._cli.estimate.levels import ranked_pairs
 from betatail._cli.reading.report import input_facts
 from betatail._cli.record import Record
@@ -26,7 +27,7 @@ def report(record: Record) -> str:
     dropped = record["input"]["rows_dropped"] - record["input"]["ragged_rows"]
     gaps = [("Gaps", f"the {dropped:,} rows are dropped for the limit only; --pairwise keeps them there too")]
     return page.join(
-        page.facts(input_facts(record) + gaps * bool(dropped)),
+        page.facts(input_facts(record) + gaps * bool(dropped) + condition_facts(record)),
         page.fill(_in_words(record, pairs[:known])),
         "Chi at stated levels: how often one of a pair is beyond its level when the other is\n"
         + page.fill(

@@ -7,7 +7,8 @@ from argparse import Namespace
 from typing import Any
 
 import betatail as bt
-from betatail._cli import console, destination, output
+from betatail._cli import conditions, console, destination, output
+from betatail._cli.conditions.work import conditions_record, moved, split_covariates
 from betatail._cli.estimate.levels import as_columns, levels_record, make_joint, ranked_pairs
 from betatail._cli.estimate.report import report
 from betatail._cli.notes import Notes
@@ -28,6 +29,13 @@ def run(arguments: Namespace, notes: Notes) -> None:
         destination.check("--plot", arguments.plot, arguments.files)
         require_extra("plot", "--plot", "matplotlib")
     data, whole = read_with_whole(arguments, notes)
+    joint = None
+    if conditions.are_stated(arguments):  # The limit too is then that of the moved values.
+        whole, covariates = split_covariates(arguments, whole)
+        with notes.collecting():
+            joint = make_joint(arguments, whole, covariates)
+        data, whole = moved(joint, whole, keep_gaps=arguments.pairwise)
+        notes.drop("wander")  # It is said again if the moved values still wander.
     about_input = len(notes.texts)
     with notes.collecting():
         tail = make_tail(arguments, data)
@@ -46,12 +54,13 @@ def run(arguments: Namespace, notes: Notes) -> None:
         if extremal is None and has_whole_rows(tail):
             extremal = tail.bootstrap("extremal_coefficient", rng=arguments.seed, **settings)
     with notes.collecting(new_kinds_only=True), console.busy("estimating chi at levels, pair by pair"):
-        joint = make_joint(arguments, whole)
+        joint = joint or make_joint(arguments, whole, None)
         levels = levels_record(joint, whole)
     result = {
         **tail_record(tail, data, arguments),
         **settings,
         "block_length": chi.block_length,
+        "conditions": conditions_record(joint),
         "chi_at_levels": levels,
         "extremal_coefficient": _of_bootstrap(extremal),
         "chi": _of_bootstrap(chi),
@@ -66,6 +75,7 @@ def run(arguments: Namespace, notes: Notes) -> None:
 
             with notes.collecting(), console.busy("drawing the picture"):
                 title = os.path.basename(file_label(arguments.file))
+                title += f", for {result['conditions']['text']}" if result["conditions"] else ""
                 alike = {**settings, "block_length": chi.block_length if arguments.block_length else None}
                 # The doubts about the estimate come first, as the page has room for only a few.
                 doubted = notes.texts[about_input:] + notes.texts[:about_input]

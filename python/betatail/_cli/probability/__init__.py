@@ -6,7 +6,7 @@ import argparse
 import math
 
 from betatail._base.durations import seconds_in
-from betatail._cli import values
+from betatail._cli import conditions, values
 
 USAGE = "FILE (--above NAME=LEVEL ... --below NAME=LEVEL ... | --marginal-period T) [options]"
 ABOUT = "Say how often an event will happen: its chance and return period, with intervals."
@@ -21,7 +21,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     for side in ("above", "below"):
         add(
             f"--{side}",
-            type=_named_level,
+            type=values.named_number,
             nargs="+",
             action="extend",
             default=[],
@@ -44,6 +44,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         help="variables known to be beyond their levels; --at-least counts the others",
     )
     add_time_options(parser)
+    conditions.add_options(parser)
     add = parser.add_argument
     add("--level", type=values.level, default=0.95, metavar="P", help="the confidence level (default: 0.95)")
     add("--plot", type=values.picture, metavar="OUT", help="write a picture to a .png, .svg or .pdf file")
@@ -76,14 +77,7 @@ def settle(arguments: argparse.Namespace) -> str | None:
         return "--above and --below set the sides; leave out --side and --lower"
     arguments.side = arguments.side or "upper"
     arguments.columns = arguments.columns or list(dict.fromkeys(names))
-    return None
-
-
-def _named_level(text: str) -> tuple[str, float]:
-    name, _, level = text.rpartition("=")
-    if not (name and math.isfinite(values.real(level))):
-        raise values.refusal(text, "a name and a number, such as rain=80.5")
-    return name, float(level)
+    return conditions.settle(arguments)
 
 
 def _rows_or_duration(text: str) -> int | str:

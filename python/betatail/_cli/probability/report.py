@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 from betatail._base.durations import duration_text, seconds_in
 from betatail._cli import page
+from betatail._cli.conditions.report import condition_facts
 from betatail._cli.reading.report import input_facts
 from betatail._cli.record import Record
 from betatail._files.errors import listing
@@ -14,7 +15,12 @@ from betatail._interface.titles import of_groups
 
 
 def report(record: Record) -> str:
-    facts = [("Event", _event(record)), ("Chance", _chance(record)), ("How often", _how_often(record))]
+    facts = [
+        ("Event", _event(record)),
+        *condition_facts(record),
+        ("Chance", _chance(record)),
+        ("How often", _how_often(record)),
+    ]
     if record["no_period"] is None:
         facts += [
             ("In 1 year", _within(record["in_one_year"])),
@@ -45,7 +51,8 @@ def report(record: Record) -> str:
 
 def headline(record: Record) -> list[str]:
     """The event and its answer, for a picture."""
-    return [_event(record), _chance(record) if record["no_period"] else _how_often(record)]
+    holds = f", for {record['conditions']['text']}" if record["conditions"] else ""
+    return [_event(record) + holds, _chance(record) if record["no_period"] else _how_often(record)]
 
 
 def _event(record: Record) -> str:

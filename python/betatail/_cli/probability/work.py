@@ -10,6 +10,7 @@ from typing import Any
 import betatail as bt
 from betatail._base.terms import spelt_by
 from betatail._cli import console, destination
+from betatail._cli.conditions.work import conditions_record, joint_under, split_covariates
 from betatail._cli.notes import Notes
 from betatail._cli.probability import report
 from betatail._cli.reading.sources import file_label
@@ -31,6 +32,7 @@ def run(arguments: Namespace, notes: Notes) -> None:
     with spelt_by(_as_levels if arguments.above or arguments.below else as_flag):
         data = read(arguments, notes, keep_gaps=True, fewest=1)
     notes.drop("wander")  # JointTail says it again, with a remedy that suits a question about levels
+    data, covariates = split_covariates(arguments, data)
     levels, side = _levels_and_sides(arguments, data)
     names = list(side)
     given = _given(arguments, data, names)
@@ -38,8 +40,11 @@ def run(arguments: Namespace, notes: Notes) -> None:
     event["at_least"] = arguments.at_least
 
     with notes.collecting():
-        joint = bt.JointTail(
-            data.frame()[names],
+        joint = joint_under(
+            arguments,
+            data,
+            names,
+            covariates,
             side=side,
             per_year=arguments.per_year,
             episode_gap="auto" if arguments.episode_gap is None else arguments.episode_gap,
@@ -75,6 +80,7 @@ def run(arguments: Namespace, notes: Notes) -> None:
             "episode_gap": chance.episode_gap,
             "episode_gap_seconds": step and round(step * chance.episode_gap, 3),
             "within": arguments.within,
+            "conditions": conditions_record(joint),
             **_in_time(joint, event, data, conditional=bool(given)),
         }
     try:

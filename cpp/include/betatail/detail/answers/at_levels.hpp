@@ -24,7 +24,13 @@ inline double chance_once_in(const EventModel& model, Index j, const char* name,
   require_domain(rate <= most, name, " must be at least ", digits(1.05 * years * rate / most, 2),
                  " years for ", model.series(j).label(), ", whose episodes merge at commoner levels, got ",
                  years, "; ask by probability instead");
-  return episodes->chance(rate);
+  const double chance = episodes->chance(rate);
+  if (model.year() == nullptr || !model.has_margin(j) || !model.margin(j)->has_tail()) return chance;
+  // A season's level is at most the year's.
+  const auto of_year = model.year()->own_episodes(j);
+  const double year_chance = of_year->chance(rate_of(model.year()->own_rows(j), name, years));
+  if (year_chance >= 0.99 * of_year->merging_chance() || !model.year()->margin(j)->has_tail()) return chance;
+  return std::max(chance, model.margin(j)->chance(model.year()->margin(j)->level(year_chance)));
 }
 
 inline double episode_error(const EpisodeRate& episodes, double chance) {
@@ -79,7 +85,7 @@ class EventAt {
     const Bounded chances = chance(z, false);
     const auto episodes = model_->episodes(p_, chances.high);
     require_apart(*episodes, chances.estimate, "this event");
-    const double rate = model_->rate(*episodes, p_, chances.estimate);
+    const double rate = std::min(model_->rate(*episodes, p_, chances.estimate), rate_of_year());
     const Observed seen = model_->observed_episodes(in_record(true));
     if (rate <= 0) {
       constexpr double never = std::numeric_limits<double>::infinity();
@@ -94,6 +100,20 @@ class EventAt {
   }
 
  private:
+  /// The most episodes a row that a season can have, which are all those of the year. Its chance is a share
+  /// of the year's, but the size of its episodes has noise of its own.
+  [[nodiscard]] double rate_of_year() const {
+    constexpr double any = std::numeric_limits<double>::infinity();
+    const EventModel* year = model_->year();
+    if (year == nullptr || !has_levels_) return any;
+    Array<double> p(p_.size());
+    for (Index j = 0; j < p.size(); ++j) p[j] = year->margin(j)->chance_or_none(values_[j]);
+    const double chance = year->chance(p, 0).estimate;
+    const auto episodes = year->episodes(p, chance);
+    if (chance > episodes->merging_chance()) return any;
+    return year->rate(*episodes, p, chance) / share_of_year(model_->rows(), year->rows());
+  }
+
   /// Turns a marginal period into the event that its return level stands for. At a cap no level is passed
   /// that seldom, and the event is then to reach the cap.
   void find_level(Index j) {

@@ -5,6 +5,7 @@
 // turns that into the chance a row that callers see.
 #pragma once
 
+#include <betatail/detail/answers/season_share.hpp>
 #include <betatail/detail/dependence/chance.hpp>
 #include <betatail/detail/margins/margin.hpp>
 #include <betatail/detail/record/windows.hpp>
@@ -90,6 +91,9 @@ class EventModel {
     if (size() > 1 && !sample_->can_answer()) refuse();
     for (const Index j : columns_) own_rows_.push_back(windows_ ? record.complete({j}) : rows_);
     gap_ = windows_ ? windows_->episode_gap() : rows_->episode_gap(columns_);
+    const Year* year = record.table().year;
+    if (year != nullptr && year->seasons()[0].get() == &record && event_.conditions() == 0)
+      season_ = std::make_shared<const SeasonShare<EventModel>>(*year, asked);
   }
 
   [[nodiscard]] const Record& record() const { return *record_; }
@@ -104,6 +108,9 @@ class EventModel {
   [[nodiscard]] const Series& series(Index j) const { return record_->series(column(j)); }
   [[nodiscard]] const Lag& episode_gap() const { return gap_; }
 
+  /// The same event in the whole year, if this is one in a season.
+  [[nodiscard]] const EventModel* year() const { return season_ ? &season_->year() : nullptr; }
+
   // ---- Each variable by itself ----
 
   /// The rows to which variable j's own chance refers.
@@ -111,22 +118,7 @@ class EventModel {
   [[nodiscard]] const Variable& own(Index j) const { return *own_rows(j).variable(column(j)); }
 
   [[nodiscard]] std::shared_ptr<const Margin> margin(Index j) const {
-    return own_rows(j).memo().get({column(j)}, [&] {
-      const Subrecord& rows = own_rows(j);
-      const auto value = [&](Key key) { return series(j).value(key); };
-      // The peaks are the variable's own affair, so the caller's run length changes no chance a row.
-      Declustering declustering;
-      if (!record_->threshold(column(j)) && record_->table().block_length != 1) {
-        const Lag gap = rows.automatic_gap(column(j));
-        declustering = {gap, rows.episodes(column(j), gap)};
-        if (const Unthinned* all = rows.unthinned()) {
-          declustering.gap = all->lag(gap);
-          declustering.unthinned.emplace(all->variable(column(j)), value);
-        }
-      }
-      return Margin(SortedValues(own(j), value), record_->threshold(column(j)), declustering,
-                    rows.sample({column(j)})->block_length, series(j).label());
-    });
+    return margin_of(*record_, own_rows(j), own_columns(j), column(j));
   }
 
   /// Infinite values leave a variable without a law in its own units.
@@ -138,7 +130,11 @@ class EventModel {
 
   /// With its own run length, so that a marginal period means what it does for the variable alone.
   [[nodiscard]] std::shared_ptr<const EpisodeRate> own_episodes(Index j) const {
-    return own_rows(j).episodes(column(j), own_rows(j).episode_gap(column(j)));
+    const Subrecord& rows = own_rows(j);
+    if (record_->table().year == nullptr || !has_margin(j))
+      return rows.episodes(column(j), rows.episode_gap(column(j)));
+    return rows.memo().get(
+        {column(j)}, [&] { return SeasonOfYear(*record_, rows, own_columns(j), column(j)).episodes(); });
   }
 
   // ---- Together ----
@@ -163,11 +159,11 @@ class EventModel {
 
   /// Here p may also be 0, beyond a fitted end, or 1, below all the data. The limits are at z >= 0.
   [[nodiscard]] Bounded chance(const Array<double>& p, double z) const {
-    return chance(at(p), z, Aim::answer);
+    return in_season(p, z, Aim::answer);
   }
 
   /// The same, for comparing nearby levels.
-  [[nodiscard]] Bounded probe(const Array<double>& p, double z) const { return chance(at(p), z, Aim::probe); }
+  [[nodiscard]] Bounded probe(const Array<double>& p, double z) const { return in_season(p, z, Aim::probe); }
 
   [[nodiscard]] double rows_per_window(const Array<double>& p) const {
     return windows_ ? windows_->rows_per_window(at(p)) : 1;
@@ -194,7 +190,10 @@ class EventModel {
 
   /// The episodes of the events on the ray through p, far enough for chances of up to `most`.
   [[nodiscard]] std::shared_ptr<const EpisodeRate> episodes(const Array<double>& p, double most) const {
-    return size() == 1 ? own_episodes(0) : std::make_shared<const EpisodeRate>(episodes_along(at(p), most));
+    if (size() == 1) return own_episodes(0);
+    EpisodeRate found = episodes_along(at(p), most);
+    return std::make_shared<const EpisodeRate>(
+        season_ ? season_->episodes(*this, p, found, ByItself{Aim::answer}) : std::move(found));
   }
 
   /// Episodes a row, from the event's chance at p. Noise must not make an event of all variables recur more
@@ -225,6 +224,9 @@ class EventModel {
   }
 
  private:
+  /// The variables in which variable j's own rows are complete.
+  [[nodiscard]] Columns own_columns(Index j) const { return windows_ ? Columns{column(j)} : columns_; }
+
   /// Windows have met all the rows already.
   [[nodiscard]] const Unthinned* unthinned() const { return windows_ ? nullptr : rows_->unthinned(); }
 
@@ -251,6 +253,19 @@ class EventModel {
     throw std::invalid_argument(text("data is constant in ", series(sample_->constant()).label(),
                                      " on the rows that are complete in ", list,
                                      "; ask about fewer or other variables"));
+  }
+
+  /// A model's estimate, whatever the rest of the year says.
+  struct ByItself {
+    Aim aim;
+    double operator()(const EventModel& model, const Array<double>& p) const {
+      return model.chance(model.at(p), 0, aim).estimate;
+    }
+  };
+
+  [[nodiscard]] Bounded in_season(const Array<double>& p, double z, Aim aim) const {
+    const Bounded found = chance(at(p), z, aim);
+    return season_ && size() > 1 ? season_->chance(*this, p, found, ByItself{aim}) : found;
   }
 
   [[nodiscard]] Bounded chance(const Event& event, double z, Aim aim) const {
@@ -283,7 +298,7 @@ class EventModel {
   /// commonest of the levels enclose this one.
   [[nodiscard]] double between_even_rates(double rate, const Event& event) const {
     const auto [rarest, commonest] = std::minmax_element(event.p.begin(), event.p.end());
-    if (*rarest == *commonest || gap_.ticks == 0) return rate;
+    if (*rarest == *commonest || gap_.ticks == 0 || season_) return rate;
     const auto evenly = [&](double p) { return event.at(Array<double>(size(), p)); };
     const auto even = sample_->fits.get({event.at_least}, [&] { return episodes_along(evenly(1), 0); });
     const auto even_rate = [&](double level, double if_merged) {
@@ -310,6 +325,7 @@ class EventModel {
   Array<std::shared_ptr<const Subrecord>> own_rows_;
   std::shared_ptr<const Sample> sample_;
   Lag gap_;
+  std::shared_ptr<const SeasonShare<EventModel>> season_;
 };
 
 }  // namespace betatail::detail

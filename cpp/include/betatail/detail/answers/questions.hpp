@@ -62,6 +62,7 @@ inline Answers frequencies(const EventModel& model, Stated stated, const Points&
       if (!at.has_levels()) doubt_tie(doubts, model.column(j), model.own(j), at.p()[j]);
     }
   }
+  if (in_units) doubt_drift(doubts, model);
   doubt_rows(doubts, model);
   return answers;
 }

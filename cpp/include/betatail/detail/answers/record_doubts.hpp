@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <string>
 
 namespace betatail::detail {
@@ -175,6 +176,31 @@ inline void doubt_calendar(Doubts& doubts, const EventModel& model) {
   }
 }
 
+/// About a record of two years or more, in which seasons cannot pass for a drift.
+inline void doubt_drift(Doubts& doubts, const EventModel& model) {
+  const std::optional<double> per_year = model.rows().per_year();
+  if (!per_year || number(model.rows().n()) < 1.99 * *per_year || !model.rows().is_in_time()) return;
+  for (Index j = 0; j < model.size(); ++j) {
+    const Subrecord& rows = model.own_rows(j);
+    const auto add = [&](Index early, Index late, const char* noun) {
+      doubts.add({"wander",
+                  {model.column(j)},
+                  {{"early", number(early)}, {"late", number(late)}},
+                  text("extremes that drift in time: {columns} has ", counted(early, noun),
+                       " in the first half of the record and ", late,
+                       " in the second, so the answer is an average over the past and may not hold today"),
+                  "let its tail move with time, with {trend}, or use the recent rows"});
+    };
+    const Drift drift = *rows.memo().get({model.column(j)}, [&] {
+      return drift_of(model.own(j).extremes(episode_depth(rows.n())), rows.n(),
+                      rows.episode_gap(model.column(j)));
+    });
+    const auto yearly = rows.memo().get({model.column(j)}, [&] { return YearlyDrift(model.own(j), rows); });
+    if (drift.is_plain(model.size())) add(drift.early, drift.late, "extreme episode");
+    if (yearly->is_plain(model.size())) add(yearly->early, yearly->late, "extreme row");
+  }
+}
+
 /// About a period in years, asked for or found.
 inline void doubt_period(Doubts& doubts, const EventModel& model, double years) {
   const double recorded = number(model.rows().n()) / rows_a_year(model.rows());
@@ -190,21 +216,7 @@ inline void doubt_period(Doubts& doubts, const EventModel& model, double years) 
                      " years of data, and the interval cannot allow for what such a record never met"),
                 "take it as a rough guide"});
   }
-  for (Index j = 0; j < model.size() && recorded >= 1.99 && model.rows().is_in_time(); ++j) {
-    const Subrecord& rows = model.own_rows(j);
-    const Drift drift = *rows.memo().get({model.column(j)}, [&] {
-      return drift_of(model.own(j).extremes(episode_depth(rows.n())), rows.n(),
-                      rows.episode_gap(model.column(j)));
-    });
-    if (!drift.is_plain(model.size())) continue;
-    doubts.add({"wander",
-                {model.column(j)},
-                {{"early", number(drift.early)}, {"late", number(drift.late)}},
-                text("extremes that drift in time: {columns} has ", counted(drift.early, "extreme episode"),
-                     " in the first half of the record and ", drift.late,
-                     " in the second, so a return period is an average over the past and may not hold today"),
-                "use the recent rows, or remove the trend"});
-  }
+  doubt_drift(doubts, model);
 }
 
 }  // namespace betatail::detail

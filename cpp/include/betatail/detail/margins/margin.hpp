@@ -11,6 +11,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -28,6 +29,9 @@ struct Declustering {
 
 class Margin {
  public:
+  /// Of a level or a chance, and z.
+  using Function = std::function<double(double, double)>;
+
   /// `block` rows hold a cluster. `label` names the variable in errors.
   Margin(SortedValues sorted, std::optional<double> threshold, const Declustering& declustering, Index block,
          std::string label)
@@ -44,6 +48,17 @@ class Margin {
     censored_ = excesses->censored > 0;
     lattice_ = excesses->lattice;
     tail_.emplace(*excesses, episodes_->rate(number(count_) / number(n())), threshold.has_value());
+  }
+
+  /// For values that were moved to other conditions: the standard error that this gives to a level, if any.
+  void allow_for(Function level_error) { level_error_ = std::move(level_error); }
+
+  /// For a season: the map from its own chances to its share of the year's, and the chances and levels that
+  /// it would have if all the year's events fell in it.
+  void hold_to(LogMap shared, Function most_chance, Function most_level) {
+    shared_ = std::move(shared);
+    most_chance_ = std::move(most_chance);
+    most_level_ = std::move(most_level);
   }
 
   [[nodiscard]] Index n() const { return sorted_.n(); }
@@ -88,6 +103,78 @@ class Margin {
 
   /// The chance a row of a value strictly above `level`.
   [[nodiscard]] double chance(double level, double z = 0) const {
+    const double found = widest(
+        z, [&](double own_z, double moved_z) { return own_chance(level - moved(level, moved_z), own_z); });
+    return most_chance_ ? std::min(shared_(found), most_chance_(level, z)) : found;
+  }
+
+  /// The estimate, which is 0 beyond the data of a variable without a tail.
+  [[nodiscard]] double chance_or_none(double level) const {
+    return tail_ || is_counted(level) ? chance(level) : 0;
+  }
+
+  /// The least level whose chance is at most `chance`.
+  [[nodiscard]] double level(double chance, double z = 0) const {
+    const double found = widest(z, [&](double own_z, double moved_z) {
+      const double own = own_level(shared_.inverse(chance), own_z);
+      return own + moved(own, moved_z);
+    });
+    return most_level_ ? std::min(found, most_level_(chance, z)) : found;
+  }
+
+  /// The chance below which levels come from the fitted tail.
+  [[nodiscard]] double fitted_share() const {
+    return tail_ && !has_high_pile() ? number(count_) / number(n()) : 0;
+  }
+
+  /// `level` before rounding and caps, and what those make of it.
+  [[nodiscard]] double unrounded_level(double chance) const {
+    if (!(chance <= fitted_share())) return level(chance);
+    return threshold_ + tail().excess(episodes_->rate(shared_.inverse(chance)), 0);
+  }
+  [[nodiscard]] double recordable(double level) const {
+    return censored_ ? std::min(lattice_.ceil(level), sorted_.values[0]) : lattice_.ceil(level);
+  }
+
+  /// The level of this chance has a posterior. This is the estimated chance of its quantile at z standard
+  /// errors.
+  [[nodiscard]] double chance_at_quantile(double chance, double z) const {
+    return shared_(-widest(z, [&](double own_z, double moved_z) {
+      const double own = own_chance_at_quantile(shared_.inverse(chance), own_z);
+      const double level = moved_z != 0 && tail_ && own > 0 ? own_level(own, 0) : 0;
+      const double distance = tail_ && own > 0 ? moved(level, moved_z) : 0;
+      return -(distance == 0 ? own : own_chance(level + distance, 0));
+    }));
+  }
+
+  /// The chance of `level(chance)`. It is less than `chance` where the data are rounded, tied or counted.
+  [[nodiscard]] double attainable(double chance) const {
+    const bool smooth = is_fitted(chance) && !lattice_.is_rounded() && !censored_ && !most_level_;
+    return smooth ? chance : this->chance(level(chance));
+  }
+
+ private:
+  /// How far z standard errors of the effect move a level.
+  [[nodiscard]] double moved(double level, double z) const {
+    return z == 0 || !std::isfinite(level) ? 0 : z * level_error_(level, z);
+  }
+
+  /// The furthest that `limit` gets when z standard errors are split, in squares, between the fit and the
+  /// effect that moved the values.
+  template <class Limit>
+  [[nodiscard]] double widest(double z, const Limit& limit) const {
+    double found = limit(z, 0);
+    if (z == 0 || !level_error_) return found;
+    for (const double share : {0.38, 0.71, 0.92, 1.0}) {
+      const double other = limit(z * std::sqrt(1 - share * share), z * share);
+      found = z > 0 ? std::max(found, other) : std::min(found, other);
+    }
+    return found;
+  }
+
+  // ---- By these values alone ----
+
+  [[nodiscard]] double own_chance(double level, double z) const {
     if (is_counted(level)) {
       const Index count = sorted_.count_above(level);
       const double share = number(count) / number(n());
@@ -98,32 +185,16 @@ class Margin {
     return rate > 0 ? std::min(1.0, episodes_->chance(rate)) : 0;
   }
 
-  /// The least level whose chance is at most `chance`.
-  [[nodiscard]] double level(double chance, double z = 0) const {
+  [[nodiscard]] double own_level(double chance, double z) const {
     if (is_fitted(chance) || !has_level(chance)) {
       const double found = lattice_.ceil(threshold_ + tail().excess(episodes_->rate(chance), z));
       if (has_high_pile()) return z > 0 ? std::max(found, sorted_.values[0]) : sorted_.values[0];
       return censored_ && z <= 0 ? std::min(found, sorted_.values[0]) : found;
     }
-    return z != 0 ? level(chance_at_quantile(chance, z)) : sorted_.values[depth_of(chance)];
+    return z != 0 ? own_level(own_chance_at_quantile(chance, z), 0) : sorted_.values[depth_of(chance)];
   }
 
-  /// The chance below which levels come from the fitted tail.
-  [[nodiscard]] double fitted_share() const {
-    return tail_ && !has_high_pile() ? number(count_) / number(n()) : 0;
-  }
-
-  /// `level` before rounding and caps, and what those make of it.
-  [[nodiscard]] double unrounded_level(double chance) const {
-    return chance <= fitted_share() ? threshold_ + tail().excess(episodes_->rate(chance), 0) : level(chance);
-  }
-  [[nodiscard]] double recordable(double level) const {
-    return censored_ ? std::min(lattice_.ceil(level), sorted_.values[0]) : lattice_.ceil(level);
-  }
-
-  /// The level of this chance has a posterior. This is the estimated chance of its quantile at z standard
-  /// errors.
-  [[nodiscard]] double chance_at_quantile(double chance, double z) const {
+  [[nodiscard]] double own_chance_at_quantile(double chance, double z) const {
     if (chance < fitted_share() && is_fitted(chance)) {
       const double rate = tail_->rate(tail_->quantile(episodes_->rate(chance), z), 0);
       return rate > 0 ? std::min(1.0, episodes_->chance(rate)) : 0;
@@ -132,13 +203,6 @@ class Margin {
     return std::clamp(chance - z * spread, std::min(chance, 1 / number(n())), 1.0);
   }
 
-  /// The chance of `level(chance)`. It is less than `chance` where the data are rounded, tied or counted.
-  [[nodiscard]] double attainable(double chance) const {
-    const bool smooth = is_fitted(chance) && !lattice_.is_rounded() && !censored_;
-    return smooth ? chance : this->chance(level(chance));
-  }
-
- private:
   [[nodiscard]] Excesses plain_excesses(double threshold) const {
     require_domain(std::isfinite(sorted_.values[0] - threshold), "the threshold of ", label_,
                    " must be finite");
@@ -197,6 +261,10 @@ class Margin {
   bool misfit_ = false;
   bool censored_ = false;
   std::optional<ParetoTail> tail_;
+  Function level_error_;
+  LogMap shared_;
+  Function most_chance_;
+  Function most_level_;
 };
 
 }  // namespace betatail::detail

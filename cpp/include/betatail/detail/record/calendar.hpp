@@ -9,6 +9,7 @@
 #include <betatail/detail/record/steps.hpp>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <string>
 #include <utility>
@@ -45,6 +46,13 @@ inline Index day_of_year(Index day) {
   while (start_of(year + 1) <= in_cycle) ++year;
   const Index found = in_cycle - start_of(year);
   return start_of(year + 1) - start_of(year) == 366 && found >= 59 ? found - 1 : found;
+}
+
+/// From 1 to 12.
+inline int month_of(double time) {
+  constexpr std::array<Index, 12> starts{0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334};
+  return static_cast<int>(std::upper_bound(starts.begin(), starts.end(), day_of_year(day_of(time))) -
+                          starts.begin());
 }
 
 /// Months differ in length, so a step near a whole number of them is made that number of mean months.

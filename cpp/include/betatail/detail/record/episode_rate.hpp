@@ -7,10 +7,12 @@
 #pragma once
 
 #include <betatail/detail/record/episodes.hpp>
+#include <betatail/detail/record/log_map.hpp>
 #include <betatail/detail/special/solve.hpp>
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace betatail::detail {
 
@@ -35,6 +37,7 @@ class EpisodeRate {
 
   [[nodiscard]] double rate(double chance) const {
     if (knots_.empty() || chance <= 0) return chance;
+    if (stated_.covers(chance)) return stated_(chance);
     const double depth = std::log(chance * n_);
     if (depth >= edge_) return parts_ * std::min(chance, std::exp(log_episodes(depth)) / n_);
     return parts_ * chance / (1 + others_ * std::exp(-shortening_ * beyond(depth)));
@@ -47,6 +50,20 @@ class EpisodeRate {
     const auto miss = [&](double log_chance) { return std::log(this->rate(std::exp(log_chance))) - target; };
     const double least = target - std::log(parts_);
     return std::exp(rising_root(miss, least, least, std::max(least, std::log(merging_chance_)), 1e-13));
+  }
+
+  /// With so many times the episodes, unless each row is one.
+  [[nodiscard]] EpisodeRate times(double factor) const {
+    EpisodeRate other = *this;
+    other.parts_ *= factor;
+    return other;
+  }
+
+  /// With these rates at the chances that they cover.
+  [[nodiscard]] EpisodeRate with(LogMap rates) const {
+    EpisodeRate other = *this;
+    other.stated_ = std::move(rates);
+    return other;
   }
 
   /// The chance past which a commoner event has no more episodes, only longer ones.
@@ -139,6 +156,7 @@ class EpisodeRate {
   double n_ = 0;
   double parts_ = 1;
   Array<double> knots_;
+  LogMap stated_;
   double merging_chance_ = most_covered;
   double edge_ = 0;    // the log depth beyond which episodes are too few to count
   double others_ = 0;  // rows of an episode besides its first, at the edge

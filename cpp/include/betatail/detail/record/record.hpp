@@ -55,6 +55,16 @@ class Record {
     value_doubts_ = detail::value_doubts(ordered.data());
   }
 
+  /// The same rows with other values.
+  Record(const Record& like, Table table, std::vector<std::optional<double>> thresholds,
+         std::vector<Doubt> doubts)
+      : table_(std::move(table)),
+        thresholds_(std::move(thresholds)),
+        has_times_(like.has_times_),
+        within_(like.within_),
+        sorted_by_(like.sorted_by_),
+        value_doubts_(std::move(doubts)) {}
+
   [[nodiscard]] Index n() const { return table_.timeline.n(); }
   [[nodiscard]] Index d() const { return table_.series.size(); }
   [[nodiscard]] const Table& table() const { return table_; }
@@ -110,10 +120,7 @@ class Record {
   [[nodiscard]] std::optional<double> per_year() const {
     if (table_.per_year || !table_.timeline.is_dated()) return table_.per_year;
     return *lasting_.get({}, [&] {
-      Array<Row> rows = rows_where([&](Index i) {
-        return std::any_of(table_.series.begin(), table_.series.end(),
-                           [&](const Series& one) { return one.has(i); });
-      });
+      Array<Row> rows = rows_where([&](Index i) { return table_.has_any(i); });
       const Timeline used(table_.timeline, rows, true);
       const std::optional<double> rows_a_year = used.per_year();
       return rows_a_year ? std::optional(*rows_a_year * (used.step() / table_.timeline.step()))

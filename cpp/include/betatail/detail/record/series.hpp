@@ -38,6 +38,36 @@ class Series {
     present_ = std::make_shared<const Variable>(std::move(keys));
   }
 
+  /// The same variable with other values, one for each row.
+  [[nodiscard]] Series with_values(const Eigen::VectorXd& values) const {
+    Series other(values, 0, flip_ == 0 ? Side::upper : Side::lower);
+    other.label_ = label_;
+    return other;
+  }
+
+  /// With its values times `scale`, plus `shift`. The keys stay, so rounding can make or break no tie.
+  [[nodiscard]] Series rescaled(double scale, double shift) const {
+    Series other = *this;
+    other.scale_ = scale;
+    other.shift_ = shift;
+    return other;
+  }
+
+  /// With values only in those of its n rows that pass a test.
+  template <class Test>
+  [[nodiscard]] Series only(Index n, const Test& passes) const {
+    Series other = *this;
+    other.missing_.assign(n, 1);
+    Array<Row> rows;
+    interruptible_for(n, [&](Index i) {
+      if (!has(i) || !passes(i)) return;
+      other.missing_[i] = 0;
+      rows.push_back(static_cast<Row>(i));
+    });
+    other.present_ = on(rows);
+    return other;
+  }
+
   [[nodiscard]] const std::string& label() const { return label_; }
   [[nodiscard]] bool has_gaps() const { return !missing_.empty(); }
   [[nodiscard]] bool has(Index row) const { return missing_.empty() || missing_[row] == 0; }
@@ -59,22 +89,21 @@ class Series {
   /// -1 for a lower side. Inside the core, values and levels are multiplied by it, so that large is extreme.
   [[nodiscard]] double sign() const { return flip_ == 0 ? 1 : -1; }
 
-  /// The inverse of `to_key`, times the sign.
-  [[nodiscard]] double value(Key key) const {
-    key ^= flip_;
-    if (type_ == ValueType::uint64) return sign() * static_cast<double>(key);
-    if (type_ == ValueType::int64)
-      return sign() * static_cast<double>(static_cast<std::int64_t>(key ^ top_bit));
-    const Key bits = key >= top_bit ? key - top_bit : (top_bit - key) | top_bit;
-    double found = 0;
-    std::memcpy(&found, &bits, sizeof found);
-    return sign() * found;
-  }
+  /// Times the sign.
+  [[nodiscard]] double value(Key key) const { return sign() * in_scenario(recorded(key ^ flip_)); }
 
   /// A caller's level, comparable with the values. A float32 that prints as 1.2 is not beyond 1.2.
   [[nodiscard]] double level(double stated) const {
-    const bool rounds = type_ == ValueType::float32 && std::abs(stated) < std::numeric_limits<float>::max();
-    return sign() * (rounds ? static_cast<float>(stated) : stated);
+    const double before = (stated - shift_) / scale_;
+    if (type_ == ValueType::float32 && std::abs(before) < std::numeric_limits<float>::max())
+      return sign() * in_scenario(static_cast<float>(before));
+    if (!is_rescaled()) return sign() * stated;
+    // Nor is 0.1 with a shift of 0.2 beyond 0.3.
+    const double slack = 4 * std::numeric_limits<double>::epsilon() * (std::abs(stated) + std::abs(shift_));
+    const Index above = present_->count_top([&](Key key) { return value(key) > sign() * stated + slack; });
+    if (above == present_->n()) return sign() * stated;
+    const double next = value(present_->keys()[present_->column().top(present_->n())->rows[above]]);
+    return next >= sign() * stated - slack ? next : sign() * stated;
   }
 
   /// A handful of values among gaps may be in order by chance.
@@ -106,11 +135,28 @@ class Series {
   }
 
  private:
+  /// The inverse of `to_key`.
+  [[nodiscard]] double recorded(Key key) const {
+    if (type_ == ValueType::uint64) return static_cast<double>(key);
+    if (type_ == ValueType::int64) return static_cast<double>(static_cast<std::int64_t>(key ^ top_bit));
+    const Key bits = key >= top_bit ? key - top_bit : (top_bit - key) | top_bit;
+    double found = 0;
+    std::memcpy(&found, &bits, sizeof found);
+    return found;
+  }
+
+  [[nodiscard]] bool is_rescaled() const { return scale_ != 1 || shift_ != 0; }
+  [[nodiscard]] double in_scenario(double value) const {
+    return is_rescaled() ? scale_ * value + shift_ : value;
+  }
+
   std::shared_ptr<const Variable> present_;
   Array<char> missing_;  // empty if nothing is
   std::string label_;
   Key flip_ = 0;
   ValueType type_ = ValueType::float64;
+  double scale_ = 1;
+  double shift_ = 0;
 };
 
 }  // namespace betatail::detail

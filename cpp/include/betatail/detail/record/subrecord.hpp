@@ -5,11 +5,14 @@
 #include <betatail/detail/record/unthinned.hpp>
 
 #include <algorithm>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <utility>
 
 namespace betatail::detail {
+
+class Year;
 
 /// What a record holds, with the caller's choices about time.
 struct Table {
@@ -18,6 +21,16 @@ struct Table {
   std::optional<double> per_year;  // of the table's steps
   std::optional<Duration> episode_gap;
   std::optional<Index> block_length;
+  /// For values that were moved to other conditions: the standard error that this gives to a variable's
+  /// levels.
+  Array<std::function<double(double level, double side)>> level_errors = {};
+  /// For a season: its year, and each variable's automatic run length there.
+  const Year* year = nullptr;
+  std::function<Duration(Index)> run_length = nullptr;
+
+  [[nodiscard]] bool has_any(Index row) const {
+    return std::any_of(series.begin(), series.end(), [&](const Series& one) { return one.has(row); });
+  }
 };
 
 inline EpisodeRate episodes_of(const Variable& variable, const Timeline& timeline, const Lag& gap) {
@@ -81,6 +94,7 @@ class Subrecord {
   /// The run length that variable j calls for.
   [[nodiscard]] Lag automatic_gap(Index j) const {
     if (!in_time_ || variable(j)->is_sorted()) return least_gap();
+    if (table_->run_length) return longer(timeline_.lag_of(table_->run_length(j)), least_gap());
     const auto found =
         memo_.get({j}, [&] { return automatic_run_length(*variable(j), timeline_, steps_a_year()); });
     return longer(timeline_.lag_of_rows(*found), least_gap());
