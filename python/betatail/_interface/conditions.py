@@ -15,6 +15,7 @@ from betatail._base import checks
 from betatail._base.checks import FloatArray
 from betatail._base.text import printable
 from betatail._interface.source import Source
+from betatail._interface.stored import NO_CONDITIONS
 
 if TYPE_CHECKING:
     from betatail._interface.joint import JointTail
@@ -42,6 +43,20 @@ def values_under(joint: JointTail, j: int) -> FloatArray:
     if times is not None and joint._compiled.is_dated():
         values[np.argsort(times, kind="stable")] = values.copy()
     return values
+
+
+def as_plain_record(joint: JointTail) -> tuple[list[Any], dict[str, Any]]:
+    """The table and the settings of a model with no effects, whose values are the moved ones."""
+    table, settings = joint._source.state["table"], joint._settings
+    if not driver_names(joint):
+        return table, settings
+    moved = [(values_under(joint, j), None, name) for j, (_, _, name) in enumerate(table)]
+    months = Conditions(None, [], conditions_of(joint).months, [], [])
+    thresholds = [
+        given if given is None else joint._compiled.margin(j)[0]
+        for j, given in enumerate(settings["thresholds"])
+    ]
+    return moved, settings | NO_CONDITIONS | {"conditions": tuple(months), "thresholds": thresholds}
 
 
 def covariate_names(joint: JointTail) -> list[Hashable]:

@@ -17,7 +17,7 @@ from betatail._base import checks
 from betatail._base.checks import FloatArray, Rng
 from betatail._base.terms import option
 from betatail._base.warning import silenced
-from betatail._interface import titles
+from betatail._interface import conditions, titles
 from betatail._interface.episodes import YEAR, Clock, Rows, rows_beyond
 from betatail._interface.events import read_event
 from betatail._result.check import LATER, RANDOM, Check, Row, make_check
@@ -71,7 +71,7 @@ def event_subject(joint: JointTail, columns: Any, at_least: int | None) -> Subje
     return Subject(
         f"{event}{lag}",
         [joint.columns[j] for j in event.columns],
-        np.column_stack([source.values(j) for j in event.columns]),
+        np.column_stack([conditions.values_under(joint, j) for j in event.columns]),
         [joint._settings["sides"][j] for j in event.columns],
         return_period,
         event.at_least or len(positions),
@@ -81,11 +81,13 @@ def event_subject(joint: JointTail, columns: Any, at_least: int | None) -> Subje
 
 def check(joint: JointTail, subject: Subject, rng: Rng) -> Check:
     generator = np.random.default_rng(checks.seed(0 if rng is None else rng))
+    brief = conditions.in_brief(joint)
+    words = subject.words + f" (for {brief})" * bool(brief)
     with silenced():  # The levels are our own choice, and so are the halves that the warnings would be about.
         record = _Record(joint, subject)
         if len(record.exposure) < FEWEST_YEARS or round(record.years) < FEWEST_YEARS:
             reason = f"a check takes {FEWEST_YEARS} years, and it has {record.years:.2g}"
-            return make_check(subject.words, subject.names, ("", ""), [], reason)
+            return make_check(words, subject.names, ("", ""), [], reason)
         share = np.cumsum(record.exposure) / record.exposure.sum()
         earlier = np.arange(len(share)) <= np.abs(share[:-1] - 0.5).argmin()
         drawn = generator.permutation(len(share)) < len(share) // 2
@@ -95,11 +97,11 @@ def check(joint: JointTail, subject: Subject, rng: Rng) -> Check:
             fits = [record.fitted_to(years) for years in (drawn, ~drawn, earlier)]
             answers = _answers(subject, fits, levels * record.signs)
         except ValueError as error:
-            return make_check(subject.words, subject.names, halves, [], f"in half of its years, {error}")
+            return make_check(words, subject.names, halves, [], f"in half of its years, {error}")
 
     first = len(levels) - (len(answers[0].estimate) if answers else 0)
     rows, too_few = _compared(record, periods[first:], levels[first:], answers, earlier)
-    return make_check(subject.words, subject.names, halves, rows, too_few)
+    return make_check(words, subject.names, halves, rows, too_few)
 
 
 def _compared(
@@ -211,11 +213,10 @@ class _Record:
         hidden = np.empty(self.joint.n, dtype=np.bool_)
         hidden[self.clock.order] = ~years[self.year]
         state = self.joint._state()
+        table, settings = conditions.as_plain_record(self.joint)
         table = [
-            (values, hidden if missing is None else hidden | missing, name)
-            for values, missing, name in state["_source"]["table"]
+            (values, hidden if missing is None else hidden | missing, name) for values, missing, name in table
         ]
-        settings = state["_settings"]
         if (
             settings["episode_gap_seconds"] is None
         ):  # Predictions and counts must mean the same by an episode.

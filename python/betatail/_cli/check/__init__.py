@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 
-from betatail._cli import values
+from betatail._cli import conditions, values
 from betatail._cli.probability import add_time_options
 
 USAGE = "FILE [--columns NAME ...] [options]"
@@ -22,9 +22,10 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     )
     add("--plot", type=values.picture, metavar="OUT", help="write a picture to a .png, .svg or .pdf file")
     add_time_options(parser)
+    conditions.add_options(parser)
 
 
 def settle(arguments: argparse.Namespace) -> str | None:
-    """Fill in the defaults that depend on other options. None of them conflict."""
+    """Fill in the defaults that depend on other options, or say which options conflict."""
     arguments.side = arguments.side or "upper"
-    return None
+    return conditions.settle(arguments)

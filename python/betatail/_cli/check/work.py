@@ -7,6 +7,8 @@ from argparse import Namespace
 
 import betatail as bt
 from betatail._cli import console, destination, page
+from betatail._cli.conditions.report import condition_facts
+from betatail._cli.conditions.work import conditions_record, joint_under, split_covariates
 from betatail._cli.notes import Notes
 from betatail._cli.reading.report import input_facts
 from betatail._cli.reading.sources import file_label
@@ -22,10 +24,16 @@ def run(arguments: Namespace, notes: Notes) -> None:
         destination.check("--plot", arguments.plot, arguments.files)
         require_extra("plot", "--plot", "matplotlib")
     data = read(arguments, notes, keep_gaps=True, fewest=1)
+    data, covariates = split_covariates(arguments, data)
+    if arguments.trend is not None:
+        notes.drop("wander")
     side = sides(arguments, data)
     with notes.collecting(), console.busy("fitting halves of the record"):
-        joint = bt.JointTail(
-            data.frame(),
+        joint = joint_under(
+            arguments,
+            data,
+            data.columns,
+            covariates,
             side=side,
             per_year=arguments.per_year,
             episode_gap="auto" if arguments.episode_gap is None else arguments.episode_gap,
@@ -39,6 +47,7 @@ def run(arguments: Namespace, notes: Notes) -> None:
         "sides": dict.fromkeys(names, side) if isinstance(side, str) else side,
         "at_least": arguments.at_least or len(names),
         "within": arguments.within,
+        "conditions": conditions_record(joint),
         "seed": arguments.seed,
         "passed": check.passed,
         "verdict": check._verdict,
@@ -50,7 +59,7 @@ def run(arguments: Namespace, notes: Notes) -> None:
 
     def report(record: Record) -> str:
         source = input_facts({**record, "n": record["input"]["rows"]})
-        return page.join(page.facts(source), str(check), page.pointer(record))
+        return page.join(page.facts(source + condition_facts(record)), str(check), page.pointer(record))
 
     try:
         if arguments.plot is not None:

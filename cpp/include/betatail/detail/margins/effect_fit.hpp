@@ -145,9 +145,30 @@ class EffectFit {
     return found;
   }
 
-  /// The drivers are uncorrelated, so each has a least-squares problem of its own, in two unknowns at most.
+  /// Each layer's width over what it would be if the widths grew by a steady factor, as a Pareto tail's do.
+  [[nodiscard]] Eigen::VectorXd roughness(const Array<double>& edges) const {
+    Eigen::VectorXd logs(layers_);
+    Eigen::VectorXd weights(layers_);
+    Eigen::VectorXd places(layers_);
+    for (Index k = 0; k < layers_; ++k) {
+      const double halvings = std::log(number(rows_->depths[k]) / number(rows_->depths[k + 1]));
+      logs[k] = std::log((edges[k + 1] - edges[k]) / halvings);
+      weights[k] = std::sqrt(mean_ramp(k));
+      places[k] = std::log(mean_ramp(k));
+    }
+    if (!logs.allFinite()) return Eigen::VectorXd::Ones(layers_);
+    logs.array() -= dot(weights, logs) / sum_of(weights);
+    places.array() -= dot(weights, places) / sum_of(weights);
+    const Eigen::VectorXd weighted = weights.cwiseProduct(places);
+    logs -= dot(weighted, logs) / dot(weighted, places) * places;
+    return logs.unaryExpr([](double value) { return std::exp(value); });
+  }
+
+  /// The drivers are uncorrelated, so each has equations of its own, in two unknowns at most. They weigh the
+  /// moments by smoothed slopes: the noise in the widths of thin layers would pass for information.
   [[nodiscard]] Step newton_step(const Form& form) const {
     const Moments found = moments(form);
+    const Eigen::VectorXd rough = roughness(found.edges);
     Step step{Eigen::MatrixXd(drivers_, blocks_), Eigen::MatrixXd(drivers_, blocks_),
               Eigen::VectorXd(drivers_)};
     const auto ratio = [](double top, double bottom) { return bottom > 0 ? top / bottom : 0; };
@@ -155,21 +176,25 @@ class EffectFit {
       const auto standard = [&](const Eigen::VectorXd& moment) -> Eigen::VectorXd {
         return whitening_(moment).cwiseQuotient(deviations_.col(a));
       };
-      const Eigen::VectorXd shift = standard(found.by_shift);
-      Eigen::VectorXd stretch = standard(found.by_stretch);
-      const double shared = ratio(dot(stretch, shift), dot(shift, shift));
-      stretch -= shared * shift;
+      const Eigen::VectorXd by_shift = standard(found.by_shift);
+      const Eigen::VectorXd by_stretch = standard(found.by_stretch);
+      const Eigen::VectorXd for_shift = standard(found.by_shift.cwiseProduct(rough));
+      Eigen::VectorXd for_stretch = standard(found.by_stretch.cwiseProduct(rough));
+      for_stretch -= ratio(dot(for_stretch, by_shift), dot(for_shift, by_shift)) * for_shift;
       Eigen::VectorXd total = Eigen::VectorXd::Zero(layers_);
+      double squares = 0;
       for (Index b = 0; b < blocks_; ++b) {
         const Eigen::VectorXd moment = standard(found.of_blocks[a].col(b));
-        step.stretch(a, b) = ratio(dot(stretch, moment), dot(stretch, stretch));
-        step.shift(a, b) = ratio(dot(shift, moment), dot(shift, shift)) - shared * step.stretch(a, b);
+        step.stretch(a, b) = ratio(dot(for_stretch, moment), dot(for_stretch, by_stretch));
+        step.shift(a, b) = ratio(dot(for_shift, moment) - dot(for_shift, by_stretch) * step.stretch(a, b),
+                                 dot(for_shift, by_shift));
+        squares += std::pow(dot(for_stretch, moment), 2);
         total += moment;
       }
-      step.dispersion[a] = sum_of(step.stretch.row(a).cwiseAbs2()) * dot(stretch, stretch);
+      step.dispersion[a] = ratio(squares, dot(for_stretch, for_stretch));
       step.misfit += dot(total, total);
-      step.gain += ratio(std::pow(dot(shift, total), 2), dot(shift, shift)) +
-                   ratio(std::pow(dot(stretch, total), 2), dot(stretch, stretch));
+      step.gain += ratio(std::pow(dot(for_shift, total), 2), dot(for_shift, for_shift)) +
+                   ratio(std::pow(dot(for_stretch, total), 2), dot(for_stretch, for_stretch));
     }
     return step;
   }
