@@ -56,7 +56,7 @@ def tuned(
             changes = np.subtract(found[0], losses)
             error = changes.std() / np.sqrt(len(changes))
             print(
-                f"{name} from {start:g} to {value:g}: the loss changes by {changes.mean():.3f} +- {error:.3f}, "
+                f"{name} from {start:g} to {value:g}: loss {changes.mean():+.3f} +- {error:.3f}, "
                 f"and the goals are missed by {found[1]:.3f} for {missed:.3f}",
                 flush=True,
             )

@@ -1,4 +1,4 @@
-"""On real records: risk measures against plain counts, and contours against the years that they did not see."""
+"""On real records: risk measures against plain counts, and contours against years that they did not see."""
 
 from __future__ import annotations
 

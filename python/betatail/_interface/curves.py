@@ -42,7 +42,7 @@ class Curves:
     ) -> Estimate:
         """The pairs of levels whose joint event has one return period.
 
-        A consequence at a point of this curve can be far commoner than that. To design for one, use `response`.
+        A consequence at a point of this curve can be far commoner. To design for one, use `response`.
 
         Parameters
         ----------
@@ -55,7 +55,7 @@ class Curves:
         Returns
         -------
         Estimate
-            Of shape (..., points, 2), with up to 41 points, along which the first variable grows more extreme.
+            Of shape (..., points, 2), with up to 41 points, along which the first grows more extreme.
             Its limits are the edges of a pointwise band, and `observed` counts episodes.
 
         Examples

@@ -98,8 +98,8 @@ class Formula:
         except Exception as error:
             cause = error.args[0] if isinstance(error, KeyError) and error.args else error
             raise ValueError(
-                f"the response's function raised {type(error).__name__}: {cause}. It gets a mapping from each "
-                "name to an array of many rows, which may go far beyond the record"
+                f"the response's function raised {type(error).__name__}: {cause}. It gets a mapping from "
+                "each name to an array of many rows, which may go far beyond the record"
             ) from error
         is_flags = getattr(found, "dtype", None) == "bool"
         values = checks.real_array("what the response's function returns", found * 1.0 if is_flags else found)

@@ -55,8 +55,8 @@ class Simulated:
     def event_set(self, years: int, *, rng: Rng = None) -> pd.DataFrame:
         """Simulated years of extreme episodes, with a row for each. The index is its year, from 0.
 
-        A row holds each variable's most extreme value in the episode, on its side. Every episode in which some
-        variable passes its one-year level is listed, and a year with none has no row.
+        A row holds each variable's most extreme value in the episode, on its side. Every episode in which
+        some variable passes its one-year level is listed, and a year with none has no row.
 
         Examples
         --------
