@@ -72,6 +72,7 @@ nav:
       - time.md
       - margins.md
       - levels.md
+      - simulation.md
       - methods.md
       - architecture.md
   - Measurements:

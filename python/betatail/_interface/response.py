@@ -101,7 +101,7 @@ class Response(Frozen):
             try:
                 values[:3] = self._of_all.ask(*asked)[0][:3].reshape(3, -1, d)
             except (TypeError, ValueError) as error:
-                warn(f"the variables that the response does not use are unknown: {error}", kind="unknown")
+                warn(f"the variables that the response does not use are unknown: {error}", kind="overlap")
         values[..., own] = found
         names = np.fromiter(self._joint.columns, dtype=object, count=d)
         labels = [(argument, np.repeat(rarities.ravel(), d)), ("variable", np.tile(names, rarities.size))]

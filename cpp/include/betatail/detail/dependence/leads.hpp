@@ -54,8 +54,9 @@ class Leads {
   [[nodiscard]] const Array<Row>& rows(Index end) const { return leads_[end].rows; }
 
   /// Draws the scores of a row in which `end` is at x, and says whether that end leads it. The dependence is
-  /// so many `errors` stronger. `noise` is room for d numbers.
-  bool draw(Index end, double x, double errors, Random& random, double* row, double* noise) const {
+  /// so many `errors` stronger. `noise` is room for d numbers, and `first` is the first
+  /// follower's.
+  bool draw(Index end, double x, double first, double errors, Random& random, double* row, double* noise) const {
     const Lead& lead = leads_[end];
     const auto place = grid_.place(x);
     const double* recorded =
@@ -66,7 +67,7 @@ class Leads {
         row[k] = sign_of_end(end) * x;
         continue;
       }
-      noise[k] = normal_variate(random);
+      noise[k] = k == (end < 2 ? 1 : 0) ? first : normal_variate(random);
       const double* root = &lead.root(k, 0);
       const double t = (recorded != nullptr ? recorded[k] : 0) +
                        block_sum(k + 1, [&](Index i) { return root[i] * noise[i]; });

@@ -108,7 +108,7 @@ class Simulator {
   [[nodiscard]] double extreme_chance() const { return extreme_chance_; }
 
   /// From about so many `tries`, and with a `focus` up to twice as many again. The leader's scores are spread
-  /// evenly over a triangular law (equation 5).
+  /// evenly over a triangular law.
   [[nodiscard]] Cloud cloud(Index tries, std::uint64_t seed, double errors,
                             std::optional<Focus> focus) const {
     const Array<Index>& ends = leads_.ends();
@@ -148,12 +148,16 @@ class Simulator {
     Array<double> rows;
     Array<double> row(d() + 1);
     Array<double> noise(d());
+    // Steps of the golden ratio spread the first follower evenly too, which takes most of a pair's noise away.
+    constexpr double golden = 0.6180339887498949;
+    double spot = random.uniform();
     for (const auto& batch : batches) {
       for (Index i = 0; i < batch.second; ++i) {
         if (i % 4096 == 4095) checkpoint();
         const double share = (number(i) + random.uniform()) / number(batch.second);
+        spot += spot < 1 - golden ? golden : golden - 1;
         const double x = top_score - (top_score - batch.first) * std::sqrt(share);
-        if (!leads_.draw(end, x, errors, random, row.data(), noise.data())) continue;
+        if (!leads_.draw(end, x, normal_score(spot), errors, random, row.data(), noise.data())) continue;
         double density = 0;
         for (const auto& [least, tries] : batches) {
           if (x >= least)

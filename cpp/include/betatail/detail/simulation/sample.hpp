@@ -47,7 +47,8 @@ class Proposals {
     }
     const Leads& leads = law_->simulator.leads();
     const Index end = leads.ends()[random.below(static_cast<Row>(leads.ends().size()))];
-    if (!leads.draw(end, normal_score(lead_chance_ * random.uniform()), 0, random, row, noise)) return false;
+    const double x = normal_score(lead_chance_ * random.uniform());
+    if (!leads.draw(end, x, normal_variate(random), 0, random, row, noise)) return false;
     for (Index j = 0; j < d; ++j) row[j] = law_->quantiles[j](pilot_->to_even[j](row[j]));
     return true;
   }
