@@ -34,9 +34,10 @@ _CURRENCY_CODES = "USD|EUR|GBP|CHF|JPY|CNY|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|INR|B
 CURRENCY = rf"(?:(?:US|CA|AU|NZ|HK|[ACRS])?[{CURRENCY_SIGNS}]|{_CURRENCY_CODES})"
 
 _PADDING = " \t\n\v\f\xa0\u2007\u2009\u200b\u200e\u200f\u202a\u202c\u202f\u3000"
+_SPACES = dict.fromkeys("\xa0\u2009\u202f", " ")
 _RESPELLINGS = {
     **dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\uff0d", "-"),
-    **dict.fromkeys("\xa0\u2009\u202f", " "),
+    **_SPACES,
     **{chr(ord(c) + 0xFEE0): c for c in "0123456789.,%+"},  # Full-width forms.
     "\u2019": "'",
 }
@@ -144,6 +145,11 @@ def trim(text: pa.Array) -> pa.Array:
     return pc.utf8_trim(text, _PADDING)
 
 
+def plain_spaces(text: pa.Array) -> pa.Array:
+    """Programs put a space that does not break between a date and its time, or before PM."""
+    return _replace(text, _SPACES)
+
+
 def among(text: pa.Array, words: Sequence[str]) -> NDArray[np.bool_]:
     """Which cells are one of these, in capitals or not."""
     return np.asarray(pc.is_in(pc.utf8_lower(text), pa.array([w.strip().lower() for w in words], text.type)))
@@ -174,7 +180,7 @@ def parse(text: pa.Array, na: Sequence[str] = (), stored: FloatArray | None = No
     def find_dates() -> None:
         rows, rest = unread()
         if len(rows):
-            kind[rows[matches(rest, _DATE)]] = Kind.DATE
+            kind[rows[matches(plain_spaces(rest), _DATE)]] = Kind.DATE
 
     # Each step sees only what the earlier ones left, so the likeliest comes first.
     if len(text) > 1000 and matches(text.slice(0, 10), _DATE).all():

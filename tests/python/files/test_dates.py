@@ -216,3 +216,10 @@ def test_a_day_that_does_not_exist_is_pointed_out_and_is_no_other_day(frame_of, 
     frame = frame_of(DAILY.set_axis(cells).rename_axis(header).to_csv().replace('"', ""))
     assert list(frame.index) == [*days[:59], pd.NaT]
     assert "in 1 row, first in row 60" in frame.attrs["undated"]
+
+
+@pytest.mark.parametrize("space", "\xa0\u202f")
+def test_a_space_that_does_not_break_is_a_space(frame_of, space):
+    rows = (f"2020-01-31 {n}:30 PM CET,{n * n % 7}.5".replace(" ", space) for n in range(1, 9))
+    frame = frame_of("\n".join(["time,wind", *rows]))
+    assert list(frame.index) == list(pd.date_range("2020-01-31 12:30", periods=8, freq="h"))

@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 from betatail._base.checks import FloatArray
 from betatail._base.terms import option
 from betatail._cf.times import Dates
-from betatail._files.cells import HOURLY, MONTHS, RANGE, ZONE, ZONE_NAMES, Cells, Kind, matches
+from betatail._files.cells import HOURLY, MONTHS, RANGE, ZONE, ZONE_NAMES, Cells, Kind, matches, plain_spaces
 from betatail._files.errors import InputError, quote
 
 _CLOCK = (
@@ -64,11 +64,12 @@ def read_clock(cells: Cells) -> FloatArray:
 
 
 def has_zone(cells: Cells) -> bool:
-    return bool(matches(cells.text[:1000], rf"(?i:.*:\d\d[\d.,]* ?(?:{ZONE}))").mean() > 0.5)
+    return bool(matches(plain_spaces(cells.text[:1000]), rf"(?i:.*:\d\d[\d.,]* ?(?:{ZONE}))").mean() > 0.5)
 
 
 def _starts(text: pa.Array) -> pa.Array:
     """A range as its start, and a bare hour with its minutes. The first cells show whether there are any."""
+    text = plain_spaces(text)
     for pattern, plain in ((rf"(?: \(\w+\))?{RANGE}.*", r"\1"), (f"^{HOURLY}$", r"\1 \2:00")):
         if pc.any(pc.match_substring_regex(text.slice(0, 1000), pattern)).as_py():
             text = pc.replace_substring_regex(text, pattern, plain)
