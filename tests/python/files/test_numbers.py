@@ -64,3 +64,33 @@ def test_the_option_settles_a_doubtful_number(read):
 def test_thousands_between_spaces_are_not_dates_between_commas(read):
     data = read("194,054.17 275,449.99\n171,741.04 122,110.92\n3,741.04 2,110.92\n")
     assert data.values[0].tolist() == [194054.17, 275449.99]
+
+
+def all_like_thousands(delimiter, day="2020-01-{:02}", more=""):
+    rows = (delimiter.join((day.format(n), f"{n * 7 % 11 + 1}.{n * 37 + 100}{more}")) for n in range(1, 20))
+    return "\n".join([f"date{delimiter}load", *rows])
+
+
+@pytest.mark.parametrize(
+    "content",
+    [all_like_thousands(";"), all_like_thousands("\t", "{:02}.01.2020"), all_like_thousands("|", more=" €")],
+)
+def test_points_that_may_group_thousands_are_pointed_out(frame_of, content):
+    assert "'load' is like 1.234" in frame_of(content).attrs["decimal"]
+    for mark, first in (("point", 8.137), ("comma", 8137)):
+        frame = frame_of(content, decimal=mark)
+        assert (frame.load.iloc[0], frame.attrs) == (first, {})
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        all_like_thousands(","),
+        all_like_thousands("\t"),
+        all_like_thousands(";") + "\n2020-01-20;0.512",
+        "load\n8.137\n4.174\n11.211\n",
+    ],
+)
+def test_plain_three_decimals_get_no_warning(frame_of, content):
+    frame = frame_of(content)
+    assert (frame.iloc[0, 0], frame.attrs) == (8.137, {})

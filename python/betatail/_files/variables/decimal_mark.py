@@ -13,12 +13,13 @@ from numpy.typing import NDArray
 from betatail._base.checks import FloatArray
 from betatail._base.terms import option
 from betatail._files.cells import BOUND, CURRENCY, FLAGGED, Cells, Kind, matches, other_bytes
-from betatail._files.errors import InputError, count, quote
+from betatail._files.errors import InputError, Notes, count, listing, quote
 from betatail._files.options import DECIMAL_MARKS
 from betatail._files.table import UNCALCULATED, Column, Table
 from betatail._files.variables.flags import advice_on_letters
 
 _NAMES = {mark: name for name, mark in DECIMAL_MARKS.items()}
+_CONTINENTAL = r"\d\d?\. ?\d\d?\. ?\d\d.*|.*€"  # 31.01.2020 and 12 €.
 
 
 def is_numeric(cells: Cells) -> bool:
@@ -51,6 +52,7 @@ class NumberReader:
     delimiter: str | None
     fallback: str | None = None
     marks_seen: set[str] = field(default_factory=set)  # Those that made a difference.
+    guessed: list[str] = field(default_factory=list)  # The columns whose points might group thousands.
 
     @cached_property
     def _marks_in_file(self) -> list[str]:
@@ -118,6 +120,7 @@ class NumberReader:
             return self._marks_in_file[0]
         if (np.abs(cells.point[doubtful]) < np.abs(cells.comma[doubtful])).all():  # All are like 1.234.
             if doubtful[(cells.kind == Kind.NUMBER) & (cells.point != 0)].all():
+                self.guessed.append(quote(column.name))
                 return "."  # The other reading would only rescale the column, which leaves its ranks alone.
             # Between commas a point is a decimal point, unless 1.230 stands beside a bare 987.
             padded = matches(pc.filter(cells.text, doubtful), r".*\.\d\d0\D*").any()
@@ -131,6 +134,18 @@ class NumberReader:
             f"{cells.point[row]:g} (give {option('decimal', 'point')}) or {cells.comma[row]:g} "
             f"(give {option('decimal', 'comma')})"
         )
+
+    def point_out_guesses(self, notes: Notes) -> None:
+        """Only if the file has the habits of a country where points group thousands, or mixes the marks."""
+        columns = self.table.columns
+        habits = (matches(column.cells.text[:20], _CONTINENTAL).any() for column in columns)
+        semicolons = self.delimiter == ";" and len(columns) > 1
+        if self.guessed and (semicolons or self._marks_in_file or (self.delimiter != "," and any(habits))):
+            notes.add(
+                "decimal",
+                f"Every number in {listing(self.guessed, 4)} is like 1.234, and was read with a decimal "
+                f"point. If the points group thousands, give {option('decimal', 'comma')}.",
+            )
 
     def refuse_mixed_units(self, column: Column, values: FloatArray) -> None:
         """5% beside 7, or $5 beside €7, cannot be put in order."""

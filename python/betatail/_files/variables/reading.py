@@ -40,6 +40,7 @@ def read_series(
     series = markers.blank_out(series, [*options.na, *declared], notes)
     for column, one in zip(columns, series, strict=True):
         reader.refuse_mixed_units(column, one.values)
+    reader.point_out_guesses(notes)
     point_out_flags(table, series, notes)
     origin.decimal = next(iter(reader.marks_seen)) if len(reader.marks_seen) == 1 else None
     return series
