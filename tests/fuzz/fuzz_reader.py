@@ -16,9 +16,12 @@ import atheris
 import numpy as np
 import pandas as pd
 
-import betatail  # noqa: F401  (only the reader is to be instrumented)
+import betatail  # noqa: F401
 
-with atheris.instrument_imports(include=["betatail._files", "betatail._cf"], enable_loader_override=False):
+# atheris selects whole packages only, as they are imported. So the reader alone is imported a second time.
+for module in [name for name in sys.modules if name.startswith(("betatail._files", "betatail._cf"))]:
+    del sys.modules[module]
+with atheris.instrument_imports(include=["betatail"], enable_loader_override=False):
     from betatail._files import limits, shortcut
     from betatail._files.complete import usable
     from betatail._files.errors import InputError
@@ -115,6 +118,8 @@ def one_input(data):
 
 
 def main():
+    for function in (read_dataset, netcdf.from_xarray):
+        assert "_trace_branch" in function.__code__.co_names, "the reader is not instrumented"
     place, *flags = sys.argv[1:]
     if not Path(place).is_file():
         Path(place).mkdir(parents=True, exist_ok=True)
