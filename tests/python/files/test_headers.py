@@ -83,3 +83,7 @@ def test_names_with_equals_signs_and_sections_that_are_tables(frame_of):
     assert_same(frame_of(f"[Header]\ndate,rain,wind\n[Data]\n{BODY}"), DAILY)
     content = f"[Station A]\n{DAILY.to_csv()}[Station B]\n{DAILY[:9].to_csv()}"
     assert frame_of(content).count().tolist() == [60, 60, 9, 9]
+
+
+def test_the_option_makes_a_lone_word_the_name_of_a_lone_column(frame_of):
+    assert frame_of("load\n8.5\n4.25\n11.5\n", header=True).to_dict("list") == {"load": [8.5, 4.25, 11.5]}

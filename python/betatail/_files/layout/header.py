@@ -93,7 +93,7 @@ def find_start(sample: Sample, options: ReadOptions, line_word: str) -> tuple[in
     anchor = int(sure[0]) if len(sure) else int(rows[-1])
     above = [int(row) for row in rows[rows < anchor]]
 
-    header = _worded_header(sample, above) if has_header is not False else None
+    header = _worded_header(sample, above, bool(has_header)) if has_header is not False else None
     if header is not None and _is_legend(sample, header):
         first = _top_of_data(sample, [row for row in above if row > header], anchor, typical)
         if (commented := _commented_header(sample, first)) is not None:
@@ -167,13 +167,13 @@ def _fits(sample: Sample, row: int) -> bool:
     return bool(wide_enough and sample.present[row] + 1 >= sample.numeric.sum())
 
 
-def _worded_header(sample: Sample, above: list[int]) -> int | None:
-    """The likeliest row of names, and among equals the nearest to the data."""
+def _worded_header(sample: Sample, above: list[int], promised: bool) -> int | None:
+    """The likeliest row of names, and among equals the nearest to the data. A lone word may be a title."""
 
     def merit(row: int) -> tuple[bool, bool, bool, int, int]:
         return _fits(sample, row), not sample.bounded[row], not sample.numbers[row], -_units(sample, row), row
 
-    several_cells = (sample.kind != Kind.EMPTY).sum(axis=1) > 1
+    several_cells = (sample.kind != Kind.EMPTY).sum(axis=1) > (0 if promised and sample.filled == 1 else 1)
     wordy = several_cells & (sample.labels > sample.numbers) & ~sample.has_date
     return max((row for row in above if wordy[row] and not _is_setup(sample, row)), key=merit, default=None)
 
