@@ -87,6 +87,7 @@ def test_points_that_may_group_thousands_are_pointed_out(frame_of, content):
     [
         all_like_thousands(","),
         all_like_thousands("\t"),
+        "# Latitude: 51.84\n" + all_like_thousands(";"),
         all_like_thousands(";") + "\n2020-01-20;0.512",
         "load\n8.137\n4.174\n11.211\n",
     ],

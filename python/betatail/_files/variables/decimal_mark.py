@@ -19,6 +19,7 @@ from betatail._files.table import UNCALCULATED, Column, Table
 from betatail._files.variables.flags import advice_on_letters
 
 _NAMES = {mark: name for name, mark in DECIMAL_MARKS.items()}
+_POINT_SHOWN = r"[:=] *-?\d+\.(\d\d?|\d{4,}) *$|-999\.000"  # In a line such as "Latitude: 51.84".
 _CONTINENTAL = r"\d\d?\. ?\d\d?\. ?\d\d.*|.*€"  # 31.01.2020 and 12 €.
 
 
@@ -137,10 +138,12 @@ class NumberReader:
 
     def point_out_guesses(self, notes: Notes) -> None:
         """Only if the file has the habits of a country where points group thousands, or mixes the marks."""
+        if not self.guessed or any(re.search(_POINT_SHOWN, line) for line in self.table.remarks):
+            return
         columns = self.table.columns
         habits = (matches(column.cells.text[:20], _CONTINENTAL).any() for column in columns)
         semicolons = self.delimiter == ";" and len(columns) > 1
-        if self.guessed and (semicolons or self._marks_in_file or (self.delimiter != "," and any(habits))):
+        if semicolons or self._marks_in_file or (self.delimiter != "," and any(habits)):
             notes.add(
                 "decimal",
                 f"Every number in {listing(self.guessed, 4)} is like 1.234, and was read with a decimal "
