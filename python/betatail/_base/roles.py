@@ -1,4 +1,4 @@
-"""Columns of whole numbers that only describe the others: identifiers and quality flags."""
+"""Columns of numbers that only describe the others: identifiers, quality flags and positions."""
 
 from __future__ import annotations
 
@@ -12,6 +12,9 @@ from numpy.typing import NDArray
 from betatail._base.terms import name_columns
 from betatail._base.warning import Doubt
 
+ROLES = {"quality": "quality flags", "identifier": "identifiers", "position": "latitudes or longitudes"}
+
+_POSITION = r"(?i)(lat|lon|latitude|longitude)( ?[(\[].*)?"
 # Each pattern is of a word in a name. A name that leaves room for doubt needs values that seldom change.
 _FLAG = r"q[acf]|qc?flag|flags?|flg"
 _MAYBE_FLAG = r"q[nu]?(?=_.)|(?<=._)q|qual\w*|kwaliteit\w*|status|cd|\d\W+yes\W+\d\W+no"
@@ -28,7 +31,9 @@ def sounds_like_flags(name: str) -> bool:
 
 
 def role_of(name: Hashable, values: NDArray[Any], missing: NDArray[np.bool_] | None = None) -> str | None:
-    """Either "quality" or "identifier", or None. A name is not enough: Q_Rhein is a discharge."""
+    """One of `ROLES`, or None. A name is not enough: Q_Rhein is a discharge."""
+    if re.fullmatch(_POSITION, str(name)) and np.mean(np.abs(values[:1000]) > 360) < 0.5:
+        return "position"
     if not isinstance(name, str) or (np.floor(values[:100]) < values[:100]).any():
         return None
     if not _has_word(name, f"{_FLAG}|{_MAYBE_FLAG}|{_IDENTIFIER}|{_MAYBE_IDENTIFIER}"):
@@ -48,10 +53,15 @@ def role_of(name: Hashable, values: NDArray[Any], missing: NDArray[np.bool_] | N
     return None
 
 
-def kept_in_spite_of(name: Hashable, flags: NDArray[Any], *, used: bool = False) -> list[Doubt]:
-    """That rows with an unusual flag were kept, and that the flags were `used` as a variable."""
+def kept_in_spite_of(name: Hashable, flags: NDArray[Any]) -> list[Doubt]:
+    """That rows with an unusual flag were kept."""
     counts = np.unique(flags[flags == flags], return_counts=True)[1]
     unusual, column = int(counts.sum() - counts.max(initial=0)), name_columns([name])
     kept = f"{column} holds quality flags. Flagged rows were kept ({unusual:,} with an unusual flag)"
-    doubts = [Doubt("flagged", f"{kept}; if those are unfit, drop them first")] * bool(unusual)
-    return doubts + [Doubt("role", f"{column} holds quality flags, not measurements; leave it out")] * used
+    return [Doubt("flagged", f"{kept}; if those are unfit, drop them first")] * bool(unusual)
+
+
+def no_measurement(name: Hashable, role: str) -> Doubt:
+    """For a column with one of the `ROLES` that is used as a variable."""
+    what = ROLES[role] + ", and the flagged rows were kept" * (role == "quality")
+    return Doubt("role", f"{name_columns([name])} seems to hold {what}; leave out what is no measurement")

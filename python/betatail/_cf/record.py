@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
+import contextlib
+import re
+from collections.abc import Callable, Hashable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +13,13 @@ from numpy.typing import NDArray
 from betatail._base import checks
 from betatail._base.warning import Doubt
 from betatail._cf.layouts import Layout, find_layout
+from betatail._cf.times import decoded, holds_dates
 from betatail._cf.values import values_of
+
+_ROLES = {
+    "quality": r"flag_(meanings|values|masks)|.*(status|quality)_flag",
+    "position": r"(grid_)?l(at|ong)itude|degrees?_?(north|east|N|E)",
+}
 
 
 class Variable(NamedTuple):
@@ -21,9 +29,12 @@ class Variable(NamedTuple):
     about: Mapping[str, Any]
 
     @property
-    def is_flag(self) -> bool:
-        marked = self.about.keys() & {"flag_meanings", "flag_values", "flag_masks"}
-        return bool(marked) or str(self.about.get("standard_name")).endswith(("status_flag", "quality_flag"))
+    def role(self) -> str | None:
+        """One of `ROLES`, if the attributes give it one."""
+        marks = (*self.about, *(str(self.about.get(key)) for key in ("standard_name", "units")))
+        return next(
+            (role for role, mark in _ROLES.items() if any(re.fullmatch(mark, str(m)) for m in marks)), None
+        )
 
 
 class Record(NamedTuple):
@@ -48,9 +59,15 @@ def from_xarray(data: Any, *, from_file: bool = False) -> Record:
     doubts: list[Doubt] = []
     layout = find_layout(everything, sizes, doubts, is_array=is_array)
 
+    # Unless xarray has decoded them, only an attribute tells coordinates from data.
+    listed = " ".join(str(v.attrs.get("coordinates", "")) for v in (data, *own.values())).split()
     variables, others = [], {}
     for name, variable in own.items():
-        if name not in everything or "instance_dimension" in variable.attrs:
+        if (
+            name not in everything
+            or "instance_dimension" in variable.attrs
+            or (name in listed and not is_array)
+        ):
             continue
         runs = set(layout.along) <= set(variable.dims)
         numbers = variable.dtype.kind in "biuf" or (
@@ -91,7 +108,41 @@ def _series(
     return sizes, values.reshape(int(np.prod(values.shape[:-1])), values.shape[-1])
 
 
-def labels_of(array: Any) -> list[Any]:
-    """The entries of an array that may name stations, with bytes as text."""
-    entries = array.to_numpy()
-    return [x.decode(errors="replace").strip() if isinstance(x, bytes) else x for x in entries]
+def labels_of(record: Record, dim: Hashable, spell: Callable[[Any], str] | None = None) -> list[Any] | None:
+    """A different name for each place along a dimension, or None if they must go by their positions.
+
+    The classes prefer the dimension's own labels. The reader, which `spell`s them, prefers names to numbers.
+    """
+    along = record.labels.get(dim, {})
+
+    def merit(name: Hashable) -> tuple[bool, ...]:
+        is_own, is_text = name == dim, along[name].dtype.kind in "OSUT"
+        is_marked = along[name].attrs.get("cf_role") == "timeseries_id"
+        is_number = is_own or bool(re.search(r"(?i)(^|_)id$", str(name)))
+        return (is_marked, is_text and is_own, is_text, is_number) if spell else (is_own, is_marked, is_text)
+
+    faulty = []
+    for name in (name for name in sorted(along, key=merit, reverse=True) if any(merit(name))):
+        labels = [
+            x.decode(errors="replace").strip() if isinstance(x, bytes) else x
+            for x in _entries(name, along[name])
+        ]
+        labels = [spell(x) if spell else x.item() if isinstance(x, np.generic) else x for x in labels]
+        if len(set(labels)) < len(labels) or (spell and "" in labels):
+            faulty.append(name)
+        elif labels != list(range(len(labels))):
+            return labels
+    for name in faulty[:1]:
+        found = f"some of the names in {checks.show(name)} are blank or repeat"
+        record.doubts.append(Doubt("names", f"{found}, so the stations were numbered; give each its own"))
+    return None
+
+
+def _entries(name: Hashable, labels: Any) -> Any:
+    """The same whether or not xarray has decoded them: dates as dates, and lead times in their own units."""
+    if labels.dtype.kind == "m" and "units" in labels.encoding:
+        return values_of(name, labels, [], from_file=True).astype(labels.encoding.get("dtype", float))
+    if labels.dtype.kind in "fiu" and holds_dates(name, labels):
+        with contextlib.suppress(ValueError, TypeError, OverflowError):
+            return decoded(labels.to_numpy(), labels.attrs)
+    return labels.to_numpy()

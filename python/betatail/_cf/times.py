@@ -37,12 +37,12 @@ def dates_of(times: NDArray[Any], about: dict[str, Any]) -> tuple[Dates, str | N
     of_model = re.fullmatch(r"(?i)36\d_day|noleap|all_leap", str(about.get("calendar")))
     if times.dtype.kind in "fiu" and of_model and not _months(about):
         # Counting on from the origin is far quicker than an object for each date.
-        (origin, next_one), calendar = dates_of(_decoded(np.arange(2), about), {})
+        (origin, next_one), calendar = dates_of(decoded(np.arange(2), about), {})
         elapsed = np.rint(times.astype(np.float64) * (next_one - origin).astype(np.float64))
         if (np.abs(elapsed) > 1e18).any():
             raise OverflowError("they lie over 30,000 years from their origin")
         return origin + elapsed.astype("m8[us]"), calendar
-    found = _decoded(times[known], about) if times.dtype.kind in "fiu" else times[known]
+    found = decoded(times[known], about) if times.dtype.kind in "fiu" else times[known]
     calendar = getattr(found[0], "calendar", None) if len(found) else None
     if calendar:
         import cftime
@@ -64,7 +64,8 @@ def _months(about: dict[str, Any]) -> int:
     return {"month": 1, "year": 12}.get(str(about["units"]).split()[0].lower().removesuffix("s"), 0)
 
 
-def _decoded(counts: NDArray[Any], about: dict[str, Any]) -> NDArray[Any]:
+def decoded(counts: NDArray[Any], about: dict[str, Any]) -> NDArray[Any]:
+    """As NumPy's dates or as objects, whichever xarray would give."""
     import xarray as xr
 
     unit, _, origin = str(about["units"]).partition(" since ")

@@ -48,6 +48,8 @@ def values_of(name: Any, variable: Any, doubts: list[Doubt], *, from_file: bool)
                 gaps |= values == _like_values(marker, stored, packing)
     if stored is not None and stored.str[1:] in _UNWRITTEN and packing.get("_FillValue") is None:
         gaps |= values == _like_values(_UNWRITTEN[stored.str[1:]], stored, packing)
+    if stored is None and values.dtype.kind == "f":
+        gaps |= _once_unwritten(name, np.where(gaps, np.nan, values) if gaps.any() else values, doubts)
 
     outside = _outside_range(values, variable.attrs, stored, packing) & ~gaps
     if number := np.count_nonzero(outside):
@@ -64,6 +66,29 @@ def values_of(name: Any, variable: Any, doubts: list[Doubt], *, from_file: bool)
             )
         gaps |= outside & (as_stored is not False)
     return np.asarray(np.where(gaps, np.nan, values) if gaps.any() else values)
+
+
+def _once_unwritten(name: Any, values: NDArray[Any], doubts: list[Doubt]) -> NDArray[np.bool_]:
+    """After arithmetic, the unwritten cells of a packed variable show only as a value far from the others.
+
+    A change of units leaves it 32,767 or 65,535 steps from zero. After a shift or a sum, it is only suspect.
+    """
+    gaps, some = np.zeros(values.shape, bool), values.flat[:: 1 + values.size // 10_000]
+    if len(levels := np.unique(some[np.isfinite(some)]).astype(np.float64)) < 12:
+        return gaps
+    low, high = np.quantile(levels, [0.1, 0.9], method="nearest")
+    step = (high - low) / np.rint((high - low) / np.diff(levels).min())
+    for end in (np.nanmin(values), np.nanmax(values)):
+        # Codes such as -999 have a warning of their own.
+        if 10 * (high - low) < max(low - end, end - high) < np.inf and "999" not in f"{end:g}":
+            number = np.count_nonzero(values == end)
+            found = f"{end:g} in {name_columns([name])} looks like what arithmetic makes of unwritten cells"
+            if np.isclose(abs(end) / step, (32767, 65535), 1e-4).any():
+                gaps |= values == end
+                doubts.append(Doubt("fill", f"{found}, and was taken as missing ({number:,} in all)"))
+            elif number > 2 or end < 0 <= low:
+                doubts.append(Doubt("fill", f"{found}, but was kept; mask such cells before you compute"))
+    return gaps
 
 
 def _unpacked(variable: Any) -> Any:

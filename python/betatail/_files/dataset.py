@@ -28,7 +28,7 @@ class Series:
     position: int = 0  # Of its column in the file.
     mark: str | None = None  # Its decimal mark, if that matters.
     name: str = ""  # Among all the others, once they are joined.
-    role: str | None = None  # "quality" or "identifier", if it is no measurement.
+    role: str | None = None  # One of `ROLES`, if it is no measurement.
 
     @property
     def full_name(self) -> str:

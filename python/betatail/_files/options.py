@@ -31,7 +31,7 @@ class ReadOptions:
     skip_lines: int = 0
     drop_ragged: bool = False
     ask_about_header: bool = True  # No option. If not, a first row that could be either is data.
-    measurements_only: bool = False  # No option. If so, identifiers and quality flags must be asked for.
+    measurements_only: bool = False  # No option. If so, identifiers, flags and positions must be asked for.
 
 
 # For options given as text: the words that stand for a value, the pattern of a value, and both in words.

@@ -17,10 +17,9 @@ from numpy.typing import NDArray
 from betatail import _core
 from betatail._base import checks
 from betatail._base.checks import Rng, is_instance
-from betatail._base.roles import role_of
-from betatail._base.terms import name_columns
+from betatail._base.roles import no_measurement, role_of
 from betatail._base.text import printable
-from betatail._base.warning import warn
+from betatail._base.warning import warn_of
 from betatail._tables.stations import station_columns
 
 Mask: TypeAlias = NDArray[np.bool_] | None
@@ -94,13 +93,10 @@ def read_table(data: Any) -> Table:
 
 
 def check_roles(table: Table) -> Table:
-    """Warn of identifiers and quality flags among the variables."""
+    """Warn of identifiers, quality flags and positions among the variables."""
     for j, (name, (values, missing, _)) in enumerate(zip(table.names or (), table.columns, strict=False)):
         if j not in table.indicators and (role := role_of(name, values, missing)):
-            what = "quality flags, and the flagged rows were kept" if role == "quality" else "identifiers"
-            warn(
-                f"{name_columns([name])} seems to hold {what}; leave out what is no measurement", kind="role"
-            )
+            warn_of([no_measurement(name, role)])
     return table
 
 

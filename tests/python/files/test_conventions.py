@@ -258,3 +258,99 @@ def test_a_marker_in_more_digits_than_the_values_is_missing(tmp_path, marker):
         opened = xr.load_dataset(path)
     for found in (bt.read(path), bt.read(opened), seen_by_the_classes(opened)[0]):
         assert_array_equal(np.flatnonzero(np.isnan(found)), np.arange(7))
+
+
+def names_every_way(tmp_path, variables):
+    """The reader's names and the classes', each the same however the file is opened, and the warnings."""
+    xr.Dataset(variables).to_netcdf(path := tmp_path / "data.nc")
+    found = []
+    for options in (None, {"decode_timedelta": True}, {"decode_cf": False}):
+        data = path if options is None else xr.load_dataset(path, **options)
+        for way in [bt.read] if options is None else [bt.read, bt.JointTail]:
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always", bt.BetatailWarning)
+                found.append((list(way(data).columns), {warning.message.kind for warning in caught}))
+    assert found[0] == found[1] == found[3] and found[2] == found[4] and found[0][1] == found[2][1]
+    return found[0][0], found[2][0], found[0][1]
+
+
+def test_a_station_with_no_observations_is_left_out(tmp_path):
+    variables = {
+        "time": ("obs", np.tile(np.arange(400), 2), TIME),
+        "wind": ("obs", VALUES.T.ravel()),
+        "size": ("station", [400, 0, 400], {"sample_dimension": "obs"}),
+        "name": ("station", ["Oslo", "Riga", "Bern"]),
+    }
+    assert names_every_way(tmp_path, variables) == (list(FRAME), list(FRAME), {"columns"})
+    with pytest.warns(bt.BetatailWarning, match="no values: column 'Riga'"):
+        assert_array_equal(seen_by_the_classes(xr.Dataset(variables))[0], VALUES)
+
+
+def along(labels):
+    return daily(VALUES[:, 0]) | {"wind": (("time", "place"), VALUES), "place": labels}
+
+
+@pytest.mark.parametrize("labels", [("place", [6, 12], {"units": "hours"}), pd.to_timedelta([6, 12], "h")])
+def test_lead_times_are_named_in_their_stored_units(tmp_path, labels):
+    assert names_every_way(tmp_path, along(labels)) == (["6", "12"], [6, 12], set())
+
+
+def test_a_second_dimension_of_dates_is_named_by_them(tmp_path):
+    names, *_ = names_every_way(tmp_path, along(("place", [6, 12], {"units": TIME["units"]})))
+    assert [name[:10] for name in names] == ["2001-01-07", "2001-01-13"]
+
+
+def test_stations_of_one_name_are_numbered_with_a_warning(tmp_path):
+    assert names_every_way(tmp_path, along(["Oslo", "Oslo"])) == (["place 1", "place 2"], [0, 1], {"names"})
+
+
+def test_a_coordinate_that_runs_over_time_is_no_variable(tmp_path):
+    variables = daily(VALUES[:, 0], coordinates="y") | {"y": ("time", VALUES[:, 1])}
+    assert names_every_way(tmp_path, variables) == (["wind"], ["wind"], set())
+
+
+@pytest.mark.parametrize(
+    ("name", "about"), [("y", {"units": "degrees_north"}), ("x", {"standard_name": "longitude"}), ("LAT", {})]
+)
+def test_a_position_that_moves_is_no_measurement(read, name, about):
+    data = xr.Dataset(
+        daily(VALUES[:, 0]) | {"rain": ("time", VALUES[::-1, 0]), name: ("time", VALUES[:, 1], about)}
+    )
+    for content in [bytes(data.to_netcdf(engine="scipy")), *[bt.read(data)] * (not about)]:
+        found = read(content, measurements_only=True)
+        assert found.columns == ["wind", "rain"]
+        assert (found.origins[0].skipped_columns[-1].reason, list(read(content).columns)[-1]) == (
+            "position",
+            name,
+        )
+    with pytest.warns(bt.BetatailWarning, match=f"'{name}' seems to hold latitudes or longitudes"):
+        bt.JointTail(data)
+
+
+def with_unwritten_cells(tmp_path, kind, code, scale):
+    stored = np.where(np.arange(400) < 391, np.rint(10 * VALUES[:, 0]), code).astype(kind)
+    xr.Dataset(daily(stored, scale_factor=scale)).to_netcdf(tmp_path / "wind.nc")
+    return xr.load_dataset(tmp_path / "wind.nc").wind
+
+
+@pytest.mark.parametrize(
+    "packing", [("i2", -32767, 0.1), ("i2", -32767, np.float32(-0.1)), ("u2", 65535, 0.1)]
+)
+def test_unwritten_cells_are_missing_after_a_change_of_units(tmp_path, packing):
+    wind = 3.6 * with_unwritten_cells(tmp_path, *packing)
+    for way in (bt.read, lambda data: seen_by_the_classes(data)[0]):
+        with pytest.warns(bt.BetatailWarning, match=r"unwritten cells, and was taken as missing \(9 in all"):
+            assert_array_equal(np.ravel(way(wind)), np.where(np.arange(400) < 391, wind, np.nan))
+
+
+@pytest.mark.parametrize("compute", [lambda wind: wind + 273.15, lambda wind: wind.resample(time="4D").sum()])
+def test_unwritten_cells_are_pointed_out_after_other_arithmetic(tmp_path, compute):
+    wind = compute(with_unwritten_cells(tmp_path, "i2", -32767, 0.1))
+    for way in (bt.read, lambda data: seen_by_the_classes(data)[0]):
+        with pytest.warns(bt.BetatailWarning, match="unwritten cells, but was kept"):
+            assert_array_equal(np.ravel(way(wind)), wind)
+
+
+def test_a_true_extreme_is_not_taken_for_an_unwritten_cell():
+    losses = xr.DataArray(np.append(VALUES[1:, 0], 4000.0), {"time": DAYS})
+    assert_array_equal(seen_by_the_classes(losses)[0].ravel(), losses)

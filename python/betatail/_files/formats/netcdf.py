@@ -75,7 +75,7 @@ def read_netcdf(data: Any, label: str, options: ReadOptions, origin: Origin, not
         if not rows.size or rows.dtype.kind not in "biuf":
             raise InputError("there are no rows of numbers in it")
         check_size(columns=len(series) + len(rows))
-        role = "quality" if variable.is_flag else role_of(name, rows.ravel())
+        role = variable.role or role_of(name, rows.ravel())
         record.doubts.extend(kept_in_spite_of(name, rows.ravel()) if role == "quality" else ())
         places = itertools.product(*(_labels(record, *place) for place in variable.places.items()))
         for place, row in zip(places, rows.astype(np.float64), strict=True):
@@ -88,16 +88,5 @@ def read_netcdf(data: Any, label: str, options: ReadOptions, origin: Origin, not
 
 
 def _labels(record: Record, dim: Hashable, size: int) -> list[str]:
-    """The names along a dimension: those marked as such, else any text, else its coordinate or positions."""
-    along = record.labels.get(dim, {})
-
-    def merit(name: Hashable) -> tuple[bool, bool, bool]:
-        is_text = along[name].dtype.kind in "OSUT"
-        return along[name].attrs.get("cf_role") == "timeseries_id", is_text and name == dim, is_text
-
-    for name in sorted(along, key=merit, reverse=True):
-        if any(merit(name)) or name == dim or re.search(r"(?i)(^|_)id$", str(name)):
-            labels = [tidy_name(str(label)) for label in labels_of(along[name])]
-            if len(set(labels)) == size and all(labels):
-                return labels
-    return [f"{dim} {number}" for number in range(1, size + 1)]
+    names = labels_of(record, dim, lambda label: tidy_name(str(label)))
+    return names or [f"{dim} {number}" for number in range(1, size + 1)]

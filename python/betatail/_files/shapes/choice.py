@@ -6,6 +6,7 @@ import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
+from betatail._base.roles import ROLES
 from betatail._base.terms import option
 from betatail._files.cells import among
 from betatail._files.dataset import Origin, Part, meanings
@@ -14,8 +15,6 @@ from betatail._files.options import ReadOptions
 from betatail._files.table import Column, Table, tidy_name
 from betatail._files.variables import markers
 from betatail._files.variables.selection import leave_out, split_names, suggest
-
-_ROLES = {"quality": "looks like quality flags", "identifier": "looks like an identifier"}
 
 
 class Choice:
@@ -65,7 +64,7 @@ class Choice:
         for one in (part.series[j] for j in dict.fromkeys(order) if j not in excluded):
             named = {one.variable, str(one.position), one.full_name}.intersection(words)
             if one.role and options.measurements_only and not named:
-                leave_out(one.variable, (one.role, _ROLES[one.role]), origin, notes)
+                leave_out(one.variable, (one.role, f"looks like {ROLES[one.role]}"), origin, notes)
             else:
                 series.append(one)
         return replace(part, series=series)
