@@ -87,3 +87,9 @@ def test_names_with_equals_signs_and_sections_that_are_tables(frame_of):
 
 def test_the_option_makes_a_lone_word_the_name_of_a_lone_column(frame_of):
     assert frame_of("load\n8.5\n4.25\n11.5\n", header=True).to_dict("list") == {"load": [8.5, 4.25, 11.5]}
+
+
+def test_a_repeated_header_and_a_total_are_both_left_out(read):
+    data = read("a,b\n1.5,2\n3.5,1\na,b\n2.5,7\n0.5,4\nTotal,14\n")
+    assert data.values.tolist() == [[1.5, 2], [3.5, 1], [2.5, 7], [0.5, 4]]
+    assert [note.rpartition(" ")[2] for note in data.notes] == ["4.", "7."]

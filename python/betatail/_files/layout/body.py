@@ -38,14 +38,12 @@ def to_table(grid: Grid, delimiter: str | None, options: ReadOptions, notes: Not
     body = grid.take(slice(first, None))
     body = body.take(~_comments(body, sample, options.na))
     body = body.take(slice(len(body) - _footer_length(body, sample, options.na)))
-    for rows, what in (
-        (_repeated_headers(body, [] if top is None else grid.row(top)), "the header again"),
-        (_summaries(body, sample), "a total or an average"),
-    ):
+    again, totals = _repeated_headers(body, [] if top is None else grid.row(top)), _summaries(body, sample)
+    for rows, what in ((again, "the header again"), (totals, "a total or an average")):
         if rows.any():
             where = f"{line_word} {body.lines[rows][0]}"
             notes.add("rows", f"Left out {count(int(rows.sum()), 'row')} with {what}, from {where}.")
-            body = body.take(~rows)
+    body = body.take(~(again | totals))
     if not len(body):
         raise InputError(f"there are no rows of data below {line_word} {header_line or grid.lines[0]}")
     others = grid.take(~np.isin(grid.lines, body.lines, kind="table"))
