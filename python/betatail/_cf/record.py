@@ -16,11 +16,6 @@ from betatail._cf.layouts import Layout, find_layout
 from betatail._cf.times import decoded, holds_dates
 from betatail._cf.values import values_of
 
-_ROLES = {
-    "quality": r"flag_(meanings|values|masks)|.*(status|quality)_flag",
-    "position": r"(grid_)?l(at|ong)itude|degrees?_?(north|east|N|E)",
-}
-
 
 class Variable(NamedTuple):
     name: Hashable
@@ -31,10 +26,12 @@ class Variable(NamedTuple):
     @property
     def role(self) -> str | None:
         """One of `ROLES`, if the attributes give it one."""
-        marks = (*self.about, *(str(self.about.get(key)) for key in ("standard_name", "units")))
-        return next(
-            (role for role, mark in _ROLES.items() if any(re.fullmatch(mark, str(m)) for m in marks)), None
-        )
+        name, units = (str(self.about.get(key)) for key in ("standard_name", "units"))
+        marked = self.about.keys() & {"flag_meanings", "flag_values", "flag_masks"}
+        if marked or name.endswith(("status_flag", "quality_flag")):
+            return "quality"
+        is_place = name in ("latitude", "longitude") or re.fullmatch("degrees?_?(north|east|N|E)", units)
+        return "position" if is_place else None
 
 
 class Record(NamedTuple):

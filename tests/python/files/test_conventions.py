@@ -327,6 +327,13 @@ def test_a_position_that_moves_is_no_measurement(read, name, about):
         bt.JointTail(data)
 
 
+def test_a_measurement_may_state_its_latitude(read):
+    data = xr.Dataset(
+        daily(VALUES[:, 0], latitude=59.9) | {"from": ("time", VALUES[:, 1], {"units": "degree"})}
+    )
+    assert read(bytes(data.to_netcdf(engine="scipy")), measurements_only=True).columns == ["wind", "from"]
+
+
 def with_unwritten_cells(tmp_path, kind, code, scale):
     stored = np.where(np.arange(400) < 391, np.rint(10 * VALUES[:, 0]), code).astype(kind)
     xr.Dataset(daily(stored, scale_factor=scale)).to_netcdf(tmp_path / "wind.nc")
