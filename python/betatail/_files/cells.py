@@ -67,25 +67,16 @@ _DAY = (
     rf"|(?:\d{{1,4}}[-/. ]*)?{_MONTH}[-/ ]*\d{{1,4}}(?:,? \d{{4}})?|\d\d?[-/. ]*{_MONTH}"
 )
 # Hours ahead of UTC. The American names are those of RFC 5322, so CST is not China's.
-ZONE_NAMES = {
-    "z": 0,
-    "utc": 0,
-    "gmt": 0,
-    "wet": 0,
-    "west": 1,
-    "bst": 1,
-    "cet": 1,
-    "cest": 2,
-    "eet": 2,
-    "eest": 3,
-}
-ZONE_NAMES |= {"edt": -4, "est": -5, "cdt": -5, "cst": -6, "mdt": -6, "mst": -7, "pdt": -7, "pst": -8}
-ZONE = "|".join([*ZONE_NAMES, r"[+-]\d\d:?(?:\d\d)?"])
-_TIME = rf"\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)? ?(?:{ZONE})?"
+_ZONES = {0: "z utc gmt wet", 1: "west bst cet", 2: "cest eet", 3: "eest"}
+_ZONES |= {-4: "edt", -5: "est cdt", -6: "cst mdt", -7: "mst pdt", -8: "pst"}
+ZONE_NAMES = {name: hours for hours, names in _ZONES.items() for name in names.split()}
+ZONE = rf"(?:(?P<name>{'|'.join(ZONE_NAMES)})|(?P<sign>[+-])(?P<hours>\d\d):?(?P<minutes>\d\d)?)"
+CLOCK = rf"(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))? ?(?P<half>[ap]m)? ?{ZONE}?"
+_TIME = re.sub(r"P<\w+>", ":", CLOCK)  # A pattern may have each name only once.
 _MOMENT = rf"(?:{_WEEKDAY})?(?:{_DAY})(?:[t, ]+{_TIME})?|{_TIME}"
-HOURLY = r"(\d{4}-\d\d-\d\d)[-_tT ](\d\d)"  # 1996-01-01-00
-RANGE = r"(?: [-–] | to |–|([-:]\d\d[zZ]?)/)"  # Between its start and its end.
-_DATE = rf"(?i:(?:{_MOMENT})(?:(?: \(\w+\))?(?: [-–] | to |–|/)(?:{_MOMENT}).*)?|{HOURLY})"
+_HOURLY = r"(\d{4}-\d\d-\d\d)[-_tT ](\d\d)"  # 1996-01-01-00
+_RANGE = r"(?: [-–] | to |–|([-:]\d\d[zZ]?)/)"  # Between its start and its end.
+_DATE = rf"(?i:(?:{_MOMENT})(?:(?: \(\w+\))?(?: [-–] | to |–|/)(?:{_MOMENT}).*)?|{_HOURLY})"
 
 _PLAIN = re.compile(r" *[+-]?\d+(\.\d{0,2})? *")  # Such a marker is compared as a number, by `markers.py`.
 
@@ -145,9 +136,13 @@ def trim(text: pa.Array) -> pa.Array:
     return pc.utf8_trim(text, _PADDING)
 
 
-def plain_spaces(text: pa.Array) -> pa.Array:
-    """Programs put a space that does not break between a date and its time, or before PM."""
-    return _replace(text, _SPACES)
+def plain_times(text: pa.Array) -> pa.Array:
+    """With usual spaces, a range as its start, and an hour with minutes. The first cells show the need."""
+    text = _replace(text, _SPACES)
+    for pattern, plain in ((rf"(?: \(\w+\))?{_RANGE}.*", r"\1"), (f"^{_HOURLY}$", r"\1 \2:00")):
+        if pc.any(pc.match_substring_regex(text.slice(0, 1000), pattern)).as_py():
+            text = pc.replace_substring_regex(text, pattern, plain)
+    return text
 
 
 def among(text: pa.Array, words: Sequence[str]) -> NDArray[np.bool_]:
@@ -180,7 +175,7 @@ def parse(text: pa.Array, na: Sequence[str] = (), stored: FloatArray | None = No
     def find_dates() -> None:
         rows, rest = unread()
         if len(rows):
-            kind[rows[matches(plain_spaces(rest), _DATE)]] = Kind.DATE
+            kind[rows[matches(_replace(rest, _SPACES), _DATE)]] = Kind.DATE
 
     # Each step sees only what the earlier ones left, so the likeliest comes first.
     if len(text) > 1000 and matches(text.slice(0, 10), _DATE).all():
@@ -201,10 +196,22 @@ def other_bytes(text: pa.Array, usual: bytes) -> bytes:
     return bytes(text.buffers()[2].to_pybytes().translate(None, usual))
 
 
+def cast_all(text: pa.Array, to: pa.DataType) -> NDArray[Any] | None:
+    """None unless Arrow can read every cell."""
+    try:
+        text.slice(0, 100).cast(to)  # A cast that fails still visits every cell, and slowly.
+        return np.asarray(text.cast(to))
+    except pa.ArrowInvalid:
+        return None
+
+
 def _read_bare(text: pa.Array) -> tuple[FloatArray, FloatArray]:
     marks = other_bytes(text, b"0123456789+-eE")
     for mark, other in (".,", ",."):
-        if not marks.strip(mark.encode()) and (own := _read_plain(text, mark)) is not None:
+        if marks.strip(mark.encode()):
+            continue
+        # The usual case, of numbers with no separators, needs no patterns.
+        if (own := cast_all(text if mark == "." else _replace(text, {",": "."}), pa.float64())) is not None:
             # Under the other mark, a cell with this one can only be as short as -123.456.
             marked = pc.match_substring(text, mark).to_numpy(zero_copy_only=False)
             short = marked & (pc.binary_length(text).to_numpy() <= 8)
@@ -213,16 +220,6 @@ def _read_bare(text: pa.Array) -> tuple[FloatArray, FloatArray]:
                 second[short] = _read(pc.filter(text, short), other, mark)
             return (own, second) if mark == "." else (second, own)
     return _read(text, ".", ","), _read(text, ",", ".")
-
-
-def _read_plain(text: pa.Array, mark: str) -> FloatArray | None:
-    """The usual case, without patterns: None unless every cell is a number with no separators."""
-    text = pc.replace_substring(text, ",", ".") if mark == "," else text
-    try:
-        pc.cast(text.slice(0, 100), pa.float64())  # A cast that fails still visits every cell, and slowly.
-        return np.asarray(pc.cast(text, pa.float64()).to_numpy())
-    except pa.ArrowInvalid:
-        return None
 
 
 def _read(text: pa.Array, mark: str, group: str) -> FloatArray:

@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from betatail._base.checks import FloatArray
 from betatail._cf.times import Dates, model_dates, true_dates
 from betatail._files.errors import Notes
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 NO_DATES = "no column holds dates"
 
@@ -50,11 +47,10 @@ class Part:
 def meanings(series: list[Series]) -> dict[str, list[int]]:
     """The series that each word may stand for. A name comes before a position: a station may be called 2."""
     found: dict[str, list[int]] = {}
+    positions: dict[str, list[int]] = {}
     for j, one in enumerate(series):
         for word in {one.name, one.variable, one.station, one.full_name} - {""}:
             found.setdefault(word, []).append(j)
-    positions: dict[str, list[int]] = {}
-    for j, one in enumerate(series):
         if one.position:
             positions.setdefault(str(one.position), []).append(j)
     return positions | found
@@ -120,8 +116,6 @@ class Dataset:
         return (present.T @ present).astype(np.int64)
 
     def frame(self) -> pd.DataFrame:
-        import pandas as pd
-
         frame = pd.DataFrame(self.values, columns=self.columns, copy=False)
         if self.dates is not None and (dates := true_dates(self.dates, self.calendar)) is not None:
             frame.index = pd.DatetimeIndex(dates, name="date")

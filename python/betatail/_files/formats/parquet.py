@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,9 @@ from betatail._files.cells import Cells, Kind, parse, trim
 from betatail._files.errors import InputError, Notes
 from betatail._files.limits import check_size
 from betatail._files.table import Column, Table, unique_names
+
+# Arrow knows pandas' periods, which are kept as whole numbers, only once pandas has handed it some.
+pa.array(pd.PeriodIndex([], freq="D").array)
 
 
 def read_parquet(data: bytes, na: Sequence[str], notes: Notes) -> Table:
@@ -30,8 +33,8 @@ def read_parquet(data: bytes, na: Sequence[str], notes: Notes) -> Table:
         index = (table.schema.pandas_metadata or {}).get("index_columns", [])
         names = unique_names(table.column_names, notes)
         columns = [
-            Column(name, j + 1, _cells(table[j], field, na), is_index=field.name in index)
-            for j, (name, field) in enumerate(zip(names, table.schema, strict=True))
+            Column(name, j + 1, _cells(table[j], na), is_index=table.field(j).name in index)
+            for j, name in enumerate(names)
         ]
     except (InputError, MemoryError):
         raise
@@ -40,8 +43,10 @@ def read_parquet(data: bytes, na: Sequence[str], notes: Notes) -> Table:
     return Table(columns, np.arange(1, table.num_rows + 1), line_word="row")
 
 
-def _cells(column: pa.ChunkedArray, field: pa.Field, na: Sequence[str]) -> Cells:
-    column = _without_periods(column, field)
+def _cells(column: pa.ChunkedArray, na: Sequence[str]) -> Cells:
+    if hasattr(column.type, "freq"):  # Through timestamps, pandas 2 would reach only from 1677 to 2262.
+        starts: Any = pd.PeriodIndex(column.to_pandas()).asfreq("s", how="S")
+        column = pa.chunked_array([pa.array(starts.asi8.view("M8[s]"))])
     if pa.types.is_dictionary(column.type):
         column = column.cast(column.type.value_type)
     if pa.types.is_decimal(column.type):
@@ -60,16 +65,3 @@ def _cells(column: pa.ChunkedArray, field: pa.Field, na: Sequence[str]) -> Cells
         return parse(trim(text.combine_chunks().fill_null("")), na)
     kind = np.where(column.is_null().to_numpy(), Kind.EMPTY, Kind.DATE).astype(np.int8)
     return Cells(text.combine_chunks().fill_null(""), kind, *np.broadcast_to(np.nan, (2, len(kind))))
-
-
-def _without_periods(column: pa.ChunkedArray, field: pa.Field) -> pa.ChunkedArray:
-    """pandas keeps periods as whole numbers. Their type is known to Arrow only once pandas has used it."""
-    about = field.metadata or {}
-    if about.get(b"ARROW:extension:name") == b"pandas.period":
-        frequency = json.loads(about[b"ARROW:extension:metadata"])["freq"]
-    elif not (frequency := getattr(field.type, "freq", None)):
-        return column
-    ordinals = column.cast(pa.int64()).fill_null(np.iinfo(np.int64).min).to_numpy()
-    periods = pd.arrays.PeriodArray(ordinals, dtype=pd.PeriodDtype(frequency))
-    # Through timestamps, pandas 2 would reach only from 1677 to 2262.
-    return pa.chunked_array([pa.array(periods.asfreq("s", how="start").astype("i8").view("M8[s]"))])

@@ -15,14 +15,9 @@ import pyarrow.compute as pc
 from betatail._base.checks import FloatArray
 from betatail._base.terms import option
 from betatail._cf.times import Dates
-from betatail._files.cells import HOURLY, MONTHS, RANGE, ZONE, ZONE_NAMES, Cells, Kind, matches, plain_spaces
+from betatail._files.cells import CLOCK, MONTHS, ZONE, ZONE_NAMES, Cells, Kind, cast_all, matches, plain_times
 from betatail._files.errors import InputError, quote
 
-_CLOCK = (
-    r"(?:(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))? ?"
-    rf"(?P<half>[ap]m)? ?(?:(?P<name>{'|'.join(ZONE_NAMES)})|"
-    r"(?P<sign>[+-])(?P<hours>\d\d):?(?P<minutes>\d\d)?)?)?$"
-)
 _NO_DAY = (np.nan, np.nan, np.nan)
 
 
@@ -46,12 +41,9 @@ def later(dates: Dates, seconds: FloatArray) -> Dates:
 def read_dates(cells: Cells, day_first: bool | None) -> Dates:
     """NaT for cells that hold no date. Times with a zone become UTC, unless all are the start of a day."""
     text = pc.if_else(cells.kind == Kind.DATE, cells.text, None)
-    try:
-        pc.cast(text.slice(0, 100), pa.timestamp("us"))  # A cast that fails still visits every cell.
-        return np.asarray(pc.cast(text, pa.timestamp("us")).to_numpy(zero_copy_only=False))
-    except pa.ArrowInvalid:
-        pass
-    days, clocks = (half.dictionary_encode() for half in _halves(_starts(pc.fill_null(text, ""))))
+    if (dates := cast_all(text, pa.timestamp("us"))) is not None:
+        return dates
+    days, clocks = (half.dictionary_encode() for half in _halves(plain_times(pc.fill_null(text, ""))))
     spelt = [re.sub(r"[, ]+$|(?<=\d)t$", "", day.lower()) for day in days.dictionary.to_pylist()]
     dates = read_days(spelt, day_first)[days.indices.to_numpy()]
     return later(dates, np.nan_to_num(_seconds(clocks.dictionary))[clocks.indices.to_numpy()])
@@ -60,20 +52,11 @@ def read_dates(cells: Cells, day_first: bool | None) -> Dates:
 def read_clock(cells: Cells) -> FloatArray:
     """Seconds since midnight."""
     clocks = cells.text.dictionary_encode()
-    return np.asarray(_seconds(_starts(clocks.dictionary))[clocks.indices.to_numpy()])
+    return np.asarray(_seconds(plain_times(clocks.dictionary))[clocks.indices.to_numpy()])
 
 
 def has_zone(cells: Cells) -> bool:
-    return bool(matches(plain_spaces(cells.text[:1000]), rf"(?i:.*:\d\d[\d.,]* ?(?:{ZONE}))").mean() > 0.5)
-
-
-def _starts(text: pa.Array) -> pa.Array:
-    """A range as its start, and a bare hour with its minutes. The first cells show whether there are any."""
-    text = plain_spaces(text)
-    for pattern, plain in ((rf"(?: \(\w+\))?{RANGE}.*", r"\1"), (f"^{HOURLY}$", r"\1 \2:00")):
-        if pc.any(pc.match_substring_regex(text.slice(0, 1000), pattern)).as_py():
-            text = pc.replace_substring_regex(text, pattern, plain)
-    return text
+    return bool(matches(plain_times(cells.text[:1000]), rf"(?i:.*:\d\d[\d.,]* ?{ZONE})").mean() > 0.5)
 
 
 def _halves(text: pa.Array) -> tuple[pa.Array, pa.Array]:
@@ -88,7 +71,7 @@ def _halves(text: pa.Array) -> tuple[pa.Array, pa.Array]:
 
 def _seconds(clocks: pa.Array) -> FloatArray:
     """NaN where there is no time."""
-    parts = pc.extract_regex(pc.utf8_lower(pc.replace_substring(clocks, ",", ".")), _CLOCK)
+    parts = pc.extract_regex(pc.utf8_lower(pc.replace_substring(clocks, ",", ".")), f"(?:{CLOCK})?$")
     half, sign = np.asarray(parts.field("half")), np.asarray(parts.field("sign"))
     names = ("hour", "minute", "second", "hours", "minutes")
     hour, minute, second, *zone = (np.asarray(pc.utf8_lpad(parts.field(n), 1, "0").cast("f8")) for n in names)
