@@ -18,6 +18,7 @@ from betatail._cf.times import Dates
 from betatail._files.cells import CLOCK, MONTHS, ZONE, ZONE_NAMES, Cells, Kind, cast_all, matches, plain_times
 from betatail._files.errors import InputError, quote
 
+_DIGITS, _MONTH = re.compile(r"\d+"), re.compile("|".join(MONTHS))
 _NO_DAY = (np.nan, np.nan, np.nan)
 
 
@@ -44,7 +45,7 @@ def read_dates(cells: Cells, day_first: bool | None) -> Dates:
     if (dates := cast_all(text, pa.timestamp("us"))) is not None:
         return dates
     days, clocks = (half.dictionary_encode() for half in _halves(plain_times(pc.fill_null(text, ""))))
-    spelt = [re.sub(r"[, ]+$|(?<=\d)t$", "", day.lower()) for day in days.dictionary.to_pylist()]
+    spelt = pc.replace_substring_regex(pc.utf8_lower(days.dictionary), r"[, ]+$|(\d)t$", r"\1").to_pylist()
     dates = read_days(spelt, day_first)[days.indices.to_numpy()]
     return later(dates, np.nan_to_num(_seconds(clocks.dictionary))[clocks.indices.to_numpy()])
 
@@ -113,10 +114,10 @@ def _unevenness(dates: Dates) -> float:
 
 def _day(text: str, order: str) -> tuple[float, float, float]:
     """Year, month and day. `order` settles only what the text leaves open."""
-    digits = re.findall(r"\d+", text)
+    digits = _DIGITS.findall(text)
     numbers = list(map(int, digits))
     year_first = bool(digits) and len(digits[0]) == 4
-    if named := re.search("|".join(MONTHS), text):
+    if named := _MONTH.search(text):
         month = MONTHS.index(named[0]) + 1
         if len(numbers) == 2:
             return (numbers[0], month, numbers[1]) if year_first else (numbers[1], month, numbers[0])
