@@ -91,7 +91,7 @@ class Response(Frozen):
         """
         argument, value, stated = one_of(period=period, p=p)
         rarities = checks.real_array(argument, value)
-        asked = "design_event", stated, rarities.ravel().tolist(), [], self._joint._workers
+        asked = "design_event", stated, rarities.ravel().tolist(), (), self._joint._workers
         d, own = self._joint.d, self._compiled.columns()
         found, doubts, groups = self._compiled.ask(*asked)
         found = found.reshape(len(found), rarities.size, len(own))
@@ -156,6 +156,9 @@ class Response(Frozen):
         labels: Sequence[tuple[Hashable, Any]],
     ) -> Estimate:
         counts = titles.of_episodes(found[0], None) if of_episodes else "Observed counts rows."
+        for name, values in labels[:1]:
+            if name in ("p", "period"):
+                counts += titles.if_quantile(values, "periods" if of_episodes else "chances")
         made: Estimate = self._joint._estimate(
             f"This is {what}{self._conditions()}.\n{counts}", found, shape, labels
         )

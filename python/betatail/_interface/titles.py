@@ -31,19 +31,22 @@ def of_return_level(settings: dict[str, Any], asked: Event, stated: str) -> str:
             else "the period, in years"
         )
         title = f"This is the level that each variable passes on average once in {span}."
-        suspect, reading = (
-            values[(values > 0.5) & (values < 1)],
-            "A period is a number of years, not a quantile.",
-        )
     else:
         chance = f"{100 * values[0]:.10g}%" if len(values) == 1 else "a share p"
         title = f"This is the level that each variable passes in {chance} of the rows."
-        suspect, reading = values[values > 0.5], "The share p lies beyond the level, not short of it."
-    if len(suspect):
-        share = suspect[-1]
-        quantile = f"the level that {100 * share:.10g}% of the rows stay short of"
-        title += f"\n{reading} For {quantile}, give p={1 - share:.10g}."
-    return f"{title}\n{of_sides(settings, asked)}"
+    return f"{title}{if_quantile(values, stated)}\n{of_sides(settings, asked)}"
+
+
+def if_quantile(rarities: FloatArray, stated: str) -> str:
+    """A line for a period or a chance that looks like a quantile, such as 0.99. Otherwise it is empty."""
+    suspect = rarities[(rarities > 0.5) & (rarities < 1)]
+    if not len(suspect):
+        return ""
+    reading = "The share p lies beyond the level, not short of it."
+    if stated == "periods":
+        reading = "A period is a number of years, not a quantile."
+    share = suspect.max()
+    return f"\n{reading} For the level that {100 * share:.10g}% of the rows stay short of, give p={1 - share:.10g}."
 
 
 def of_within(settings: dict[str, Any], event: Event) -> str:

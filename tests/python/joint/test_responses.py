@@ -80,14 +80,18 @@ def test_a_design_event_is_the_regression_on_the_response(known):
     _, loss, law = known
     event = loss.design_event(p=[1e-2, 1e-3])
     agrees(event, np.outer(law.isf([1e-2, 1e-3]), COVARIANCE @ WEIGHTS / SPREAD), 0.12)
-    np.testing.assert_allclose(event.estimate @ WEIGHTS, loss.return_level(p=[1e-2, 1e-3]).estimate, rtol=1e-4)
+    np.testing.assert_allclose(
+        event.estimate @ WEIGHTS, loss.return_level(p=[1e-2, 1e-3]).estimate, rtol=1e-4
+    )
 
 
 def test_a_contour_is_an_ellipse(known):
     joint, _, law = known
     found = joint.contour(["a", "b"], [0.2, 1])
     whitening = np.linalg.inv(np.linalg.cholesky(COVARIANCE)).T
-    radius, inner, outer = (np.linalg.norm(x @ whitening, axis=-1) for x in (found.estimate, *found.confidence_interval))
+    radius, inner, outer = (
+        np.linalg.norm(x @ whitening, axis=-1) for x in (found.estimate, *found.confidence_interval)
+    )
     truth = law.isf(1 / (365 * np.array([[0.2], [1]])))
     np.testing.assert_allclose(radius / truth, 1, atol=0.15)
     assert np.mean((inner < truth) & (truth < outer)) > 0.8
@@ -119,14 +123,18 @@ def test_one_variable_has_the_answers_of_its_margin_in_episodes(side):
     own = bt.JointTail(data, per_year=365, side=side).return_level({0: [1, 30, 300]})
     found = bt.JointTail(data, per_year=365).response(0, side=side).return_level([1, 30, 300])
     np.testing.assert_allclose(found.estimate, own.estimate[:, 0], rtol=0.01)
-    np.testing.assert_allclose(found.confidence_interval, np.array(own.confidence_interval)[..., 0], rtol=0.12)
+    np.testing.assert_allclose(
+        found.confidence_interval, np.array(own.confidence_interval)[..., 0], rtol=0.12
+    )
     assert found.episode_gap > 0
     np.testing.assert_allclose(found.observed, own.observed[:, 0], atol=1)
 
 
 def test_the_noise_of_the_simulation_is_well_below_the_interval():
     data = elliptical(None, 3000)
-    found = [bt.JointTail(data, rng=seed).response({"a": 1, "b": -1}).return_level(p=1e-4) for seed in range(6)]
+    found = [
+        bt.JointTail(data, rng=seed).response({"a": 1, "b": -1}).return_level(p=1e-4) for seed in range(6)
+    ]
     values = np.array([(one.estimate, *one.confidence_interval) for one in found])
     assert np.all(values.std(axis=0) < np.array([0.03, 0.1, 0.1]) * np.ptp(values.mean(axis=0)))
     assert len(set(values[:, 0])) == 6
@@ -175,7 +183,10 @@ def test_a_function_is_called_a_few_times_and_may_choose_its_variables_late(smal
         sizes.append(len(x["a"]))
         return x["a"] + (x["b"] if len(x["a"]) > 1000 else 0)
 
-    assert small.response(late).return_level(5).estimate == small.response({"a": 1, "b": 1}).return_level(5).estimate
+    assert (
+        small.response(late).return_level(5).estimate
+        == small.response({"a": 1, "b": 1}).return_level(5).estimate
+    )
     assert len(sizes) < 10
 
 

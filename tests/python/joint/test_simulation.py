@@ -46,7 +46,10 @@ def test_a_joint_event_is_as_frequent_as_probability_says(joint, p):
     levels = [margin.isf(p) for margin in joint.margins.values()]
     rows = joint.sample(20_000, given={0: levels[0]}, rng=0)
     assert rows[0].min() > levels[0]
-    share, stated = joint.margins[0].sf(levels[0]) * (rows > levels).all(axis=1).mean(), joint.probability(levels)
+    share, stated = (
+        joint.margins[0].sf(levels[0]) * (rows > levels).all(axis=1).mean(),
+        joint.probability(levels),
+    )
     assert stated.confidence_interval.low < share < stated.confidence_interval.high
     assert abs(np.log(share / stated.estimate)) < np.log(1.3 if joint.d == 2 else 2)
 

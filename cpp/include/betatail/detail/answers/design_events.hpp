@@ -1,31 +1,18 @@
-// Points of a return curve, by the pair's density along it (Salvadori, De Michele and Durante 2011). The
-// density is that of the Gaussian copula with the pair's correlation at each point, times those of the
-// margins.
+// Points of a return curve, by the pair's density along it (Salvadori, De Michele and Durante 2011).
+//
+// It is the density of the normal scores, under the Gaussian copula with the pair's correlation at each
+// point. That of the values would depend on their scale, and for rain it would peak at the lightest drizzle.
 #pragma once
 
 #include <betatail/detail/answers/questions.hpp>
 #include <betatail/detail/base/random.hpp>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <numeric>
 #include <optional>
 
 namespace betatail::detail {
-
-/// The normal score of a level, and its slope in the level. A window smooths the steps of the data's own law.
-/// The slope is 0 inside a tie that fills the window, such as the dry days.
-inline std::pair<double, double> score_and_slope(const Margin& margin, double level) {
-  constexpr double window = 0.2;
-  const double score = normal_score(std::clamp(margin.chance(level), 1e-30, 0.999));
-  const auto level_at = [&](double x) {
-    const double p = normal_tail(x);
-    return margin.has_level(p) ? margin.unrounded_level(p) : margin.sorted().values[0];
-  };
-  const double span = level_at(score + window) - level_at(score - window);
-  return {score, span > 0 && level > margin.sorted().values.back() ? 2 * window / span : 0};
-}
 
 /// The likeliest point of `curve`, or so many `draws` from it. Each has two answers, as the curve's points
 /// do, and its limits are the curve's band there.
@@ -50,23 +37,21 @@ inline Answers design_events(const EventModel& pair, Answers curve, std::optiona
                pair.series(1).sign() * between(position, 1).estimate);
   };
 
-  // A draw's chance is the density times the curve's length, which is measured in normal scores so that the
-  // units of the variables change nothing.
+  Array<Eigen::Vector2d> scores(last + 2, Eigen::Vector2d::Zero());
+  for (Index i = 0; i < scores.size(); ++i) {
+    const Array<double> levels = levels_at(number(i));
+    for (Index j = 0; j < 2; ++j)
+      scores[i][j] = normal_score(std::clamp(pair.margin(j)->chance(levels[j]), 1e-30, 0.999));
+  }
   Array<double> densities(last * cuts + 1);
   Array<double> masses(densities.size());
-  parallel_each(densities.size(), 1e5, [&](Index i) {
-    const Array<double> levels = levels_at(number(i) / cuts);
-    const auto [x, x_slope] = score_and_slope(*pair.margin(0), levels[0]);
-    const auto [y, y_slope] = score_and_slope(*pair.margin(1), levels[1]);
-    const double z =
-        PairModel(pair.sample()).correlation(pair.at(two(normal_tail(x), normal_tail(y))).p, 0).estimate;
-    const double of_scores =
-        NormalPair(normal_tail(x), normal_tail(y)).slope(z) * std::pow(std::cosh(z), 2) + 1e-300;
-    const Array<double> before = levels_at(number(std::max<Index>(i - 1, 0)) / cuts);
-    const Array<double> after = levels_at(number(std::min(i + 1, last * cuts)) / cuts);
-    densities[i] = of_scores * x_slope * y_slope;
-    masses[i] =
-        of_scores * (std::hypot((after[0] - before[0]) * x_slope, (after[1] - before[1]) * y_slope) + 1e-12);
+  parallel_each(densities.size(), 1e4, [&](Index i) {
+    const Eigen::Vector2d segment = scores[i / cuts + 1] - scores[i / cuts];
+    const Eigen::Vector2d here = scores[i / cuts] + number(i % cuts) / cuts * segment;
+    const Array<double> p = two(normal_tail(here[0]), normal_tail(here[1]));
+    const double z = PairModel(pair.sample()).correlation(pair.at(p).p, 0).estimate;
+    densities[i] = NormalPair(p[0], p[1]).slope(z) * std::pow(std::cosh(z), 2) + 1e-200;
+    masses[i] = densities[i] * (std::hypot(segment[0], segment[1]) + 1e-12);
   });
   std::partial_sum(masses.begin(), masses.end(), masses.begin());
 

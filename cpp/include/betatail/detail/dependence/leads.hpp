@@ -56,7 +56,8 @@ class Leads {
   /// Draws the scores of a row in which `end` is at x, and says whether that end leads it. The dependence is
   /// so many `errors` stronger. `noise` is room for d numbers, and `first` is the first
   /// follower's.
-  bool draw(Index end, double x, double first, double errors, Random& random, double* row, double* noise) const {
+  bool draw(Index end, double x, double first, double errors, Random& random, double* row,
+            double* noise) const {
     const Lead& lead = leads_[end];
     const auto place = grid_.place(x);
     const double* recorded =

@@ -148,7 +148,8 @@ class Simulator {
     Array<double> rows;
     Array<double> row(d() + 1);
     Array<double> noise(d());
-    // Steps of the golden ratio spread the first follower evenly too, which takes most of a pair's noise away.
+    // Steps of the golden ratio spread the first follower evenly too, which takes most of a pair's noise
+    // away.
     constexpr double golden = 0.6180339887498949;
     double spot = random.uniform();
     for (const auto& batch : batches) {

@@ -42,6 +42,21 @@ inline Eigen::MatrixXd episode_maxima(const Eigen::MatrixXd& table, const Lag& g
   return maxima.topRows(size);
 }
 
+/// Stretches and a variable's own episodes differ a little in number. So the descending maxima up to the
+/// `level` at which its tail begins are spread over all but the tail's `share`, which leaves no hole between
+/// them.
+inline Array<double> joined(const Array<double>& sorted, double share, double level) {
+  const Index n = sorted.size();
+  const Index above =
+      std::lower_bound(sorted.begin(), sorted.end() - 1, level, std::greater<>()) - sorted.begin();
+  Array<double> spread(n);
+  for (Index i = 0; i < n; ++i) {
+    const double part = std::max(0.0, (number(i) / number(n) - share) / (1 - share));
+    spread[i] = sorted[above + static_cast<Index>(part * number(n - above))];
+  }
+  return spread;
+}
+
 /// `record` must outlive this.
 class EpisodeModel {
  public:
@@ -140,7 +155,8 @@ class EpisodeModel {
       std::optional<TailTable> tail;
       if (share > 0)
         tail.emplace(margin, share, [&](double chance) { return episodes->chance(chance * per_row); });
-      quantiles[j] = Quantiles(std::move(sorted), std::move(tail), std::nullopt);
+      quantiles[j] = Quantiles(tail ? joined(sorted, share, (*tail)(tail->start())) : sorted, std::move(tail),
+                               std::nullopt);
     });
     law_.reset(new RowLaw{Simulator(maxima, 1, false), std::move(quantiles), std::move(signs)});
   }
