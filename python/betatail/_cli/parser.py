@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import importlib
+import re
 import sys
 from collections.abc import Sequence
 
@@ -15,10 +16,15 @@ from betatail._cli.values import whole_number
 # and needs no extra, so that --help needs none. Its work.py has run(arguments, notes).
 COMMANDS = (
     "probability",
+    "response",
+    "contour",
+    "simulate",
     "check",
     "estimate",
     "fit",
 )
+# argparse takes these numbers for options, unless a space comes first.
+_NEGATIVE = re.compile(r"-(inf|[0-9.]+e[+-]?[0-9]+)", re.IGNORECASE)
 
 
 def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
@@ -47,7 +53,8 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
         _add_shared(own)
         flags.add_format(own)
 
-    arguments = parser.parse_args(flags.join_markers(sys.argv[1:] if argv is None else argv))
+    words = flags.join_markers(sys.argv[1:] if argv is None else argv)
+    arguments = parser.parse_args([f" {word}" if _NEGATIVE.fullmatch(word) else word for word in words])
     if conflict := flags.settle(arguments) or commands[arguments.command].settle(arguments):
         choices.choices[arguments.command].error(conflict)
     return arguments
@@ -56,7 +63,11 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
 def _add_shared(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add(
-        "--seed", type=whole_number(0, 2**128 - 1), default=0, metavar="S", help="for resampling (default: 0)"
+        "--seed",
+        type=whole_number(0, 2**128 - 1),
+        default=0,
+        metavar="S",
+        help="for random draws (default: 0)",
     )
     add("--threads", type=whole_number(1, 1024), metavar="N", help="(default: OMP_NUM_THREADS, or all cores)")
     add("--json", action="store_true", help="print one JSON object in place of the report")

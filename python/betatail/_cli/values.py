@@ -30,6 +30,12 @@ def whole_number(low: int, high: int) -> Callable[[str], int]:
     return whole
 
 
+def positive(text: str) -> float:
+    if not 0 < real(text) < math.inf:
+        raise refusal(text, "a positive number")
+    return float(text)
+
+
 def picture(text: str) -> str:
     if not text.lower().endswith((".png", ".svg", ".pdf")):
         raise argparse.ArgumentTypeError(f"must end in .png, .svg or .pdf, got {quote(text)}")

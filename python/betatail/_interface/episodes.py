@@ -68,6 +68,15 @@ class Clock:
         ticks, length = self._measure("episode_gap", gap)
         return np.diff(ticks[rows], prepend=-np.inf) > length
 
+    def around(self, row: int, gap: int) -> slice:
+        """The rows that lie within the run length of this one, and within the lag if that is longer."""
+        first, last = row, row + 1
+        for option, steps in (("episode_gap", gap), ("within", self._settings["within"] or 0)):
+            ticks, length = self._measure(option, steps)
+            first = min(first, int(np.searchsorted(ticks, ticks[row] - length)))
+            last = max(last, int(np.searchsorted(ticks, ticks[row] + length, side="right")))
+        return slice(first, last)
+
     def _measure(self, option: str, steps: int) -> tuple[FloatArray, float]:
         seconds = self._settings[f"{option}_seconds"]
         if not seconds:

@@ -8,7 +8,7 @@ import numpy as np
 
 from betatail._base.checks import FloatArray
 from betatail._interface import conditions, stored, titles
-from betatail._interface.episodes import Clock
+from betatail._interface.episodes import Clock, Rows
 from betatail._interface.events import read_levels, read_pair
 from betatail._interface.joint import JointTail
 from betatail._result.estimate import Estimate
@@ -118,8 +118,48 @@ def largest_episodes(
     for row in rows[values[rows].argmax(axis=0)].tolist() if len(columns) > 1 else ():
         before, after = (clock.firsts(np.sort(some), gap).sum() for some in (peaks, [*peaks, row]))
         peaks += [row] * bool(after > before)
-    dates = clock.dates(np.array(peaks, dtype=np.intp))
-    texts = (
-        [f"row {row + 1:,}" for row in peaks] if dates is None else np.datetime_as_string(dates, "D").tolist()
-    )
-    return values[peaks] * signs, texts
+    return values[peaks] * signs, _dates(clock, np.array(peaks, dtype=np.intp))
+
+
+def dates_of(joint: JointTail, rows: list[int]) -> list[str]:
+    """The dates of some of the table's rows, or else their numbers."""
+    clock = Clock(joint)
+    return _dates(clock, np.argsort(clock.order)[rows])
+
+
+def _dates(clock: Clock, rows: Rows) -> list[str]:
+    dates = clock.dates(rows)
+    return [f"row {row + 1:,}" for row in rows] if dates is None else list(np.datetime_as_string(dates, "D"))
+
+
+def episode_maxima(joint: JointTail) -> tuple[FloatArray, Rows]:
+    """The record's counterpart of an event set, and the table's row at the height of each episode.
+
+    From the most extreme row down, each that passes a one-year level takes the free rows around it.
+    """
+    clock, signs = Clock(joint), np.array([1 if is_upper(joint, j) else -1 for j in range(joint.d)])
+    values = np.column_stack([values_of(joint, j) for j in range(joint.d)])[clock.order] * signs
+    rarity, gap = np.full(joint.n, np.inf), 0
+    for j, own in enumerate(values.T):
+        known, gap = np.sort(own[~np.isnan(own)]), max(gap, own_gap(joint, j))
+        try:
+            level = signs[j] * levels_at(joint, j, np.ones(1))[0, 0]
+        except ValueError:  # Even the commonest episodes are rarer than that.
+            level = -np.inf
+        rows = np.flatnonzero((own > level) | (own == known[-1]))
+        rarity[rows] = np.minimum(rarity[rows], 1 - np.searchsorted(known, own[rows]) / len(known))
+    free, maxima, peaks = np.ones(joint.n, dtype=np.bool_), [], []
+    for peak in np.argsort(rarity, kind="stable")[: np.isfinite(rarity).sum()]:
+        if free[peak]:
+            near = clock.around(peak, gap)
+            maxima.append(np.fmax.reduce(values[near][free[near]]))
+            peaks.append(peak)
+            free[near] = False
+    return np.reshape(maxima, (-1, joint.d)) * signs, clock.order[peaks]
+
+
+def end_of(contour: FloatArray, k: int, upper: bool) -> FloatArray:
+    """The point at which the k-th variable is largest, or smallest: the middle of the edge there."""
+    own = contour[:, k] if upper else -contour[:, k]
+    edge = contour[own >= own.max() - 1e-9 * np.ptp(own)]
+    return np.asarray((edge.min(axis=0) + edge.max(axis=0)) / 2)

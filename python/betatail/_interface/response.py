@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -11,13 +11,14 @@ from numpy.typing import ArrayLike
 
 from betatail import _core
 from betatail._base import checks
-from betatail._base.checks import FloatArray
+from betatail._base.checks import FloatArray, Rng
 from betatail._base.frozen import Frozen, public
 from betatail._base.text import printable
 from betatail._base.warning import warn
-from betatail._interface import titles
+from betatail._interface import held_out, titles
 from betatail._interface.events import one_of
 from betatail._interface.formula import Formula, UnforeseenColumnError, given_levels
+from betatail._result.check import Check
 from betatail._result.estimate import Estimate
 
 _Found = tuple[FloatArray, list["_core.Doubt"], list[int]]
@@ -109,12 +110,46 @@ class Response(Frozen):
         whole = values.reshape(len(values), -1), doubts, groups
         return self._estimate(what, stated == "periods", whole, (*rarities.shape, d), labels)
 
+    def check(self, *, rng: Rng = None) -> Check:
+        """Whether its return periods hold on this record, as `JointTail.check` finds for an event.
+
+        It is simulated anew from each half of the years. `rng` draws the halves, and is 0 by default.
+        """
+        if self._given:
+            raise ValueError("a check is of periods, and a conditional response has none; leave out given")
+
+        @cache
+        def refitted(fit: Any) -> Response:
+            return self if fit is self._joint else make_response(fit, self._of, self._side, None)
+
+        subject = held_out.Subject(
+            f"{self._is} its level",
+            ["level"],
+            self._recorded()[:, np.newaxis],
+            [self._side],
+            lambda fit, levels: refitted(fit).return_period(levels[:, 0]),
+        )
+        return held_out.check(self._joint, subject, rng)
+
     def __repr__(self) -> str:
         return f"<Response: {self._formula}{self._conditions()}>"
 
     @property
     def _is(self) -> str:
         return f"{self._formula} is {'above' if self._side == 'upper' else 'below'}"
+
+    def _recorded(self) -> FloatArray:
+        """Its value in each of the table's rows, or NaN where a variable is missing or a condition fails."""
+        joint, columns = self._joint, self._compiled.columns()
+        rows = np.column_stack([joint._source.values(j) for j in columns])
+        counted = ~np.isnan(rows).any(axis=1)
+        for j, level in self._given:
+            own = rows[:, columns.index(j)]
+            counted &= own > level if joint._settings["sides"][j] == "upper" else own < level
+        values = np.full(len(rows), np.nan)
+        if counted.any():
+            values[counted] = self._formula.on(columns)(rows[counted])
+        return values
 
     @cached_property
     def _compiled(self) -> _core.Response:

@@ -22,15 +22,15 @@ def _someone_watches() -> bool:
 
 
 class Progress:
-    """Call it with the number of replicates done. tqdm is loaded only when there is a bar to draw."""
+    """Call it with the number of units done. tqdm is loaded only when there is a bar to draw."""
 
-    def __init__(self, wanted: object, total: int) -> None:
+    def __init__(self, wanted: object, total: int, task: str = "bootstrap", unit: str = "replicates") -> None:
         if wanted is not None and not isinstance(wanted, bool | np.bool_):
             raise TypeError(f"progress must be True, False or None, got {checks.show(wanted)}")
         has_stream = sys.stderr is not None and not getattr(sys.stderr, "closed", False)
         self._shown = has_stream and (_someone_watches() if wanted is None else wanted)
         self._due = time.monotonic() + (0 if wanted else _PATIENCE)
-        self._total = total
+        self._look = {"total": total, "desc": task, "unit": f" {unit}"}
         self._bar: Any = None
 
     def __call__(self, done: int) -> None:
@@ -41,9 +41,7 @@ class Progress:
                 warnings.simplefilter("ignore")  # a notebook without widgets gets the text bar
                 from tqdm.auto import tqdm
 
-            self._bar = tqdm(
-                total=self._total, initial=done, desc="bootstrap", unit=" replicates", leave=False
-            )
+            self._bar = tqdm(initial=done, leave=False, **self._look)
 
     def __enter__(self) -> Progress:
         return self

@@ -50,7 +50,7 @@ class Check(Displayed, Frozen):
     _table: tuple[tuple[Any, ...], ...]
 
     def __init__(self) -> None:
-        raise TypeError("a Check comes from the check method of a JointTail")
+        raise TypeError("a Check comes from the check method of a JointTail or a Response")
 
     @property
     def _rows(self) -> list[Row]:

@@ -24,8 +24,11 @@ from betatail._tables.labels import positions_of
 from betatail.plot import _drawing, _panels
 from betatail.plot._check import check
 from betatail.plot._conditions import chi_over_time, level_over_time
+from betatail.plot._contours import contours
+from betatail.plot._design import design_events
 from betatail.plot._levels import chi_vs_level
 from betatail.plot._returns import return_curves, return_levels
+from betatail.plot._simulated import simulated_events
 from betatail.plot._structure import tree, tree_heatmap
 
 if TYPE_CHECKING:
@@ -37,12 +40,15 @@ __all__ = [
     "chi_over_time",
     "chi_vs_level",
     "coefficient_vs_distance",
+    "contours",
+    "design_events",
     "estimate_vs_k",
     "level_over_time",
     "pickands",
     "ranks",
     "return_curves",
     "return_levels",
+    "simulated_events",
     "tree",
     "tree_heatmap",
 ]

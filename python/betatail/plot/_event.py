@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import textwrap
 from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING
 
-from betatail._base.warning import silenced
 from betatail._interface.joint import JointTail
 from betatail.plot import _drawing
 from betatail.plot._given import conditional_chance
+from betatail.plot._pages import new_page, panel
 from betatail.plot._returns import curve_through, draw_levels
-from betatail.plot._summary import note_warnings
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -34,12 +32,9 @@ def event_figure(
 
     `chance`, with its two limits, and `period` are the event's own.
     """
-    _drawing.require_matplotlib()
-    from matplotlib.figure import Figure
-
     shown = min(joint.d, _MOST_PANELS)
     names = [str(j) for j in range(shown)]
-    figure = Figure(figsize=(11.69, 7.5) if joint.d > 1 else (8.27, 5.8), layout="constrained")
+    figure = new_page((11.69, 7.5) if joint.d > 1 else (8.27, 5.8), heading, warnings)
     across = min(shown, 2 if shown == 4 else 3)
     cells = names + ["."] * (-shown % across)
     grid = [cells[i : i + across] for i in range(0, shown, across)]
@@ -50,24 +45,8 @@ def event_figure(
         panels = figure.subplot_mosaic(grid, width_ratios=[2, 1, 1])  # type: ignore[arg-type]
     else:
         panels = figure.subplot_mosaic(grid)  # type: ignore[arg-type]
-    title = "\n".join(_drawing.shorten(line, int(11 * figure.get_figwidth())) for line in heading)
-    figure.suptitle(title, fontsize=11, linespacing=1.5, **_drawing.verbatim(title))
-    note_warnings(figure, warnings)
 
     for name, ax in panels.items():
-        try:
-            with silenced():  # the report has given the warnings already
-                if name != "curves":
-                    draw_levels(ax, joint, int(name), levels[int(name)])
-                elif given:
-                    conditional_chance(ax, joint, levels, at_least, given, chance)
-                else:
-                    curve_through(ax, joint, levels, at_least, period or chance[0], period is not None)
-        except ValueError as error:  # such as a column with no tail, which need not cost the other panels
-            text = textwrap.fill(_drawing.shorten(error, 300), 45)
-            ax.text(0.5, 0.5, text, ha="center", va="center", fontsize=9, **_drawing.verbatim(text))
-            ax.set_axis_off()
-            continue
         if name != "curves":
             title = "One variable by itself" + f" ({shown} of {joint.d:,} shown)" * (shown < joint.d)
         elif given:
@@ -76,6 +55,12 @@ def event_figure(
             title = (
                 f"How often {'either variable is' if at_least == 1 else 'both variables are'} beyond a point"
             )
-        ax.set_title(title, fontsize=10, fontweight="bold")
-        _drawing.legend(ax, columns=3 if name == "curves" else 1 if given and joint.d > 2 else 2)
+        with panel(ax, title):
+            if name != "curves":
+                draw_levels(ax, joint, int(name), levels[int(name)])
+            elif given:
+                conditional_chance(ax, joint, levels, at_least, given, chance)
+            else:
+                curve_through(ax, joint, levels, at_least, period or chance[0], period is not None)
+            _drawing.legend(ax, columns=3 if name == "curves" else 1 if given and joint.d > 2 else 2)
     return figure

@@ -13,16 +13,18 @@ from numpy.typing import ArrayLike
 from betatail._base import checks
 from betatail._interface import insight
 from betatail._interface.joint import JointTail
+from betatail._interface.response import Response
 from betatail._result.estimate import Estimate
 from betatail._tables.labels import position_of
 from betatail.plot import _drawing
 from betatail.plot._labels import label_points
+from betatail.plot._marks import LINES, levels_over_peaks, once_in, record_rows, traced
+from betatail.plot._response import draw_response
 from betatail.plot._scales import fit_axis
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_LINES = ("--", "-.", ":", (0, (6, 2, 1, 2, 1, 2)))
 _DATED = 5  # episodes beside the curves
 
 
@@ -141,17 +143,14 @@ def _draw_curves(
     )
 
     ax = _drawing.axes(ax)
-    size = 2.5 if len(rows) > 20_000 else 4.5
-    _scatter(
-        ax, *rows.T, color="#999999", markersize=size, label="maxima within the lag" if windows else "rows"
-    )
+    record_rows(ax, rows, "maxima within the lag" if windows else "rows")
     ax.plot(*largest.T, "o", color="black", markersize=5.5, zorder=4, label="the largest episodes")
     # The inner edge of the band is the low one for an upper side only.
     low, high = curves[main].confidence_interval
     band = np.concatenate([np.where(upper, low, high), np.where(upper, high, low)[::-1]])
-    lines = itertools.cycle(_LINES)
+    lines = itertools.cycle(LINES)
     for value, curve in curves.items():
-        label = f"once in {value:,g} year{'s' * bool(value != 1)}" if in_years else f"chance {value:g} a row"
+        label = once_in(value, in_years)
         if value == main:
             ax.plot(*curve.estimate.T, color=_drawing.BLUE, linewidth=2, label=label)
             ax.fill(*band.T, label=f"its {100 * curve.confidence_level:g}% band", **_drawing.BAND)
@@ -165,28 +164,25 @@ def _draw_curves(
     fit_axis(ax, "y", joint, pair[1], shown[:, 1], band[:, 1])
     _drawing.label_axes(ax, *(_drawing.variable_label(joint, j) for j in pair))
     _drawing.note_conditions(ax, joint)
-    traces = [_traced(curve.estimate) for curve in curves.values()]
+    traces = [traced(curve.estimate) for curve in curves.values()]
     label_points(ax, largest, dates, np.concatenate([np.repeat(star, 20, axis=0), *traces]))
     _drawing.legend(ax, columns=3 if ax.bbox.width > 4.5 * ax.figure.dpi else 2)
     return ax
 
 
-def _traced(curve: checks.FloatArray) -> checks.FloatArray:
-    """Points all along a line, for labels to keep off."""
-    return np.linspace(curve[:-1], curve[1:], 12).reshape(-1, 2)
+def return_levels(
+    joint: JointTail | Response, column: Hashable | None = None, *, ax: Axes | None = None
+) -> Axes:
+    """The return levels of one variable or of a response, with their band, over the peaks of its episodes.
 
-
-def return_levels(joint: JointTail, column: Hashable | None = None, *, ax: Axes | None = None) -> Axes:
-    """One variable's return levels, with their band, over the peaks of its episodes.
-
-    Peaks that stray from the band speak against the fitted tail. Without rows a year, the axis is in rows.
-    The largest peaks are dated, and a heavy tail gets a logarithmic axis.
+    Peaks that stray from the band speak against the fitted tail. Without rows a year, or under `given`, the
+    axis is in rows. The largest peaks are dated, and a heavy tail gets a logarithmic axis.
 
     Parameters
     ----------
-    joint : JointTail
+    joint : JointTail or Response
     column : name or position, optional
-        By default the first variable.
+        Of a JointTail, by default the first variable.
     ax : matplotlib.axes.Axes, optional
 
     Returns
@@ -200,7 +196,13 @@ def return_levels(joint: JointTail, column: Hashable | None = None, *, ax: Axes 
     >>> from betatail import plot
     >>> joint = bt.JointTail(np.log(bt.Logistic(0.5).sample(5000, rng=0)), per_year=365)
     >>> ax = plot.return_levels(joint, 1)
+    >>> ax = plot.return_levels(joint.response({0: 1, 1: 2}))
     """
+    if isinstance(joint, Response):
+        _drawing.check_axes(ax)
+        if column is not None:
+            raise TypeError("a response has no columns to choose from; leave out column")
+        return draw_response(ax, joint)
     _drawing.check_joint(joint, ax)
     j = 0 if column is None else position_of(column, joint.columns, joint.d, "column")
     return draw_levels(ax, joint, j)
@@ -212,17 +214,7 @@ def draw_levels(ax: Axes | None, joint: JointTail, j: int, asked: float | None =
     fitted, low, high = insight.levels_at(joint, j, grid)
 
     ax = _drawing.axes(ax)
-    ax.fill_between(grid, low, high, **_drawing.BAND)
-    ax.plot(grid, fitted, color=_drawing.BLUE, label="fitted, with its interval")
-    _scatter(ax, waits, peaks, color="black", markersize=6, label="observed")
-    if asked is not None:
-        ax.axhline(
-            asked, color=_drawing.VERMILION, linestyle=":", linewidth=1.2, label="the level asked about"
-        )
-    ax.set_xscale("log")
-    ax.xaxis.set_major_formatter(lambda value, _: f"{value:,.10g}")
-    ax.tick_params(axis="x", which="minor", labelbottom=False)
-    ax.set_xlim(grid[0] / 1.2, grid[-1])
+    levels_over_peaks(ax, grid, (fitted, low, high), waits, peaks, [] if asked is None else [asked])
     shown = np.concatenate([peaks, fitted, [] if asked is None else [asked]])
     fit_axis(ax, "y", joint, j, shown, np.r_[low, high])
     lines = [
@@ -254,7 +246,3 @@ def _usual(rows: int, per_year: float | None) -> checks.FloatArray:
     if not per_year:
         return 1 / powers[powers > 1]
     return powers[1:] if rarest == 1 else powers  # a tenth of a year lies in the bulk of the data
-
-
-def _scatter(ax: Axes, x: checks.FloatArray, y: checks.FloatArray, **style: Any) -> None:
-    ax.plot(x, y, ".", markeredgewidth=0, rasterized=len(x) > _drawing.MOST_VECTOR_MARKERS, **style)

@@ -49,12 +49,7 @@ def run(arguments: Namespace, notes: Notes) -> None:
         "within": arguments.within,
         "conditions": conditions_record(joint),
         "seed": arguments.seed,
-        "passed": check.passed,
-        "verdict": check._verdict,
-        "counts": [
-            {key: getattr(row, key) for key in _KEYS} | {"levels": dict(zip(names, row.levels, strict=True))}
-            for row in check._rows
-        ],
+        **check_record(check),
     }
 
     def report(record: Record) -> str:
@@ -68,6 +63,15 @@ def run(arguments: Namespace, notes: Notes) -> None:
         show(arguments, result, input_record(data), notes, report)
         raise
     show(arguments, result, input_record(data), notes, report)
+
+
+def check_record(check: bt.Check) -> Record:
+    counts = [
+        {key: getattr(row, key) for key in _KEYS}
+        | {"levels": dict(zip(check._names, row.levels, strict=True))}
+        for row in check._rows
+    ]
+    return {"passed": check.passed, "verdict": check._verdict, "counts": counts}
 
 
 def _draw(check: bt.Check, arguments: Namespace, notes: Notes) -> None:

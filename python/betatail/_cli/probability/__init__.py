@@ -30,7 +30,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         )
     add(
         "--marginal-period",
-        type=_positive,
+        type=values.positive,
         metavar="T",
         help="each variable beyond its own T-year level; choose them with --columns",
     )
@@ -44,15 +44,19 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         help="variables known to be beyond their levels; --at-least counts the others",
     )
     add_time_options(parser)
+    add_answer_options(parser)
+
+
+def add_answer_options(parser: argparse.ArgumentParser) -> None:
     conditions.add_options(parser)
     add = parser.add_argument
     add("--level", type=values.level, default=0.95, metavar="P", help="the confidence level (default: 0.95)")
     add("--plot", type=values.picture, metavar="OUT", help="write a picture to a .png, .svg or .pdf file")
 
 
-def add_time_options(parser: argparse.ArgumentParser) -> None:
+def add_time_options(parser: argparse.ArgumentParser, *, lag: bool = True) -> None:
     add = parser.add_argument_group("time").add_argument
-    add("--per-year", type=_positive, metavar="N", help="rows a year (default: from the dates)")
+    add("--per-year", type=values.positive, metavar="N", help="rows a year (default: from the dates)")
     add(
         "--episode-gap",
         type=lambda text: text if text == "auto" else _rows_or_duration(text),
@@ -60,6 +64,9 @@ def add_time_options(parser: argparse.ArgumentParser) -> None:
         help="an episode ends after so many rows, or a duration such as 3D or 12h, without the event "
         "(default: from the clustering of extremes)",
     )
+    if not lag:
+        parser.set_defaults(within=None)
+        return
     add(
         "--within",
         type=_rows_or_duration,
@@ -86,9 +93,3 @@ def _rows_or_duration(text: str) -> int | str:
     if seconds_in(text) is None:
         raise values.refusal(text, "a whole number of rows, or a duration such as 3D or 12h")
     return text
-
-
-def _positive(text: str) -> float:
-    if not 0 < values.real(text) < math.inf:
-        raise values.refusal(text, "a positive number")
-    return float(text)

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
 import re
 from collections.abc import Callable, Sequence
 
 from betatail._cli.values import refusal, whole_number
 from betatail._files.options import DELIMITERS, setting
+
+table_number = whole_number(1, 10**9)
 
 
 def add_variables(parser: argparse.ArgumentParser) -> None:
@@ -69,7 +72,8 @@ def add_format(parser: argparse.ArgumentParser) -> None:
     add(
         "--sheet", metavar="NAME", help="of a workbook, by name or position (default: the first with numbers)"
     )
-    add("--table", type=whole_number(1, 10**9), metavar="N", help="which of several, one under another")
+    with contextlib.suppress(argparse.ArgumentError):  # That of `betatail response` takes a file too.
+        add("--table", type=table_number, metavar="N", help="which of several, one under another")
     add(
         "--delimiter", type=_setting("delimiter"), metavar="D", help=f"{', '.join(DELIMITERS)} or a character"
     )
