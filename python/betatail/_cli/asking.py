@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import betatail as bt
 from betatail._cli import console, destination
+from betatail._cli.conditions.work import joint_under, split_covariates
 from betatail._cli.notes import Notes
 from betatail._cli.reading.sources import file_label
 from betatail._cli.reading.work import input_record, read, sides
@@ -30,10 +31,11 @@ def check_outputs(arguments: Namespace) -> None:
         require_extra("plot", "--plot", "matplotlib")
 
 
-def read_record(arguments: Namespace, notes: Notes, fewest: int = 1) -> Dataset:
+def read_record(arguments: Namespace, notes: Notes, fewest: int = 1) -> tuple[Dataset, Any]:
+    """The variables with all their rows, and a frame of the covariates or None."""
     data = read(arguments, notes, keep_gaps=True, fewest=fewest)
     notes.drop("wander")  # JointTail says it again, with a remedy that suits a question about levels.
-    return data
+    return split_covariates(arguments, data)
 
 
 def meaning(flag: str, word: str, data: Dataset) -> list[str]:
@@ -49,10 +51,13 @@ def sides_by_name(arguments: Namespace, data: Dataset) -> dict[str, str]:
     return dict.fromkeys(data.columns, chosen) if isinstance(chosen, str) else chosen
 
 
-def make_joint(arguments: Namespace, data: Dataset, side: Mapping[str, str]) -> bt.JointTail:
-    """Of the variables that have a side."""
-    return bt.JointTail(
-        data.frame()[list(side)],
+def make_joint(arguments: Namespace, data: Dataset, covariates: Any, side: Mapping[str, str]) -> bt.JointTail:
+    """Of the variables that have a side, under the conditions that the options state."""
+    return joint_under(
+        arguments,
+        data,
+        list(side),
+        covariates,
         side=side,
         per_year=arguments.per_year,
         episode_gap="auto" if arguments.episode_gap is None else arguments.episode_gap,

@@ -1,4 +1,4 @@
-"""Numbers in the data's units, as reports give them."""
+"""The parts of a report whose figures are in the data's units."""
 
 from __future__ import annotations
 
@@ -6,6 +6,8 @@ import math
 
 from betatail._base.text import format_table
 from betatail._cli import page
+from betatail._cli.conditions.report import condition_facts
+from betatail._cli.reading.report import input_facts
 from betatail._cli.record import Record
 
 
@@ -40,6 +42,11 @@ def table(title: str, header: list[str], rows: list[list[str]]) -> str:
     shown = rows if len(rows) <= page.ALL_ROWS else rows[: page.SOME_ROWS]
     more = f"\n  and {len(rows) - len(shown):,} more, which --json has" * (len(shown) < len(rows))
     return f"{page.fill(title)}\n{page.indent(format_table(header, shown))}{more}" if rows else ""
+
+
+def source(record: Record) -> str:
+    """What was read, and the conditions for which the figures hold."""
+    return page.facts(input_facts({**record, "n": record["input"]["rows"]}) + condition_facts(record))
 
 
 def footnote(record: Record, *more: str) -> str:

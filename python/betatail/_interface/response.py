@@ -15,7 +15,7 @@ from betatail._base.checks import FloatArray, Rng
 from betatail._base.frozen import Frozen, public
 from betatail._base.text import printable
 from betatail._base.warning import warn
-from betatail._interface import held_out, titles
+from betatail._interface import conditions, held_out, titles
 from betatail._interface.events import one_of
 from betatail._interface.formula import Formula, UnforeseenColumnError, given_levels
 from betatail._result.check import Check
@@ -141,7 +141,7 @@ class Response(Frozen):
     def _recorded(self) -> FloatArray:
         """Its value in each of the table's rows, or NaN where a variable is missing or a condition fails."""
         joint, columns = self._joint, self._compiled.columns()
-        rows = np.column_stack([joint._source.values(j) for j in columns])
+        rows = np.column_stack([conditions.values_under(joint, j) for j in columns])
         counted = ~np.isnan(rows).any(axis=1)
         for j, level in self._given:
             own = rows[:, columns.index(j)]

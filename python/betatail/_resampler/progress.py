@@ -30,7 +30,7 @@ class Progress:
         has_stream = sys.stderr is not None and not getattr(sys.stderr, "closed", False)
         self._shown = has_stream and (_someone_watches() if wanted is None else wanted)
         self._due = time.monotonic() + (0 if wanted else _PATIENCE)
-        self._look = {"total": total, "desc": task, "unit": f" {unit}"}
+        self._look: dict[str, Any] = {"total": total, "desc": task, "unit": f" {unit}"}
         self._bar: Any = None
 
     def __call__(self, done: int) -> None:

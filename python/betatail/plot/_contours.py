@@ -81,13 +81,14 @@ def draw_contours(
     ax.fill(*band.T, label=f"its {100 * found.confidence_level:g}% band", **_drawing.BAND)
     if len(outside := rows[~_is_inside(rows, longest)]):
         _marks.scatter(ax, *outside.T, color="black", markersize=6, zorder=4, label="rows outside it")
-    ax.plot(*ends.T, **_drawing.ASKED | {"ms": 14}, label="its most extreme points")
+    ax.plot(*ends.T, **_marks.STAR, label="its most extreme points")
     shown = np.concatenate([rows, longest])
-    for limit, own, edge in zip((ax.set_xlim, ax.set_ylim), shown.T, outer.T, strict=True):
+    for limits, own, edge in zip(("xlim", "ylim"), shown.T, outer.T, strict=True):
         span = float(np.ptp(own))
         edge = np.r_[own, np.clip(edge, own.min() - span / 2, own.max() + span / 2)]
-        limit(edge.min() - span / 20, edge.max() + span / 12)
+        ax.set(**{limits: (edge.min() - span / 20, edge.max() + span / 12)})
     _drawing.label_axes(ax, *(_drawing.variable_label(joint, j) for j in pair))
+    _drawing.note_conditions(ax, joint)
     texts = [f"({_marks.short(x)}, {_marks.short(y)})" for x, y in ends]
     label_points(ax, ends, texts, np.concatenate([*found.estimate, outside]))
     _marks.legend(ax)

@@ -137,6 +137,7 @@ def _frame(ax: Axes | None, joint: JointTail, pair: list[int], shown: FloatArray
         least, most = own.min(initial=low), own.max(initial=high)
         limits(least - 0.1 * (low - least), most + 0.1 * (most - high))
     _drawing.label_axes(ax, *(_drawing.variable_label(joint, j) for j in pair))
+    _drawing.note_conditions(ax, joint)
     return ax
 
 
@@ -162,7 +163,8 @@ def _lines_of_level(ax: Axes, response: Response, pair: list[int], levels: Float
             min(high, 0) if np.nanmax(values) <= 0 else high,
         )
         scale = axis.get_transform()
-        grids.append(scale.inverted().transform(np.linspace(*scale.transform(np.array([low, high])), 200)))
+        first, last = scale.transform(np.array([low, high]))
+        grids.append(scale.inverted().transform(np.linspace(first, last, 200)))
     x, y = np.meshgrid(*grids)
     try:
         with np.errstate(all="ignore"):
@@ -171,4 +173,7 @@ def _lines_of_level(ax: Axes, response: Response, pair: list[int], levels: Float
         return []
     lines = contour_generator(x, y, np.ma.masked_invalid(heights.reshape(x.shape)), line_type="Separate")
     gap = np.full((1, 2), np.nan)
-    return [np.vstack([gap, *(np.vstack([piece, gap]) for piece in lines.lines(level))]) for level in levels]
+    return [
+        np.vstack([gap, *(np.vstack([np.asarray(piece), gap]) for piece in lines.lines(level))])
+        for level in levels
+    ]

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 LINES = ("--", "-.", ":", (0, (6, 2, 1, 2, 1, 2)))
+STAR: dict[str, Any] = _drawing.ASKED | {"ms": 14}
 
 
 def scatter(ax: Axes, x: FloatArray, y: FloatArray, **style: Any) -> None:
@@ -52,7 +53,7 @@ def levels_over_peaks(
     asked: Sequence[float],
 ) -> None:
     """`levels` are the estimates and their two limits, for the waits in `grid`."""
-    ax.fill_between(grid, *levels[1:], **_drawing.BAND)
+    ax.fill_between(grid, levels[1], levels[2], **_drawing.BAND)
     ax.plot(grid, levels[0], color=_drawing.BLUE, label="fitted, with its interval")
     scatter(ax, waits, peaks, color="black", markersize=6, label="observed")
     for i, level in enumerate(asked):

@@ -120,7 +120,7 @@ def response_figure(
             )
             draw_design(ax, response, pair, argument, np.array(rarities))
             if edge:
-                ax.plot(*edge[1].T, **_drawing.BOUND | {"color": "black"}, label="the table's edge")
+                ax.plot(*edge[1].T, ":", color="black", linewidth=1, label="the table's edge")
                 _drawing.legend(ax)
     if check is not None:
         draw_check(check, ax=panels["check"])
@@ -133,4 +133,4 @@ def _leading_pair(response: Response, argument: str, rarity: float) -> list[int]
     values = (insight.values_of(joint, j) for j in range(joint.d))
     distances = [abs(x - np.nanmedian(own)) / np.nanstd(own) for x, own in zip(event, values, strict=True)]
     used = [j in response._compiled.columns() for j in range(joint.d)]
-    return sorted(np.lexsort((np.nan_to_num(distances), used))[-2:].tolist())
+    return sorted(np.lexsort((np.nan_to_num(distances), np.array(used)))[-2:].tolist())

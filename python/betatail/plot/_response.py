@@ -51,7 +51,7 @@ def draw_response(
     ax = _drawing.axes(ax)
     _marks.levels_over_peaks(ax, grid, levels, waits, sign * peaks, asked)
     if len(stars):
-        ax.plot(*stars.T, **_drawing.ASKED | {"ms": 14}, label="return levels")
+        ax.plot(*stars.T, **_marks.STAR, label="return levels")
     _fit_levels(ax, np.concatenate([sign * peaks, levels[0], asked]), np.concatenate(levels[1:]))
     points = np.column_stack([waits, sign * peaks])
     rows = [int(np.nanargmin(np.abs(recorded - peak))) for peak in peaks[:_DATED]]
@@ -59,10 +59,11 @@ def draw_response(
     single = [i for i, row in enumerate(rows) if np.sum(recorded == recorded[row]) == 1]
     texts = [_marks.short(level) for level in stars[:, 1]]
     texts += insight.dates_of(response._joint, [rows[i] for i in single])
-    lines = [np.column_stack([grid, np.broadcast_to(line, len(grid))]) for line in (levels[0], *asked)]
+    lines = [np.column_stack([grid, line]) for line in (levels[0], *np.outer(asked, np.ones(len(grid))))]
     label_points(ax, np.vstack([stars, points[single]]), texts, np.vstack([points[:50], *lines]))
     axis = "return period (years)" if in_years else f"one row in{response._conditions()}"
     _drawing.label_axes(ax, _drawing.shorten(axis, 80), _drawing.shorten(name or response._formula, 60))
+    _drawing.note_conditions(ax, response._joint)
     _marks.legend(ax)
     return ax
 

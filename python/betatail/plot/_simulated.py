@@ -69,7 +69,7 @@ def simulated_events(
 
     ax = _drawing.axes(ax)
     label = f"{len(simulated):,} simulated {'episodes' if of_episodes else 'rows'}"
-    size, alpha = (6, 0.45) if len(simulated) < 5000 else (4, 0.3)
+    size, alpha = (6.0, 0.45) if len(simulated) < 5000 else (4, 0.3)
     _marks.scatter(ax, *simulated.T, color=_drawing.BLUE, alpha=alpha, markersize=size, label=label)
     label = f"the record's {len(recorded):,} {'episodes' if of_episodes else 'rows'}"
     size = 8 if len(recorded) < 300 else 4 if len(recorded) < 20_000 else 2.5
@@ -78,6 +78,7 @@ def simulated_events(
         fit_axis(ax, "x", joint, pair[0], shown[:, 0], np.empty(0))
         fit_axis(ax, "y", joint, pair[1], shown[:, 1], np.empty(0))
     _drawing.label_axes(ax, *(_drawing.variable_label(joint, j) for j in pair))
+    _drawing.note_conditions(ax, joint)
     if len(recorded):
         largest = _largest(recorded * [1 if insight.is_upper(joint, j) else -1 for j in pair])
         dates = insight.dates_of(joint, rows[largest].tolist())

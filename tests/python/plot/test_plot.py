@@ -42,9 +42,16 @@ def tail():
 
 
 def test_only_the_functions_are_public():
-    assert dir(plot) == sorted(
-        [*DRAW, "check", "chi_vs_level", "return_curves", "return_levels", "tree", "tree_heatmap"]
-    )
+    at_levels = [
+        "check",
+        "chi_vs_level",
+        "return_curves",
+        "return_levels",
+        "chi_over_time",
+        "level_over_time",
+    ]
+    simulated = ["contours", "design_events", "simulated_events"]
+    assert dir(plot) == sorted([*DRAW, *at_levels, *simulated, "tree", "tree_heatmap"])
 
 
 @pytest.mark.parametrize("name", DRAW)

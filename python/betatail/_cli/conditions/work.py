@@ -19,6 +19,8 @@ from betatail._files.errors import InputError, quote
 from betatail._files.variables.selection import split_names, suggest
 from betatail._interface import conditions
 
+_NAMING_VARIABLES = ("above", "below", "weights", "given_above", "given_below")
+
 
 def split_covariates(arguments: Namespace, data: Dataset) -> tuple[Dataset, Any]:
     """The variables alone, and a frame of the covariates or None."""
@@ -29,7 +31,7 @@ def split_covariates(arguments: Namespace, data: Dataset) -> tuple[Dataset, Any]
             return data, bt.read(file)
     names = _columns("--covariates", arguments.covariates, data.meanings)
     kept = [name for name in data.columns if name not in names]
-    levelled = [word for word, _ in getattr(arguments, "above", []) + getattr(arguments, "below", [])]
+    levelled = [word for flag in _NAMING_VARIABLES for word, _ in getattr(arguments, flag, [])]
     if not kept or any(set(data.meanings.get(word, [])) & set(names) for word in levelled):
         raise InputError("--covariates: a column cannot be both a covariate and a variable; name others")
     meanings = {word: [name for name in meant if name in kept] for word, meant in data.meanings.items()}
@@ -52,10 +54,10 @@ def joint_under(
     fitted = {str(name): [str(name)] for name in conditions.covariate_names(joint)}
     stated = {
         "date": arguments.date,
-        "covariates": _by_name("--at", arguments.at, fitted),
+        "covariates": by_name("--at", arguments.at, fitted),
         "months": arguments.months and [month for run in arguments.months for month in run],
-        "shift": _by_name("--shift", arguments.shift, meanings),
-        "scale": _by_name("--scale", arguments.scale, meanings),
+        "shift": by_name("--shift", arguments.shift, meanings),
+        "scale": by_name("--scale", arguments.scale, meanings),
     }
     return joint.under(**stated) if any(stated.values()) else joint
 
@@ -114,7 +116,7 @@ def _columns(flag: str, words: Sequence[str], meanings: Mapping[str, list[str]])
     return list(dict.fromkeys(names))
 
 
-def _by_name(
+def by_name(
     flag: str, pairs: list[tuple[str, float]], meanings: Mapping[str, list[str]]
 ) -> dict[str, float] | None:
     found: dict[str, float] = {}

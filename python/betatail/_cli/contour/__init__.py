@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 
-from betatail._cli import output, values
+from betatail._cli import conditions, output, values
 from betatail._cli.probability import add_answer_options, add_time_options
 
 USAGE = "FILE [--columns NAME NAME] [--period T ...] [options]"
@@ -32,4 +32,4 @@ def settle(arguments: argparse.Namespace) -> str | None:
     """Fill in the defaults that depend on other options, or say which options conflict."""
     arguments.side = arguments.side or "upper"
     arguments.period = sorted(set(arguments.period or (1.0, 10.0, 100.0)))
-    return None
+    return conditions.settle(arguments)

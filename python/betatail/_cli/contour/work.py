@@ -9,8 +9,8 @@ import numpy as np
 
 import betatail as bt
 from betatail._cli import asking, console, figures, output, page
+from betatail._cli.conditions.work import conditions_record
 from betatail._cli.notes import Notes
-from betatail._cli.reading.report import input_facts
 from betatail._cli.record import Record
 from betatail._files.errors import InputError, listing, quote
 from betatail._interface.episodes import Clock
@@ -24,7 +24,7 @@ _CURVES = {"points": "", "inner": " inner", "outer": " outer"}
 
 def run(arguments: Namespace, notes: Notes) -> None:
     asking.check_outputs(arguments)
-    data = asking.read_record(arguments, notes, fewest=2)
+    data, covariates = asking.read_record(arguments, notes, fewest=2)
     side = asking.sides_by_name(arguments, data)
     names = list(side)
     if len(names) != 2:
@@ -33,7 +33,7 @@ def run(arguments: Namespace, notes: Notes) -> None:
             "choose two with --columns"
         )
     with notes.collecting(), console.busy("simulating the contours"):
-        joint = asking.make_joint(arguments, data, side)
+        joint = asking.make_joint(arguments, data, covariates, side)
         asking.require_years(joint, data, "a contour")
         found = joint.contour(names, arguments.period)
     result = {
@@ -41,6 +41,7 @@ def run(arguments: Namespace, notes: Notes) -> None:
         "sides": side,
         "confidence_level": arguments.level,
         "seed": arguments.seed,
+        "conditions": conditions_record(joint),
         "years": found.years,
         "episode_gap": found.episode_gap,
         "contours": [_contour(joint, found, i, period) for i, period in enumerate(arguments.period)],
@@ -106,7 +107,7 @@ def _report(record: Record) -> str:
         "than any one tangent. --output and --json have all the points."
     )
     return page.join(
-        page.facts(input_facts({**record, "n": record["input"]["rows"]})),
+        figures.source(record),
         *tables,
         figures.footnote(record, figures.of_episodes(record, "short of a tangent"), key),
     )

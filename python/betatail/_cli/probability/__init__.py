@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import math
 
 from betatail._base.durations import seconds_in
 from betatail._cli import conditions, values
@@ -48,6 +47,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def add_answer_options(parser: argparse.ArgumentParser) -> None:
+    """The conditions that an answer holds for, its confidence level, and its picture."""
     conditions.add_options(parser)
     add = parser.add_argument
     add("--level", type=values.level, default=0.95, metavar="P", help="the confidence level (default: 0.95)")

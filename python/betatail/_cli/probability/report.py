@@ -6,8 +6,9 @@ import math
 from collections.abc import Callable
 
 from betatail._base.durations import duration_text, seconds_in
-from betatail._cli import page
+from betatail._cli import figures, page
 from betatail._cli.conditions.report import condition_facts
+from betatail._cli.figures import counted
 from betatail._cli.reading.report import input_facts
 from betatail._cli.record import Record
 from betatail._files.errors import listing
@@ -31,22 +32,18 @@ def report(record: Record) -> str:
         facts.append(("Unrelated", _if_independent(record)))
     if record["unrelated_groups"]:
         facts.append(("Groups", of_groups(record["unrelated_groups"])))
-    notes = [f"In brackets: {100 * record['confidence_level']:g}% intervals."]
+    notes = []
     if record["no_period"] is None:
         gap, seconds = record["episode_gap"], record["episode_gap_seconds"]
         notes.append(f"A year is {record['per_year']:,.5g} rows.")
-        quiet = duration_text(seconds) if seconds else _counted(gap, "row")
+        quiet = duration_text(seconds) if seconds else counted(gap, "row")
         notes.append(
             f"An episode ends after {quiet} without the event."
             if gap
             else "Each row with the event is an episode."
         )
-    if "wander" in record["warning_kinds"]:
-        notes.append("The figures are averages over a record that drifts, and may not hold today.")
     source = input_facts({**record, "n": record["input"]["rows"]})
-    # The note above stands in for the caveat about prices.
-    others = {**record, "warning_kinds": [kind for kind in record["warning_kinds"] if kind != "wander"]}
-    return page.join(page.facts(source), page.facts(facts), page.fill(" ".join(notes)), page.pointer(others))
+    return page.join(page.facts(source), page.facts(facts), figures.footnote(record, *notes))
 
 
 def headline(record: Record) -> list[str]:
@@ -73,7 +70,7 @@ def _event(record: Record) -> str:
         text += f", given {listing(map(beyond, record['given']), 8)}"
     if record["within"] and (record["given"] or record["at_least"] > 1):
         seconds = seconds_in(record["within"])
-        text += f", within {_counted(record['within'], 'row') if seconds is None else duration_text(seconds)}"
+        text += f", within {counted(record['within'], 'row') if seconds is None else duration_text(seconds)}"
     if record["marginal_period"]:
         own = "their own {:,g}-year levels" if len(record["columns"]) > 1 else "its own {:,g}-year level"
         text += f" ({own.format(record['marginal_period'])})"
@@ -91,10 +88,6 @@ def _percent(chance: float) -> str:
     if chance < 1e-6:
         return "under 0.0001%"
     return f"{_figure(100 * chance) if chance > 0.1 else _figure(float(f'{100 * chance:.2g}'))}%"
-
-
-def _counted(count: float, noun: str) -> str:
-    return f"{round(count, 1):,.12g} {noun}{'s' * (count != 1)}"
 
 
 def _with_interval(values: Record, shown: Callable[[float], str], unit: str = "") -> str:
@@ -129,12 +122,12 @@ def _how_often(record: Record) -> str:
 
 
 def _seen(record: Record) -> str:
-    rows = f"{_counted(record['n'], 'row')}{' that meet the condition' * bool(record['given'])}"
+    rows = f"{counted(record['n'], 'row')}{' that meet the condition' * bool(record['given'])}"
     text = f"{round(record['observed'], 1):,.12g} of {rows}"
     if record["no_period"] is not None:
         return text
     years = _figure(record["years"])
-    return f"{text}: {_counted(record['episodes'], 'episode')} in {years} years"
+    return f"{text}: {counted(record['episodes'], 'episode')} in {years} years"
 
 
 def _if_independent(record: Record) -> str:

@@ -3,36 +3,32 @@
 from __future__ import annotations
 
 import math
-import os
 from argparse import Namespace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import betatail as bt
 from betatail._base.terms import spelt_by
-from betatail._cli import console, destination
-from betatail._cli.conditions.work import conditions_record, joint_under, split_covariates
+from betatail._cli import asking
+from betatail._cli.conditions.work import conditions_record
 from betatail._cli.notes import Notes
 from betatail._cli.probability import report
-from betatail._cli.reading.sources import file_label
-from betatail._cli.reading.work import input_record, read, sides
-from betatail._cli.record import Record, show
+from betatail._cli.record import Record
 from betatail._cli.spelling import as_flag
 from betatail._files.dataset import Dataset
-from betatail._files.errors import InputError, listing, quote, require_extra
-from betatail._files.variables.selection import split_names, suggest
+from betatail._files.errors import InputError, listing, quote
+from betatail._files.variables.selection import split_names
 from betatail._interface.insight import independent_chance, own_levels, rows_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _UNKNOWN = {"estimate": None, "low": None, "high": None}
 
 
 def run(arguments: Namespace, notes: Notes) -> None:
-    if arguments.plot is not None:
-        destination.check("--plot", arguments.plot, arguments.files)
-        require_extra("plot", "--plot", "matplotlib")
+    asking.check_outputs(arguments)
     with spelt_by(_as_levels if arguments.above or arguments.below else as_flag):
-        data = read(arguments, notes, keep_gaps=True, fewest=1)
-    notes.drop("wander")  # JointTail says it again, with a remedy that suits a question about levels
-    data, covariates = split_covariates(arguments, data)
+        data, covariates = asking.read_record(arguments, notes)
     levels, side = _levels_and_sides(arguments, data)
     names = list(side)
     given = _given(arguments, data, names)
@@ -40,19 +36,7 @@ def run(arguments: Namespace, notes: Notes) -> None:
     event["at_least"] = arguments.at_least
 
     with notes.collecting():
-        joint = joint_under(
-            arguments,
-            data,
-            names,
-            covariates,
-            side=side,
-            per_year=arguments.per_year,
-            episode_gap="auto" if arguments.episode_gap is None else arguments.episode_gap,
-            within=arguments.within,
-            confidence_level=arguments.level,
-            rng=arguments.seed,
-            workers=arguments.threads,
-        )
+        joint = asking.make_joint(arguments, data, covariates, side)
         chance = joint.probability(**event, given=given or None)
         rows, per_year, step = rows_of(joint, arguments.at_least, given or None)
         at_cap = []
@@ -60,7 +44,7 @@ def run(arguments: Namespace, notes: Notes) -> None:
             own = own_levels(joint, arguments.marginal_period, arguments.at_least, given or None)
             levels = {name: level for name, (level, _) in zip(names, own, strict=True)}
             at_cap = [name for name, (_, capped) in zip(names, own, strict=True) if capped]
-        result = {
+        result: Record = {
             "columns": names,
             "sides": side,
             "levels": levels,
@@ -70,9 +54,9 @@ def run(arguments: Namespace, notes: Notes) -> None:
             "given": list(dict.fromkeys(given)),
             "confidence_level": arguments.level,
             "rows": rows,
-            "n": _count(chance.n),
-            "observed": _count(chance.observed),
-            "probability": _interval(chance),
+            "n": asking.count(chance.n),
+            "observed": asking.count(chance.observed),
+            "probability": asking.interval(chance),
             "independent_probability": independent_chance(joint, **event, given=given or None),
             "unrelated_groups": [list(group) for group in chance._unrelated],
             "per_year": per_year,
@@ -83,13 +67,22 @@ def run(arguments: Namespace, notes: Notes) -> None:
             "conditions": conditions_record(joint),
             **_in_time(joint, event, data, conditional=bool(given)),
         }
-    try:
-        if arguments.plot is not None:
-            _draw(joint, result, arguments, notes)
-    except InputError:  # A full disk need not cost the numbers too.
-        show(arguments, result, input_record(data), notes, report.report)
-        raise
-    show(arguments, result, input_record(data), notes, report.report)
+
+    def figure(file: str) -> Figure:
+        from betatail.plot._event import event_figure
+
+        return event_figure(
+            joint,
+            [levels[name] for name in names],
+            result["at_least"],
+            [file, *report.headline(result)],
+            notes.texts,
+            chance=list(result["probability"].values()),
+            period=result["return_period"]["estimate"],
+            given=result["given"],
+        )
+
+    asking.finish(arguments, result, data, notes, report.report, figure)
 
 
 def _as_levels(name: str, value: object, column: str | None) -> str:
@@ -99,33 +92,24 @@ def _as_levels(name: str, value: object, column: str | None) -> str:
     return "--above/--below" if name == "columns" else as_flag(name, value, column)
 
 
-def _meaning(flag: str, word: str, data: Dataset) -> list[str]:
-    if word not in data.meanings:
-        raise InputError(
-            f"{flag}: there is no column {quote(word)} among those used; {suggest(word, data.columns)}"
-        )
-    return list(data.meanings[word])
-
-
 def _given(arguments: Namespace, data: Dataset, names: list[str]) -> list[str]:
     given: list[str] = []
     for word in split_names(arguments.given, data.meanings):
         # Only the columns with a level were read, so the file may well have this one.
         if arguments.marginal_period is None and not set(data.meanings.get(word, [word])) <= set(names):
             raise InputError(f"--given: {quote(word)} has no level; give it one with --above or --below")
-        given += _meaning("--given", word, data)
+        given += asking.meaning("--given", word, data)
     return given
 
 
 def _levels_and_sides(arguments: Namespace, data: Dataset) -> tuple[dict[str, float], dict[str, str]]:
     if arguments.marginal_period is not None:
-        chosen = sides(arguments, data)
-        return {}, dict.fromkeys(data.columns, chosen) if isinstance(chosen, str) else chosen
+        return {}, asking.sides_by_name(arguments, data)
     levels: dict[str, float] = {}
     side: dict[str, str] = {}
     for flag, which, pairs in (("--above", "upper", arguments.above), ("--below", "lower", arguments.below)):
         for word, level in pairs:
-            names = _meaning(flag, word, data)
+            names = asking.meaning(flag, word, data)
             if twice := [name for name in names if name in levels]:
                 raise InputError(
                     f"{flag}: {listing(map(quote, twice))} has a level already; give each one only"
@@ -133,15 +117,6 @@ def _levels_and_sides(arguments: Namespace, data: Dataset) -> tuple[dict[str, fl
             levels |= dict.fromkeys(names, level)
             side |= dict.fromkeys(names, which)
     return levels, side
-
-
-def _count(value: float) -> float:
-    return int(value) if value == int(value) else value
-
-
-def _interval(estimate: bt.Estimate) -> Record:
-    low, high = estimate.confidence_interval
-    return {"estimate": estimate.estimate, "low": low, "high": high}
 
 
 def _in_time(joint: bt.JointTail, event: dict[str, Any], data: Dataset, *, conditional: bool) -> Record:
@@ -152,10 +127,9 @@ def _in_time(joint: bt.JointTail, event: dict[str, Any], data: Dataset, *, condi
             period = joint.return_period(**event)
         except ValueError as error:  # no rows a year, or episodes that merge
             reason = str(error).partition("; ask for its probability")[0].partition(". The event happens")[0]
-            if joint.per_year is None and data.dates is None:
-                reason = f"{data.undated}; give the rows a year with --per-year"
+            reason = asking.without_years(joint, data) or reason
         else:
-            years = _interval(period)
+            years = asking.interval(period)
 
             def within(span: int) -> Record:
                 ends = {"estimate": "estimate", "low": "high", "high": "low"}
@@ -163,30 +137,10 @@ def _in_time(joint: bt.JointTail, event: dict[str, Any], data: Dataset, *, condi
 
             return {
                 "return_period": years,
-                "episodes": _count(period.observed),
+                "episodes": asking.count(period.observed),
                 "in_one_year": within(1),
                 "in_fifty_years": within(50),
                 "no_period": None,
             }
     lacking = dict.fromkeys(("return_period", "in_one_year", "in_fifty_years"), _UNKNOWN)
     return {**lacking, "episodes": None, "no_period": reason}
-
-
-def _draw(joint: bt.JointTail, result: Record, arguments: Namespace, notes: Notes) -> None:
-    from betatail.plot._event import event_figure
-    from betatail.plot._saving import save
-
-    with notes.collecting(), console.busy("drawing the picture"):
-        heading = [os.path.basename(file_label(arguments.files[0])), *report.headline(result)]
-        figure = event_figure(
-            joint,
-            [result["levels"][name] for name in result["columns"]],
-            result["at_least"],
-            heading,
-            notes.texts,
-            chance=list(result["probability"].values()),
-            period=result["return_period"]["estimate"],
-            given=result["given"],
-        )
-        with destination.writing("--plot", arguments.plot) as file:
-            save(figure, file, arguments.plot[-3:].lower())

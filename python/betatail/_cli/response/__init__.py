@@ -5,9 +5,10 @@ from __future__ import annotations
 import argparse
 import math
 from collections.abc import Callable
+from typing import Any
 
-from betatail._cli import values
-from betatail._cli.probability import _named_level, add_answer_options, add_time_options
+from betatail._cli import conditions, values
+from betatail._cli.probability import add_answer_options, add_time_options
 from betatail._cli.reading.flags import table_number
 
 USAGE = "FILE (--weights NAME=W ... | --table FILE) [options]"
@@ -19,13 +20,13 @@ EXAMPLES = (
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
-    def several(flag: str, kind: Callable[[str], object], metavar: str, meaning: str) -> None:
-        add(flag, type=kind, nargs="+", action="extend", default=[], metavar=metavar, help=meaning)
+    def several(flag: str, kind: Callable[[str], object], metavar: str, meaning: str, **more: Any) -> None:
+        add(flag, type=kind, nargs="+", action="extend", default=[], metavar=metavar, help=meaning, **more)
 
     add = parser.add_argument_group(
         "the response", "With --side lower or --below, its small values are the extreme ones."
     ).add_argument
-    several("--weights", _named_level, "NAME=W", "the sum of these variables, each times its weight")
+    several("--weights", values.named_number, "NAME=W", "the sum of these variables, each times its weight")
     add(
         "--table",
         action="append",
@@ -42,7 +43,9 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         help="beyond the table's edge, go on with its slope, or hold the value at the edge (default: extend)",
     )
     for side in ("above", "below"):
-        several(f"--given-{side}", _named_level, "NAME=LEVEL", f"a variable known to be {side} a level")
+        several(
+            f"--given-{side}", values.named_number, "NAME=LEVEL", f"a variable known to be {side} a level"
+        )
 
     add = parser.add_argument_group(
         "the questions", "By default, the levels of 10 and 100 years, or without years those of two chances."
@@ -50,7 +53,13 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     several("--period", values.positive, "T", "the level passed once in T years, and its design event")
     several("--p", _share, "P", "the same for a chance a row: with 0.01, the 99%% value at risk")
     for side in ("above", "below"):
-        several(f"--{side}", _finite, "LEVEL", f"the chance and the period of a response {side} this level")
+        several(
+            f"--{side}",
+            _finite,
+            "LEVEL",
+            f"the chance and the period of a response {side} this level",
+            dest=f"levels_{side}",
+        )
     several("--shortfall", _share, "P", "the mean of the most extreme share P of the rows")
     add("--mean", action="store_true", help="the mean of a row")
     add(
@@ -84,9 +93,11 @@ def settle(arguments: argparse.Namespace) -> str | None:
         return "--result and --beyond are for --table"
     if arguments.weights and not any(weight for _, weight in arguments.weights):
         return "--weights needs a weight other than 0"
-    sides = {arguments.side, "upper" if arguments.above else None, "lower" if arguments.below else None} - {
-        None
-    }
+    sides = {
+        arguments.side,
+        "upper" if arguments.levels_above else None,
+        "lower" if arguments.levels_below else None,
+    } - {None}
     if len(sides) > 1:
         return "a response has one side: --above goes with --side upper, and --below with --side lower"
     arguments.side = sides.pop() if sides else "upper"
@@ -102,7 +113,7 @@ def settle(arguments: argparse.Namespace) -> str | None:
     if arguments.weights:
         named = [name for name, _ in arguments.weights + given]
         arguments.columns = list(dict.fromkeys([*named, *arguments.columns]))
-    return None
+    return conditions.settle(arguments)
 
 
 def _share(text: str) -> float:

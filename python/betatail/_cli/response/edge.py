@@ -78,6 +78,8 @@ def _changes(own: Record, theirs: Record, *, is_chance: bool) -> list[float]:
         if not math.isfinite(width):
             width = 1 if is_chance else abs(both[0, 0])
         changes = np.where(
-            np.isclose(*both, rtol=1e-9, atol=0, equal_nan=True), 0, np.abs(both[0] - both[1]) / width
+            np.isclose(both[0], both[1], rtol=1e-9, atol=0, equal_nan=True),
+            0,
+            np.abs(both[0] - both[1]) / width,
         )
     return [math.inf if math.isnan(change) else change for change in changes.tolist()]

@@ -15,7 +15,7 @@ _USUAL: tuple[list[float], list[float]] = [10.0, 100.0], []
 
 def answers(response: Response, arguments: Namespace, no_period: str | None) -> Record:
     """`no_period` is the reason, if the response has no periods at all."""
-    periods, chances, levels = arguments.period, arguments.p, arguments.above + arguments.below
+    periods, chances, levels = arguments.period, arguments.p, arguments.levels_above + arguments.levels_below
     if not (periods or chances or levels or arguments.shortfall or arguments.mean or arguments.layer):
         periods, chances = ([], [0.05, 0.01] if response._given else [0.01, 0.001]) if no_period else _USUAL
     return {

@@ -6,7 +6,6 @@ import math
 
 from betatail._cli import figures, page
 from betatail._cli.figures import counted, figure, with_limits
-from betatail._cli.reading.report import input_facts
 from betatail._cli.reading.sources import file_label
 from betatail._cli.record import Record
 from betatail._files.errors import listing
@@ -25,7 +24,7 @@ def report(record: Record, check: Check | None) -> str:
     episodes = "" if record["years"] is None else figures.of_episodes(record, "short of the level")
     rows = f"The record has {counted(record['n'], 'row')}{' under the condition' * bool(record['given'])}."
     return page.join(
-        page.facts(input_facts({**record, "n": record["input"]["rows"]})),
+        figures.source(record),
         page.facts(facts),
         *_return_levels(record),
         *(page.facts(_level_facts(record, answer)) for answer in record["levels"]),
@@ -59,7 +58,7 @@ def _beyond(side: str) -> str:
 
 
 def _response(record: Record) -> str:
-    text = record["response"] + ", at its low end" * (record["side"] == "lower")
+    text: str = record["response"] + ", at its low end" * (record["side"] == "lower")
     given = [
         f"{name} {_beyond(record['sides'][name])} {level:,.12g}" for name, level in record["given"].items()
     ]

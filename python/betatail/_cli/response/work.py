@@ -12,6 +12,7 @@ from betatail._base.terms import spelt_by
 from betatail._base.warning import silenced
 from betatail._cli import asking, console
 from betatail._cli.check.work import check_record
+from betatail._cli.conditions.work import by_name, conditions_record
 from betatail._cli.notes import Notes
 from betatail._cli.reading.sources import source_of
 from betatail._cli.reading.work import options_of
@@ -24,7 +25,6 @@ from betatail._files.dataset import Dataset
 from betatail._files.errors import InputError, quote
 from betatail._files.errors import Notes as FileNotes
 from betatail._files.lookup import read_runs
-from betatail._files.table import tidy_name
 from betatail._interface.insight import values_of
 
 if TYPE_CHECKING:
@@ -34,14 +34,14 @@ if TYPE_CHECKING:
 def run(arguments: Namespace, notes: Notes) -> None:
     asking.check_outputs(arguments)
     with spelt_by(_as_weights if arguments.weights else as_flag):
-        data = asking.read_record(arguments, notes)
+        data, covariates = asking.read_record(arguments, notes)
     weights = _by_name("--weights", arguments.weights, data)
     surface = _surface(arguments, data, notes)
     slopes = dict(zip(surface.runs.inputs, surface.slopes, strict=True)) if surface else weights
     given, side = _given_and_sides(arguments, data, slopes)
 
     with notes.collecting(), console.busy("simulating the response"):
-        joint = asking.make_joint(arguments, data, side)
+        joint = asking.make_joint(arguments, data, covariates, side)
         if arguments.period or arguments.check:
             asking.require_years(joint, data, "--period" if arguments.period else "--check")
         no_period = (
@@ -68,6 +68,7 @@ def run(arguments: Namespace, notes: Notes) -> None:
         "given": given,
         "confidence_level": arguments.level,
         "seed": arguments.seed,
+        "conditions": conditions_record(joint),
         "n": asking.count(behind.n),
         "years": None if no_period else behind.years,
         "episode_gap": behind.episode_gap,
@@ -104,13 +105,7 @@ def _as_weights(name: str, value: object, column: str | None) -> str:
 
 
 def _by_name(flag: str, pairs: list[tuple[str, float]], data: Dataset) -> dict[str, float]:
-    found: dict[str, float] = {}
-    for word, value in pairs:
-        for name in asking.meaning(flag, tidy_name(word), data):
-            if name in found:
-                raise InputError(f"{flag}: {quote(name)} has a value already; give each one only")
-            found[name] = value
-    return found
+    return by_name(flag, pairs, data.meanings) or {}
 
 
 def _surface(arguments: Namespace, data: Dataset, notes: Notes) -> Surface | None:

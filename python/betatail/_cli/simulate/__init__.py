@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 
-from betatail._cli import values
+from betatail._cli import conditions, values
 from betatail._cli.probability import add_answer_options, add_time_options
 
 USAGE = "FILE --years N --output OUT [options]"
@@ -23,7 +23,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 def settle(arguments: argparse.Namespace) -> str | None:
     """Fill in the defaults that depend on other options, or say which options conflict."""
     arguments.side = arguments.side or "upper"
-    return None
+    return conditions.settle(arguments)
 
 
 def _table(text: str) -> str:

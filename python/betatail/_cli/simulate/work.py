@@ -14,8 +14,8 @@ import betatail as bt
 from betatail._base import checks
 from betatail._base.checks import FloatArray
 from betatail._cli import asking, console, figures, page
+from betatail._cli.conditions.work import conditions_record
 from betatail._cli.notes import Notes
-from betatail._cli.reading.report import input_facts
 from betatail._cli.record import Record
 from betatail._cli.simulate.writing import write_events, year_column
 from betatail._interface.insight import values_of
@@ -49,12 +49,12 @@ class _Tally:
 
 def run(arguments: Namespace, notes: Notes) -> None:
     asking.check_outputs(arguments)
-    data = asking.read_record(arguments, notes)
+    data, covariates = asking.read_record(arguments, notes)
     side = asking.sides_by_name(arguments, data)
     signs = np.array([1.0 if own == "upper" else -1.0 for own in side.values()])
     with notes.collecting():
         with console.busy("fitting the model"):
-            joint = asking.make_joint(arguments, data, side)
+            joint = asking.make_joint(arguments, data, covariates, side)
             asking.require_years(joint, data, "simulate")
             levels = _levels(joint)
         tally = _Tally(signs, np.array([level["estimate"] for level in levels]))
@@ -68,6 +68,7 @@ def run(arguments: Namespace, notes: Notes) -> None:
         "bytes": os.path.getsize(arguments.output),
         "year_column": year_column(list(side)),
         "seed": arguments.seed,
+        "conditions": conditions_record(joint),
         "within": arguments.within,
         "confidence_level": arguments.level,
         "variables": {
@@ -123,7 +124,7 @@ def _report(record: Record) -> str:
         "uncertain the model is; betatail response does."
     )
     return page.join(
-        page.facts(input_facts({**record, "n": record["input"]["rows"]})),
+        figures.source(record),
         page.facts(facts),
         figures.table(
             "Each variable's most extreme value, and how often the file passes its fitted level",
