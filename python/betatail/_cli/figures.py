@@ -19,7 +19,11 @@ def figure(value: float, spread: float = math.inf) -> str:
     if 0 < spread < abs(value):
         digits = min(max(digits, math.floor(math.log10(abs(value))) - math.floor(math.log10(spread)) + 2), 7)
     rounded = float(f"{value:.{digits}g}") + 0
-    return f"{rounded:,.12g}" if 1e-4 <= abs(value) < 1e12 else f"{rounded:.{digits}g}"
+    if not 1e-4 <= abs(rounded) < 1e12:
+        return f"{rounded:.{digits}g}"
+    # Beside its limits, a figure keeps the zeros at its end.
+    decimals = max(0, digits - 1 - math.floor(math.log10(abs(rounded))))
+    return f"{rounded:,.{decimals}f}" if math.isfinite(spread) else f"{rounded:,.12g}"
 
 
 def with_limits(values: Record, unit: str = "") -> str:

@@ -20,7 +20,7 @@ def test_a_steady_response_passes_with_the_counts_of_its_complete_rows():
     check = bt.JointTail(data, episode_gap=3).response(depth, side="lower").check()
     assert check.passed is True
     values = -data["rain"] - 2 * data["surge"]
-    for (_, level), counted in check.to_frame().loc["random", "counted"].items():
+    for (_, _, level), counted in check.to_frame()["counted"][: len(check.to_frame()) // 2].items():
         assert counted == (np.diff(np.flatnonzero(values < level), prepend=-9) > 3).sum()
 
 
