@@ -17,6 +17,7 @@ from betatail._files.formats.source import Source, naming
 from betatail._files.opening import open_file
 from betatail._files.options import ReadOptions
 from betatail._files.table import Column, Table, tidy_name
+from betatail._files.times.calendar import called
 from betatail._files.variables import markers
 from betatail._files.variables.decimal_mark import NumberReader, is_numeric
 from betatail._files.variables.labelled_rows import without_labelled_rows
@@ -141,9 +142,10 @@ def _from_list(
             f"({listing(map(quote, data.columns))}); give the model's inputs the names of the data's columns"
         )
     if result is None and len(rest) != 1:
-        some = f"any of {listing(map(quote, rest))}, which the data lack" if rest else "none of the others"
+        some = f"the response could be any of {listing(map(quote, rest))}, which the data lack"
+        some = some if rest else "no other column holds numbers for the response"
         raise InputError(
-            f"its inputs are {listing(map(quote, shared))}, and the response could be {some}; name it with "
+            f"its inputs are {listing(map(quote, shared))}, and {some}; name it with "
             f"{option('result')}, and give every input the name of its column in the data"
         )
     result = rest[0] if result is None else tidy_name(result)
@@ -161,9 +163,11 @@ def _from_list(
 
 
 def _is_label(column: Column, table: Table) -> bool:
-    """A run's number comes first. In the last column, 1, 2, 3 may well be the response."""
+    """Whether it numbers the runs. In the last column, 1, 2, 3 may well be the response."""
     role = not_measurements(column)
-    return role is not None and role[0] in ("counter", "identifier") and column is not table.columns[-1]
+    if role is None or role[0] not in ("counter", "identifier"):
+        return False
+    return column is not table.columns[-1] or called(column, "run|case|scenario|id|no|nr|number|index")
 
 
 def _complete(table: Table, column: Column, numbers: _Numbers) -> FloatArray:

@@ -27,7 +27,7 @@ def read(text, result=None, **options):
     [
         LISTED,
         "Model 7\n\nrun;Rain;Sea_Level;depth\n-;mm;m;m\n1;2;1,5;3,5\n2;0;0;1\n3;0;1,5;2\n4;2;0;3\n5;2;0;3\n",
-        "depth,rain,sea level\n1,0,0\n2,0,1.5\n3,2,0\n3.5,2,1.5\n",
+        "depth,rain,sea level,run\n1,0,0,1\n2,0,1.5,2\n3,2,0,3\n3.5,2,1.5,4\n",
         "rain\\sea level,0,1.5\n0,1,2\n2,3,3.5\n",
         "rain / sea level;1,5;0\n2;3,5;3\n0;2;1\n",
     ],
@@ -81,3 +81,10 @@ def test_scattered_runs_of_a_plane_give_that_plane_everywhere(d):
     held = surface.at(rows, "hold")
     assert surface.runs.values.min() <= held.min() < held.max() <= surface.runs.values.max()
     assert not surface.is_outside(points).any()
+
+
+@pytest.mark.parametrize("more", ["", "3,1,9\n"])
+def test_a_flat_part_is_exactly_flat(more):
+    surface = Surface(read(f"rain,wind,depth\n0,0,0.7\n0,3,0.7\n1,0,0.7\n1,3,0.7\n2,0,5\n2,3,6\n{more}")[0])
+    rows = np.random.default_rng(0).random((1000, 2)) * [0.5, 3]
+    assert set(surface.at(rows, "extend")) == {0.7}

@@ -40,6 +40,22 @@ class Surface:
         return lambda x: self.at(np.column_stack([x[name] for name in self.runs.inputs]), rule)
 
     def at(self, rows: FloatArray, rule: str) -> FloatArray:
+        # Rounding errors would put some rows of a flat part, such as no damage, strictly above the rest.
+        size = float(np.abs(self.runs.values).max()) or 1
+        return np.round(self._unrounded(rows, rule), 12 - math.ceil(math.log10(size)))
+
+    def is_outside(self, rows: FloatArray) -> NDArray[np.bool_]:
+        points = self._scaled(rows)
+        return np.asarray((np.abs(points - self._nearest(points)) > 1e-6).any(axis=1))
+
+    def outline(self) -> FloatArray:
+        """The closed edge of a table of two variables."""
+        from scipy.spatial import ConvexHull
+
+        corners = ConvexHull(self._scaled(self.runs.points)).vertices
+        return np.asarray(self.runs.points[[*corners, corners[0]]])
+
+    def _unrounded(self, rows: FloatArray, rule: str) -> FloatArray:
         points = self._scaled(rows)
         edge = self._nearest(points)
         values = self._inside(edge)
@@ -56,17 +72,6 @@ class Surface:
             slopes = (values[out] - self._inside(inner)) / (edge[out, k] - inner[:, k])
             rises[out] += slopes * (points[out, k] - edge[out, k])
         return values + rises
-
-    def is_outside(self, rows: FloatArray) -> NDArray[np.bool_]:
-        points = self._scaled(rows)
-        return np.asarray((np.abs(points - self._nearest(points)) > 1e-6).any(axis=1))
-
-    def outline(self) -> FloatArray:
-        """The closed edge of a table of two variables."""
-        from scipy.spatial import ConvexHull
-
-        corners = ConvexHull(self._scaled(self.runs.points)).vertices
-        return np.asarray(self.runs.points[[*corners, corners[0]]])
 
     def _scaled(self, rows: FloatArray) -> FloatArray:
         return np.asarray((rows - self.low) / (self.high - self.low))
