@@ -24,6 +24,7 @@ from betatail._files.variables.labelled_rows import without_labelled_rows
 from betatail._files.variables.roles import not_measurements
 from betatail._files.variables.selection import suggest
 
+_CORNER = r"\s*[\\/|]\s*"  # It parts the two names in a matrix's first cell.
 _CODES = (-999, -9999, -99999, -999.9, -999.99, -9999.9, -9999.99)  # Models write these for dry cells.
 
 
@@ -96,7 +97,9 @@ def _variable(name: str, data: Dataset) -> str | None:
 
 def _is_matrix(table: Table) -> bool:
     names = [column.name for column in table.columns[1:] if column.named]
-    return len(names) > 1 and bool((parse(pa.array(names, pa.large_string())).kind == Kind.NUMBER).all())
+    numbers = int((parse(pa.array(names, pa.large_string())).kind == Kind.NUMBER).sum())
+    # Stations may have numbers for names too, but then the response has a word.
+    return numbers > 1 and (numbers == len(names) or bool(re.search(_CORNER, table.columns[0].name)))
 
 
 def _from_matrix(
@@ -105,7 +108,7 @@ def _from_matrix(
     first, *others = table.columns
     corner = first.name
     # A name may itself hold a slash, so each one is tried.
-    splits = [(corner[: at.start()], corner[at.end() :]) for at in re.finditer(r"\s*[\\/|]\s*", corner)]
+    splits = [(corner[: at.start()], corner[at.end() :]) for at in re.finditer(_CORNER, corner)]
     pairs = [[name for part in split if (name := _variable(part, data))] for split in splits]
     inputs = next((pair for pair in pairs if len(set(pair)) == 2), None)
     if inputs is None:
@@ -116,9 +119,13 @@ def _from_matrix(
             f"{quote(corner if first.named else '')}; the data have {listing(map(quote, data.columns))}"
         )
     others = [column for column in others if column.named or (column.cells.kind != Kind.EMPTY).any()]
-    if unnamed := [column.position for column in others if not column.named]:
-        raise InputError(f"column {unnamed[0]} has values, but no level of {quote(inputs[1])} above them")
     heads = parse(pa.array([column.name for column in others], pa.large_string()))
+    if (wrong := (heads.kind != Kind.NUMBER) | np.isinf(heads.point)).any():
+        column = others[int(wrong.argmax())]
+        has = quote(column.name) if column.named else "nothing"
+        raise InputError(
+            f"column {column.position} needs a level of {quote(inputs[1])} at its top, but has {has}"
+        )
     across = numbers(Column("the header", 1, heads))
     down = _complete(table, first, numbers)
     points = np.column_stack([np.tile(down, len(across)), np.repeat(across, len(down))])

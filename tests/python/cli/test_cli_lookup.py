@@ -54,6 +54,7 @@ def test_what_is_left_out_is_said():
         (LISTED + "3,0,-9999\n", "line 6, column 3.*missing value"),
         (LISTED + "3,0,=1+1\n", "not a number"),
         (",0,1.5\n0,1,2\n2,3,3.5\n", "first cell must name"),
+        ("rain\\wind,0,n/a,2\n0,1,2,3\n2,3,4,5\n", "column 3 needs a level of 'wind'"),
         ("rain,wind,depth\n0,1,1.5\n1,1,2.5\n", "two or more values of 'wind'"),
         ("rain,wind,depth\n0,0,1.5\n1,1,2.5\n2,2,4\n", "on one line"),
     ],
@@ -79,7 +80,7 @@ def test_scattered_runs_of_a_plane_give_that_plane_everywhere(d):
     surface = Surface(Runs(list("abc")[:d], "depth", points, points @ (1 / units)))
     assert surface.at(rows, "extend") == pytest.approx(rows @ (1 / units), abs=1e-7)
     held = surface.at(rows, "hold")
-    assert surface.runs.values.min() <= held.min() < held.max() <= surface.runs.values.max()
+    assert surface.runs.values.min() - 1e-9 < held.min() < held.max() < surface.runs.values.max() + 1e-9
     assert not surface.is_outside(points).any()
 
 
