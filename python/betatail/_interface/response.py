@@ -176,9 +176,9 @@ class Response(Frozen):
         except ValueError:
             shapes = checks.show([array.shape for array in named])
             raise ValueError(f"low and high must be numbers, or arrays of one shape, got {shapes}") from None
-        first, second = [*(array.ravel().tolist() for array in arrays), [], []][:2]
+        lists: list[list[float]] = [*(array.ravel().tolist() for array in arrays), [], []]
         stated = "periods" if "period" in arguments else "chances"
-        found = self._compiled.ask(question, stated, first, second, self._joint._workers)
+        found = self._compiled.ask(question, stated, lists[0], lists[1], self._joint._workers)
         labels = [(name, array.flatten()) for name, array in zip(arguments, arrays, strict=True)]
         return self._estimate(what, of_episodes, found, arrays[0].shape if arrays else (), labels)
 

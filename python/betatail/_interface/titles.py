@@ -46,7 +46,8 @@ def if_quantile(rarities: FloatArray, stated: str) -> str:
     if stated == "periods":
         reading = "A period is a number of years, not a quantile."
     share = suspect.max()
-    return f"\n{reading} For the level that {100 * share:.10g}% of the rows stay short of, give p={1 - share:.10g}."
+    quantile = f"the level that {100 * share:.10g}% of the rows stay short of"
+    return f"\n{reading} For {quantile}, give p={1 - share:.10g}."
 
 
 def of_within(settings: dict[str, Any], event: Event) -> str:

@@ -7,9 +7,9 @@ import numpy as np
 from scipy import special, stats
 
 PAGE = (Path(__file__).parents[3] / "docs" / "margins.md").read_text("utf-8")
-PEAKS_PER_ROOT, CENTRE, SPREAD = (
+PEAKS_PER_ROOT, CENTRE, SPREAD, DEGREES, TRUSTED = (
     float(re.search(rf"`{name}` \| ([-\d.]+)", PAGE)[1])
-    for name in ("peaks_per_root", "shape_centre", "shape_spread")
+    for name in ("peaks_per_root", "shape_centre", "shape_spread", "shape_degrees", "records_trusted")
 )
 
 
@@ -26,7 +26,7 @@ class LiteralTail:
         bends = np.linspace(-12, 16, 2801) + 1e-3
         self.ratios = np.expm1(bends) / excesses.max()
         self.sums = np.log1p(np.outer(self.ratios, excesses)).sum(axis=1) / self.ratios  # (1)
-        prior = stats.t.logpdf(self.ratios * self.sums / self.k, 4, CENTRE, SPREAD)
+        prior = stats.t.logpdf(self.ratios * self.sums / self.k, DEGREES, CENTRE, SPREAD)
         density = prior - (self.k - 1) * np.log(self.sums) - self.ratios * self.sums  # (2)
         self.weights = special.softmax(density + bends)  # The grid is even in log(1 + ratio * largest).
 
@@ -35,7 +35,7 @@ class LiteralTail:
         ratios = self.ratios
         with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
             plain = np.where(ratios * y > -1, np.log1p(ratios * y) / ratios, np.inf)
-            trusted = self.sums / self.k * np.log(10 * self.k)
+            trusted = self.sums / self.k * np.log(TRUSTED * self.k)
             edge = np.expm1(ratios * trusted) / ratios
             return np.where(
                 (ratios < 0) & (y > edge) & (not ends), trusted + (y - edge) / (1 + ratios * edge), plain
