@@ -340,6 +340,32 @@ BETATAIL_API betatail_status betatail_answer_groups(const betatail_answer* answe
 BETATAIL_API betatail_status betatail_answer_describe(const betatail_answer* answer, int64_t* m);
 BETATAIL_API void betatail_answer_free(betatail_answer* answer);
 
+/* ---- Simulated rows and years. `seed` is Python's integer rng. ---- */
+
+/* Writes count x d values: independent rows in the data's units. In each, the `n_given` columns in `given`
+ * are beyond their `levels`. If there are none, both arrays may be NULL. */
+BETATAIL_API betatail_status betatail_joint_sample(const betatail_joint* joint, int64_t count, uint64_t seed,
+                                                   const int64_t* given, const double* levels,
+                                                   int64_t n_given, const betatail_execution* execution,
+                                                   double* out, int64_t room);
+
+typedef struct betatail_event_set betatail_event_set;
+
+/* Every episode of so many years in which some variable passes its one-year level, and perhaps commoner ones.
+ */
+BETATAIL_API betatail_status betatail_joint_event_set(const betatail_joint* joint, int64_t years,
+                                                      uint64_t seed, const betatail_execution* execution,
+                                                      betatail_event_set** set);
+BETATAIL_API betatail_status betatail_event_set_describe(const betatail_event_set* set, int64_t* episodes,
+                                                         int64_t* d);
+/* Writes episodes x d values: each variable's most extreme one in the episode, on its side. */
+BETATAIL_API betatail_status betatail_event_set_values(const betatail_event_set* set, double* out,
+                                                       int64_t room);
+/* Writes each episode's year, counted from 0. The years are in order, and one without episodes is absent. */
+BETATAIL_API betatail_status betatail_event_set_years(const betatail_event_set* set, double* out,
+                                                      int64_t room);
+BETATAIL_API void betatail_event_set_free(betatail_event_set* set);
+
 /* ---- The copula ---- */
 
 typedef struct betatail_copula betatail_copula;

@@ -13,6 +13,9 @@ struct betatail_joint {
 struct betatail_answer {
   betatail::Estimate value;
 };
+struct betatail_event_set {
+  betatail::EventSet value;
+};
 
 namespace betatail::c_api {
 
@@ -97,6 +100,21 @@ betatail_status survival(Survival function, const betatail_joint* joint, std::in
     output.write((value.*function)(column, to_points(&given, 1, "the array").reshaped(),
                                    convert(execution, joint->names)));
   });
+}
+
+GivenLevels to_given(const std::int64_t* columns, const double* levels, std::int64_t count, Index d) {
+  require(count >= 0 && count <= d, "n_given must be from 0 to d = ", d, ", got ", count);
+  require(count == 0 || (columns != nullptr && levels != nullptr),
+          "given and levels must not be NULL, with n_given = ", count);
+  GivenLevels given;
+  for (std::int64_t j = 0; j < count; ++j) given.emplace_back(columns[j], levels[j]);
+  return given;
+}
+
+void write_indices(const std::vector<Index>& indices, double* out, std::int64_t room) {
+  const auto size = static_cast<Index>(indices.size());
+  Output(out, room, size)
+      .write(Eigen::Matrix<Index, Eigen::Dynamic, 1>::Map(indices.data(), size).cast<double>());
 }
 
 }  // namespace
@@ -241,13 +259,7 @@ betatail_status betatail_answer_get(const betatail_answer* answer, int part, dou
 }
 
 betatail_status betatail_answer_groups(const betatail_answer* answer, double* out, int64_t room) {
-  return guarded([&] {
-    const std::vector<Index>& groups = pointee(answer, "answer").value.groups;
-    const auto d = static_cast<Index>(groups.size());
-    Output(out, room, d)
-        .write(
-            Eigen::VectorXd(Eigen::Matrix<Index, Eigen::Dynamic, 1>::Map(groups.data(), d).cast<double>()));
-  });
+  return guarded([&] { write_indices(pointee(answer, "answer").value.groups, out, room); });
 }
 
 betatail_status betatail_answer_describe(const betatail_answer* answer, int64_t* m) {
@@ -255,3 +267,47 @@ betatail_status betatail_answer_describe(const betatail_answer* answer, int64_t*
 }
 
 void betatail_answer_free(betatail_answer* answer) { delete answer; }
+
+betatail_status betatail_joint_sample(const betatail_joint* joint, int64_t count, uint64_t seed,
+                                      const int64_t* given, const double* levels, int64_t n_given,
+                                      const betatail_execution* execution, double* out, int64_t room) {
+  return guarded([&] {
+    const JointTail& value = pointee(joint, "joint").value;
+    detail::require_domain(count >= 0, "count must be at least 0, got ", count);
+    const Output output(out, room, count, value.d());
+    output.write(naming(joint->names, [&] {
+      return value.sample(count, seed, to_given(given, levels, n_given, value.d()),
+                          convert(execution, joint->names));
+    }));
+  });
+}
+
+betatail_status betatail_joint_event_set(const betatail_joint* joint, int64_t years, uint64_t seed,
+                                         const betatail_execution* execution, betatail_event_set** set) {
+  return create(set, [&] {
+    const JointTail& value = pointee(joint, "joint").value;
+    return naming(joint->names,
+                  [&] { return value.event_set(years, seed, convert(execution, joint->names)); });
+  });
+}
+
+betatail_status betatail_event_set_describe(const betatail_event_set* set, int64_t* episodes, int64_t* d) {
+  return guarded([&] {
+    const Eigen::MatrixXd& values = pointee(set, "set").value.values;
+    tell(episodes, values.rows());
+    tell(d, values.cols());
+  });
+}
+
+betatail_status betatail_event_set_values(const betatail_event_set* set, double* out, int64_t room) {
+  return guarded([&] {
+    const Eigen::MatrixXd& values = pointee(set, "set").value.values;
+    Output(out, room, values.rows(), values.cols()).write(values);
+  });
+}
+
+betatail_status betatail_event_set_years(const betatail_event_set* set, double* out, int64_t room) {
+  return guarded([&] { write_indices(pointee(set, "set").value.year, out, room); });
+}
+
+void betatail_event_set_free(betatail_event_set* set) { delete set; }

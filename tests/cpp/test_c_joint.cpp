@@ -220,4 +220,87 @@ BOOST_FIXTURE_TEST_CASE(times_durations_and_margins_are_those_of_cpp, Weather) {
   BOOST_CHECK(betatail_joint_sf(joint, 1, p.data(), 2, nullptr, back.data(), 1) == BETATAIL_INVALID_ARGUMENT);
 }
 
+BOOST_FIXTURE_TEST_CASE(simulated_rows_and_years_are_those_of_cpp, Weather) {
+  constexpr std::uint64_t seed = 0xFEDCBA9876543210;
+  JointOptions same_options;
+  same_options.per_year = options.per_year = 50;
+  same_options.episode_gap = options.episode_gap = 0;
+  BOOST_REQUIRE(ok(betatail_joint_create(&table, &options, nullptr, joint.fresh())));
+  const JointTail expected(sided(), same_options);
+
+  Points rows(40, 3);
+  BOOST_CHECK(ok(betatail_joint_sample(joint, 40, seed, nullptr, nullptr, 0, nullptr, rows.data(), 120)));
+  BOOST_CHECK(same(rows, expected.sample(40, seed)));
+  const std::array<int64_t, 2> given{2, 1};
+  const std::array levels{0.9, -0.95};
+  BOOST_CHECK(
+      ok(betatail_joint_sample(joint, 40, seed, given.data(), levels.data(), 2, nullptr, rows.data(), 120)));
+  BOOST_CHECK(same(rows, expected.sample(40, seed, {{2, 0.9}, {1, -0.95}})));
+  BOOST_CHECK(ok(betatail_joint_sample(joint, 0, seed, nullptr, nullptr, 0, nullptr, nullptr, 0)));
+
+  Owner<betatail_event_set, betatail_event_set_free> set;
+  int64_t episodes = -1;
+  int64_t d = 0;
+  BOOST_REQUIRE(ok(betatail_joint_event_set(joint, 0, seed, nullptr, set.fresh())));
+  BOOST_CHECK(ok(betatail_event_set_describe(set, &episodes, &d)) && episodes == 0 && d == 3);
+  BOOST_CHECK(ok(betatail_event_set_values(set, nullptr, 0)) &&
+              ok(betatail_event_set_years(set, nullptr, 0)));
+
+  BOOST_REQUIRE(ok(betatail_joint_event_set(joint, 30, seed, nullptr, set.fresh())));
+  joint.fresh();  // The set outlives its source.
+  BOOST_REQUIRE(ok(betatail_event_set_describe(set, &episodes, nullptr)) && episodes > 0);
+  rows.resize(episodes, 3);
+  std::vector<double> years(static_cast<std::size_t>(episodes));
+  BOOST_CHECK(ok(betatail_event_set_values(set, rows.data(), rows.size())));
+  BOOST_CHECK(ok(betatail_event_set_years(set, years.data(), episodes)));
+  const EventSet events = expected.event_set(30, seed);
+  BOOST_CHECK(same(rows, events.values));
+  BOOST_CHECK(years == std::vector<double>(events.year.begin(), events.year.end()));
+  BOOST_CHECK(fails(betatail_event_set_values(set, rows.data(), rows.size() - 1), "room"));
+  BOOST_CHECK(fails(betatail_event_set_years(set, years.data(), episodes - 1), "room"));
+}
+
+BOOST_FIXTURE_TEST_CASE(bad_simulations_get_a_status, Weather) {
+  constexpr int64_t most = std::numeric_limits<int64_t>::max();
+  std::array<double, 3> row{};
+  int64_t column = 2;
+  double level = 1e9;
+  const auto draw = [&](int64_t count, int64_t n_given) {
+    return betatail_joint_sample(joint, count, 1, &column, &level, n_given, nullptr, row.data(), 3);
+  };
+  Owner<betatail_event_set, betatail_event_set_free> set;
+  const auto simulate = [&](int64_t years) {
+    return betatail_joint_event_set(joint, years, 1, nullptr, set.fresh());
+  };
+  BOOST_CHECK(fails(draw(1, 0), "joint must not be NULL"));
+  BOOST_CHECK(fails(simulate(1), "joint must not be NULL"));
+  BOOST_CHECK(fails(betatail_event_set_describe(set, nullptr, nullptr), "set must not be NULL"));
+  BOOST_CHECK(fails(betatail_event_set_values(set, row.data(), 3), "set must not be NULL"));
+  BOOST_CHECK(fails(betatail_event_set_years(set, row.data(), 3), "set must not be NULL"));
+
+  options.within = 1;
+  BOOST_REQUIRE(ok(betatail_joint_create(&table, &options, nullptr, joint.fresh())));
+  BOOST_CHECK(fails(draw(1, 0), "no use for within"));
+  BOOST_CHECK(fails(simulate(1), "per_year"));
+
+  options.within = options.episode_gap = 0;
+  options.per_year = 50;
+  BOOST_REQUIRE(ok(betatail_joint_create(&table, &options, nullptr, joint.fresh())));
+  BOOST_CHECK(fails(draw(-1, 0), "count", BETATAIL_DOMAIN_ERROR));
+  for (const int64_t count : {int64_t{2}, most}) BOOST_CHECK(fails(draw(count, 0), "room"));
+  for (const int64_t n_given : {-1, 4}) BOOST_CHECK(fails(draw(1, n_given), "n_given"));
+  BOOST_CHECK(fails(betatail_joint_sample(joint, 1, 1, &column, nullptr, 1, nullptr, row.data(), 3), "NULL"));
+  BOOST_CHECK(fails(betatail_joint_sample(joint, 1, 1, nullptr, &level, 1, nullptr, row.data(), 3), "NULL"));
+  BOOST_CHECK(fails(draw(1, 1), "'wind'", BETATAIL_DOMAIN_ERROR));
+  level = not_a_number;
+  BOOST_CHECK(fails(draw(1, 1), "finite", BETATAIL_DOMAIN_ERROR));
+  for (const int64_t absent : {-1, 3}) {
+    column = absent;
+    BOOST_CHECK(fails(draw(1, 1), "not among the variables"));
+  }
+  BOOST_CHECK(fails(simulate(-1), "years", BETATAIL_DOMAIN_ERROR));
+  BOOST_CHECK(fails(simulate(most), "an event set", BETATAIL_OUT_OF_MEMORY));
+  BOOST_CHECK(fails(betatail_joint_event_set(joint, 1, 1, nullptr, nullptr), "must not be NULL"));
+}
+
 BOOST_AUTO_TEST_SUITE_END()
