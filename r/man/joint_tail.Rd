@@ -5,9 +5,9 @@
 \alias{joint_isf}
 \title{The Joint Tail of Several Variables}
 \description{
-  Prepares a table for questions about joint events: see \code{\link{joint_probability}} and
-  \code{\link{return_level}}. Inside the data the answers are counts. Further out they follow the way in which the
-  dependence changes with the level, whether it lasts or fades, and their intervals widen.
+  Prepares a table for questions about joint events: see \code{\link{joint_probability}},
+  \code{\link{return_level}} and \code{\link{joint_sample}}. Inside the data the answers are counts. Further out they
+  follow the way in which the dependence changes with the level, whether it lasts or fades, and their intervals widen.
 }
 \usage{
 joint_tail(data, side = "upper", per_year = NULL, episode_gap = "auto",

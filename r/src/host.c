@@ -139,9 +139,9 @@ static SEXP r_from_integer64(SEXP bits) {
 
 void R_init_betatail(DllInfo* library) {
   static const R_CallMethodDef methods[] = {
-      METHOD(r_estimate, 1),       METHOD(r_bootstrap, 1), METHOD(r_joint, 1), METHOD(r_time, 2),
-      METHOD(r_survival, 2),       METHOD(r_margin, 2),    METHOD(r_ask, 2),   METHOD(r_is_alive, 1),
-      METHOD(r_from_integer64, 1), {NULL, NULL, 0}};
+      METHOD(r_estimate, 1),       METHOD(r_bootstrap, 1), METHOD(r_joint, 1),     METHOD(r_time, 2),
+      METHOD(r_survival, 2),       METHOD(r_margin, 2),    METHOD(r_ask, 2),       METHOD(r_is_alive, 1),
+      METHOD(r_from_integer64, 1), METHOD(r_sample, 2),    METHOD(r_event_set, 2), {NULL, NULL, 0}};
   R_registerRoutines(library, NULL, methods, NULL, NULL);
   R_useDynamicSymbols(library, FALSE);
 }

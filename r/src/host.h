@@ -45,5 +45,7 @@ SEXP r_time(SEXP joint, SEXP request);
 SEXP r_survival(SEXP joint, SEXP request);
 SEXP r_margin(SEXP joint, SEXP request);
 SEXP r_ask(SEXP joint, SEXP request);
+SEXP r_sample(SEXP joint, SEXP request);
+SEXP r_event_set(SEXP joint, SEXP request);
 
 #endif

@@ -3,6 +3,7 @@
 
 static void free_joint(SEXP owner) { betatail_joint_free(disown(owner)); }
 static void free_answer(SEXP owner) { betatail_answer_free(disown(owner)); }
+static void free_event_set(SEXP owner) { betatail_event_set_free(disown(owner)); }
 
 /* An object that an earlier release saved lacks some fields. */
 static double number_or_zero(SEXP request, const char* name) {
@@ -123,6 +124,44 @@ SEXP r_ask(SEXP joint, SEXP request) {
   const int64_t d = (int64_t)number(request, "d");
   host_check(&host, betatail_answer_groups(answer, add_part(found, 7, (R_xlen_t)d), d));
   free_answer(owner);
+  UNPROTECT(3);
+  return found;
+}
+
+/* The values come row by row, here and in an event set. */
+SEXP r_sample(SEXP joint, SEXP request) {
+  Host host;
+  host_begin(&host, request);
+  const int64_t count = (int64_t)number(request, "count");
+  const int64_t size = count * (int64_t)number(request, "d");
+  SEXP levels = field(request, "levels");
+  SEXP found = PROTECT(Rf_allocVector(REALSXP, (R_xlen_t)size));
+  host_check(&host, betatail_joint_sample(R_ExternalPtrAddr(joint), count, (uint64_t)number(request, "seed"),
+                                          integers_in(request, "given"), REAL(levels), Rf_xlength(levels),
+                                          &host.execution, REAL(found), size));
+  UNPROTECT(2);
+  return found;
+}
+
+SEXP r_event_set(SEXP joint, SEXP request) {
+  Host host;
+  host_begin(&host, request);
+  SEXP owner = PROTECT(new_owner(free_event_set));
+  betatail_event_set* set = NULL;
+  const betatail_status status =
+      betatail_joint_event_set(R_ExternalPtrAddr(joint), (int64_t)number(request, "years"),
+                               (uint64_t)number(request, "seed"), &host.execution, &set);
+  R_SetExternalPtrAddr(owner, set);
+  host_check(&host, status);
+
+  const char* names[] = {"year", "values", ""};
+  SEXP found = PROTECT(Rf_mkNamed(VECSXP, names));
+  int64_t rows = 0;
+  int64_t d = 0;
+  host_check(&host, betatail_event_set_describe(set, &rows, &d));
+  host_check(&host, betatail_event_set_years(set, add_part(found, 0, (R_xlen_t)rows), rows));
+  host_check(&host, betatail_event_set_values(set, add_part(found, 1, (R_xlen_t)(rows * d)), rows * d));
+  free_event_set(owner);
   UNPROTECT(3);
   return found;
 }

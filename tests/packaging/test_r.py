@@ -204,6 +204,30 @@ def test_r_gets_the_joint_answers_and_the_warnings_of_python(r, data, step, ever
         assert set(kinds.split()) == {warning.message.kind for warning in recwarn}
 
 
+@pytest.mark.parametrize("gap", [0, 2])
+def test_r_draws_the_rows_and_years_of_python(r, data, gap):
+    frame = pd.DataFrame({"a": data[:, 0], "b": -data[:, 1]}, pd.date_range("1970", periods=600, freq="7D"))
+    frame.iloc[:30, 0] = np.nan
+    joint = bt.JointTail(frame, side={"b": "lower"}, episode_gap=gap)
+    draws = {
+        f"joint_sample(joint, 1500, seed = {SEED})": joint.sample(1500, rng=SEED),
+        "joint_sample(joint, 50, c(b = -8, a = 3), 2^53)": joint.sample(
+            50, given={"b": -8, "a": 3}, rng=2**53
+        ),
+        f"joint_event_set(joint, 300, {SEED})": joint.event_set(300, rng=SEED).reset_index(),
+    }
+    printed = r(
+        f"""
+        frame <- data.frame(day = as.Date('1970-01-01') + 7 * 0:599,
+                            a = replace(data[, 1], 1:30, NA), b = -data[, 2])
+        joint <- joint_tail(frame, side = c(b = 'lower'), episode_gap = {gap})
+        """
+        + "\n".join(f"put({call}); writeLines('')" for call in draws)
+    )
+    for line, expected in zip(printed.splitlines(), draws.values(), strict=True):
+        assert numbers(line) == expected.to_numpy().T.ravel().tolist()
+
+
 @pytest.mark.filterwarnings("ignore::betatail.BetatailWarning")
 def test_r_gets_the_calendar_of_python(r):
     days, hours = (
