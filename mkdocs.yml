@@ -71,6 +71,7 @@ nav:
   - Methods:
       - time.md
       - margins.md
+      - conditions.md
       - levels.md
       - simulation.md
       - methods.md

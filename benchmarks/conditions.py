@@ -18,6 +18,7 @@ import betatail as bt
 
 PARTS = {
     "trends": trends.study,
+    "covariates": trends.covariate_study,
     "odd": trends.odd_study,
     "seasons": seasons.study,
     "chi": alarms.chi_study,

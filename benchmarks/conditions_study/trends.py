@@ -47,6 +47,28 @@ def study(samples: int, seed: int) -> None:
     print(f"\nOn fresh laws:\n{table(FRESH, CHANGES, samples, seed)}")
 
 
+def covariate_study(samples: int, seed: int) -> None:
+    """The covariate is new each year, and is asked about at two standard deviations."""
+    changes = {"none": (0, 0), "shift": (0.3, 0), "stretch": (0, 0.1)}
+    world, rows = FRESH["Weibull 2"], {}
+    for name, (shift, stretch) in changes.items():
+        found = []
+        for sample in range(samples):
+            rng = np.random.default_rng([seed, sample])
+            index = rng.normal(size=50)[DATES.year - 1971]
+            values = pd.Series(world.draw(rng) * np.exp(stretch * index) + shift * index, DATES)
+            joint = bt.JointTail(values, covariates=index).under(covariates={0: 2})
+            level, effect = joint.return_level(20), joint.effects()
+            truth = world.return_level(20) * np.exp(2 * stretch) + 2 * shift
+            slope = shift + stretch * world.return_level(10) * np.exp(2 * stretch)
+            pairs = ((level.confidence_interval, truth), (effect.confidence_interval, slope))
+            covered = [(low <= wanted).all() and (wanted <= high).all() for (low, high), wanted in pairs]
+            found.append([100 * (level.estimate[0] / truth - 1), *covered])
+        rows[name] = [np.median(found, axis=0)[0], *np.mean(found, axis=0)[1:]]
+    table = pd.DataFrame(rows, ["bias %", "covers level", "covers effect"]).T
+    print(f"\nUnder a covariate:\n{table.round(2)}")
+
+
 def odd_study(samples: int, seed: int) -> None:
     worlds = {name: (TUNED | FRESH)[name] for name in ("exponential", "Weibull 2", "lognormal, clustered")}
     print(f"\nUnder changes that follow none of the forms:\n{table(worlds, ODD_CHANGES, samples, seed)}")

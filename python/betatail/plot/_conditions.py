@@ -88,7 +88,7 @@ def level_over_time(
     ax.plot(_years(grid), estimate, color=_drawing.BLUE, label=label)
     in_scenario = now.scale[j] * joint._source.values(j) + now.shift[j]
     values = np.where(np.isnan(insight.values_of(joint, j)), np.nan, in_scenario)
-    rows = _yearly_extremes(_years(times), values if insight.is_upper(joint, j) else -values)
+    rows = _yearly_extremes(times, values if insight.is_upper(joint, j) else -values)
     ax.plot(_years(times[rows]), values[rows], ".", color="black", markersize=4, label="each year's extreme")
     if end > last:
         ax.axvline(float(_years(last)), label="the data end", **_drawing.BOUND)
@@ -157,8 +157,8 @@ def _years(seconds: Any) -> FloatArray:
     return np.asarray(1970 + seconds / changes.YEAR_SECONDS)
 
 
-def _yearly_extremes(years: FloatArray, values: FloatArray) -> Any:
+def _yearly_extremes(seconds: FloatArray, values: FloatArray) -> Any:
     """The row of each year's greatest value."""
     rows = np.flatnonzero(~np.isnan(values))
     rows = rows[np.argsort(-values[rows], kind="stable")]
-    return rows[np.unique(np.floor(years[rows]), return_index=True)[1]]
+    return rows[np.unique(seconds[rows].astype("M8[s]").astype("M8[Y]"), return_index=True)[1]]

@@ -1,5 +1,6 @@
 """Trends, covariates and scenarios, against known changes and against levels moved by hand."""
 
+import functools
 import pickle
 
 import numpy as np
@@ -12,6 +13,8 @@ from scipy import optimize, stats
 import betatail as bt
 from betatail._interface.conditions import form_of, values_under
 
+# A test makes many claims of cover, which must not fail by chance.
+model = functools.partial(bt.JointTail, confidence_level=0.999)
 STEADY = record(40)
 YEARS = np.arange(len(STEADY)) / YEAR
 RISING = STEADY.assign(surge=STEADY["surge"] + 0.05 * YEARS)
@@ -29,7 +32,7 @@ def covers(found, truth):
 
 
 def test_a_shift_is_found_and_carried_on():
-    joint = bt.JointTail(RISING, trend=["surge"])
+    joint = model(RISING, trend=["surge"])
     assert (form_of(joint, 0), form_of(joint, 1)) == (None, "shift")
     effects = joint.effects()
     assert effects.estimate.shape == (2, 1)
@@ -43,7 +46,7 @@ def test_a_shift_is_found_and_carried_on():
 
 def test_a_shift_is_the_slope_of_quantile_regression():
     """With one shift for all the layers, the fit must agree with the best single quantile's, up to noise."""
-    values, slope = RISING["surge"].to_numpy(), bt.JointTail(RISING, trend=["surge"]).effects().estimate[1, 0]
+    values, slope = RISING["surge"].to_numpy(), model(RISING, trend=["surge"]).effects().estimate[1, 0]
 
     def loss(b):
         rest = values - b * YEARS
@@ -56,7 +59,7 @@ def test_a_shift_is_the_slope_of_quantile_regression():
 def test_a_stretch_is_found_and_dry_days_stay_dry():
     rng = np.random.default_rng(2)
     rain = (rng.random(len(YEARS)) < 0.4) * rng.exponential(8, len(YEARS)) * 1.01**YEARS
-    then = bt.JointTail(pd.Series(rain, STEADY.index), trend=True).under(date="2040")
+    then = model(pd.Series(rain, STEADY.index), trend=True).under(date="2040")
     assert form_of(then, 0) == "stretch"
     assert covers(then.return_level(20), 8 * np.log(0.4 * 20 * YEAR) * 1.01**60)
     assert_array_equal(values_under(then, 0) == 0, rain == 0)
@@ -66,14 +69,14 @@ def test_a_stretch_is_found_and_dry_days_stay_dry():
 def test_a_trend_in_the_tail_alone_leaves_the_body():
     steady = STEADY["rain"].to_numpy()
     values = steady + np.maximum(steady - 3, 0) * YEARS / 40
-    joint = bt.JointTail(pd.Series(values, STEADY.index), trend=True)
+    joint = model(pd.Series(values, STEADY.index), trend=True)
     assert covers(joint.return_level(20), 2 * gumbel_level(20) - 3)
     assert_array_equal(values_under(joint, 0)[values < 1], values[values < 1])
 
 
 def test_a_lower_side_mirrors_an_upper_one():
-    upper = bt.JointTail(RISING, trend=["surge"]).under(date="2030", shift={"surge": 1})
-    lower = bt.JointTail(-RISING, side="lower", trend=["surge"]).under(date="2030", shift={"surge": -1})
+    upper = model(RISING, trend=["surge"]).under(date="2030", shift={"surge": 1})
+    lower = model(-RISING, side="lower", trend=["surge"]).under(date="2030", shift={"surge": -1})
     assert_allclose(numbers(lower.return_period([-6, -9])), numbers(upper.return_period([6, 9])), rtol=1e-9)
     assert_allclose(lower.effects().estimate, -upper.effects().estimate, rtol=1e-9)
 
@@ -82,14 +85,14 @@ def test_variables_that_only_rise_together_are_unrelated(doubted):
     frame = pd.DataFrame(
         np.random.default_rng(3).gumbel(size=(len(YEARS), 2)) + 0.2 * YEARS[:, None], STEADY.index
     )
-    before, kinds = doubted(bt.JointTail(frame).chi, 0.05)
+    before, kinds = doubted(model(frame).chi, 0.05)
     assert before.estimate[0, 1] > 0.15
     assert "wander" in kinds
-    assert covers(bt.JointTail(frame, trend=True).chi(0.05), [[1, 0.05], [0.05, 1]])
+    assert covers(model(frame, trend=True).chi(0.05), [[1, 0.05], [0.05, 1]])
 
 
 def test_intervals_widen_with_the_distance_and_far_conditions_warn(doubted):
-    joint = bt.JointTail(RISING, trend=["surge"])
+    joint = model(RISING, trend=["surge"])
     widths = []
     for date, far in (("2000", False), ("2040", False), ("2200", True)):
         then = joint.under(date=date)
@@ -103,17 +106,17 @@ def test_intervals_widen_with_the_distance_and_far_conditions_warn(doubted):
 
 
 def test_covariates_are_averaged_over_unless_stated():
-    joint = bt.JointTail(DRIVEN, covariates=INDEX)
+    joint = model(DRIVEN, covariates=INDEX)
     assert covers(joint.effects(), [[0], [0.7]])
-    assert_allclose(joint.return_level(20).estimate, bt.JointTail(DRIVEN).return_level(20).estimate)
+    assert_allclose(joint.return_level(20).estimate, model(DRIVEN).return_level(20).estimate)
     assert covers(joint.under(covariates={"index": 2}).return_level({"surge": 20}), gumbel_level(20) + 1.4)
-    both = bt.JointTail(DRIVEN.add(0.05 * YEARS, axis=0), trend=True, covariates=INDEX)
+    both = model(DRIVEN.add(0.05 * YEARS, axis=0), trend=True, covariates=INDEX)
     assert covers(both.effects(), [[0.05, 0], [0.05, 0.7]])
 
 
 def test_covariates_are_matched_by_date_or_row():
     def effect(data, covariates, **options):
-        return bt.JointTail(data, covariates=covariates, **options).effects().estimate
+        return model(data, covariates=covariates, **options).effects().estimate
 
     wanted = effect(DRIVEN, INDEX)
     assert_array_equal(effect(DRIVEN, INDEX[::-1]), wanted)
@@ -126,7 +129,7 @@ def test_covariates_are_matched_by_date_or_row():
 
 @pytest.mark.parametrize("options", [{}, {"thresholds": {"surge": 3}, "within": 2}, {"trend": True}])
 def test_a_scenario_is_the_same_as_moving_the_levels(options):
-    joint = bt.JointTail(record(20, memory=0.5), **options)
+    joint = model(record(20, memory=0.5), **options)
     then = joint.under(shift={"surge": 0.3, "rain": -2}, scale={"rain": 1.1})
     for ask in ("probability", "return_period"):
         found = getattr(then, ask)({"rain": [2.5, 5], "surge": 5.3})
@@ -141,14 +144,14 @@ def test_a_scenario_is_the_same_as_moving_the_levels(options):
 
 
 def test_scenarios_add_up_and_keep_ties():
-    joint = bt.JointTail(STEADY.round(1))
+    joint = model(STEADY.round(1))
     twice = joint.under(shift={"rain": 1}).under(scale={"rain": 2})
     assert_allclose(twice.margins["rain"].isf(1e-4), 2 * (joint.margins["rain"].isf(1e-4) + 1))
     assert joint.under(shift={"rain": 0.2}).margins["rain"].sf(0.3) == (STEADY["rain"].round(1) > 0.1).mean()
 
 
 def test_results_say_their_conditions_and_pickles_keep_them():
-    joint = bt.JointTail(RISING, trend=["surge"], covariates=INDEX)
+    joint = model(RISING, trend=["surge"], covariates=INDEX)
     assert "2019-12-31; the record's own mix of index" in repr(joint.return_level(10))
     then = joint.under(date=2030, covariates={"index": 1}, months=[12, 1, 2], scale={"rain": 1.1})
     words = "2030-01-01; index = 1; events in December to February only; rain times 1.1"
@@ -167,13 +170,13 @@ def test_results_say_their_conditions_and_pickles_keep_them():
 
 
 def test_a_check_passes_once_the_trend_is_modelled():
-    assert bt.JointTail(RISING).check(["surge"]).passed is False
-    assert bt.JointTail(RISING, trend=["surge"]).check(["surge"]).passed is True
+    assert model(RISING).check(["surge"]).passed is False
+    assert model(RISING, trend=["surge"]).check(["surge"]).passed is True
 
 
 def test_a_drift_points_to_the_trend():
     with pytest.warns(bt.BetatailWarning, match="drift in time.*with trend"):
-        bt.JointTail(STEADY.assign(rain=STEADY["rain"] + np.log(2) * (YEARS > 20))).probability({"rain": 7})
+        model(STEADY.assign(rain=STEADY["rain"] + np.log(2) * (YEARS > 20))).probability({"rain": 7})
 
 
 @pytest.mark.parametrize(
@@ -195,7 +198,7 @@ def test_a_drift_points_to_the_trend():
 )
 def test_bad_drivers_are_refused(options, message):
     with pytest.raises((TypeError, ValueError), match=message):
-        bt.JointTail(STEADY, **options)
+        model(STEADY, **options)
 
 
 @pytest.mark.parametrize(
@@ -213,15 +216,15 @@ def test_bad_drivers_are_refused(options, message):
 )
 def test_bad_conditions_are_refused(conditions, message):
     with pytest.raises((TypeError, ValueError), match=message):
-        bt.JointTail(STEADY[:2000], covariates=INDEX).under(**conditions)
+        model(STEADY[:2000], covariates=INDEX).under(**conditions)
 
 
 def test_what_a_record_lacks_is_named():
-    undated = bt.JointTail(STEADY.to_numpy(), trend=True)
+    undated = model(STEADY.to_numpy(), trend=True)
     for conditions in ({"date": "2050"}, {"months": [1]}):
         with pytest.raises(ValueError, match="needs dates"):
             undated.under(**conditions)
     with pytest.raises(ValueError, match="needs 40 values"):
-        bt.JointTail(STEADY[:30], trend=True)
+        model(STEADY[:30], trend=True)
     with pytest.raises(ValueError, match="no effects without"):
-        bt.JointTail(STEADY).effects()
+        model(STEADY).effects()

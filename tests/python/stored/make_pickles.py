@@ -37,10 +37,17 @@ def joints():
     }
 
 
+def under_conditions():
+    frame = storms()
+    joint = bt.JointTail(frame, trend=["surge"], covariates=np.cos(np.arange(len(frame))))
+    return joint.under(date="2015", covariates={0: 0.5}, months=[12, 1, 2], shift={"surge": 0.3})
+
+
 def joint_objects():
     joint = bt.JointTail(storms(), thresholds={"rain": 2})
     return {
         **{f"joint, {name}": bt.JointTail(data, **options) for name, (data, options) in joints().items()},
+        "joint under conditions": under_conditions(),
         "period": joint.return_period({"rain": [3, 4], "surge": 3}),
         "levels": joint.return_level([5, 50]),
         "margin": joint.margins["rain"],

@@ -97,9 +97,9 @@ class Effect {
     const Array<double> edges = fit.edges(both);
     foot_ = edges[0];
 
-    // 2. The forms, each with minus the logarithm of its prior weight. That of the freest is Akaike's
-    // penalty. A stretch of the tail alone has half the weight for each layer that it leaves out.
-    std::vector<std::pair<Form, double>> tried{{shift, 0}, {both, number(space_.size())}};
+    // 2. The forms, each with minus the logarithm of its prior weight. The freest has to gain two standard
+    // errors for each driver. A stretch of the tail alone has half the weight for each layer it leaves out.
+    std::vector<std::pair<Form, double>> tried{{shift, 0}, {both, 2 * number(space_.size())}};
     const double origin = floor_.value_or(0);
     if (origin < edges[0] || origin > edges.back())
       tried.emplace_back(Form{false, true, origin, false, midway, none, none}, 0);
