@@ -43,8 +43,8 @@ def table(worlds: dict[str, World], changes: dict[str, Change], samples: int, se
 
 
 def study(samples: int, seed: int) -> None:
-    print(f"\nOn the laws that shaped the method:\n{table(TUNED, CHANGES, samples, seed)}")
     print(f"\nOn fresh laws:\n{table(FRESH, CHANGES, samples, seed)}")
+    print(f"\nOn the laws that shaped the method:\n{table(TUNED, CHANGES, samples, seed)}")
 
 
 def covariate_study(samples: int, seed: int) -> None:

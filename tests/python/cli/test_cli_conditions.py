@@ -22,7 +22,8 @@ def files(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("covariates", ["heat", "heat.csv"])
 def test_every_flag_reaches_the_answer(run, covariates):
-    flags = f"--trend sea --covariates {covariates} --date 2016 --at heat=1 --months 11-2 --shift sea=0.3 --scale rain=1.1"
+    flags = f"--trend sea --covariates {covariates} --date 2016 --at heat=1"
+    flags += " --months 11-2 --shift sea=0.3 --scale rain=1.1"
     record = run(*EVENT, *flags.split(), "--json")
     then = bt.JointTail(TABLE[["rain", "sea"]], trend=["sea"], covariates=TABLE[["heat"]]).under(
         date="2016", covariates={"heat": 1}, months=[11, 12, 1, 2], shift={"sea": 0.3}, scale={"rain": 1.1}
