@@ -196,7 +196,7 @@ class Margin {
 
   [[nodiscard]] double own_chance_at_quantile(double chance, double z) const {
     if (chance < fitted_share() && is_fitted(chance)) {
-      const double rate = tail_->rate(tail_->quantile(episodes_->rate(chance), z), 0);
+      const double rate = tail().rate(tail().quantile(episodes_->rate(chance), z), 0);
       return rate > 0 ? std::min(1.0, episodes_->chance(rate)) : 0;
     }
     const double spread = std::sqrt(chance * (1 - chance) / independent_rows(depth_of(chance)));

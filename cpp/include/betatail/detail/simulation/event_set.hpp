@@ -155,9 +155,10 @@ class EpisodeModel {
       std::optional<TailTable> tail;
       if (share > 0)
         tail.emplace(margin, share, [&](double chance) { return episodes->chance(chance * per_row); });
-      quantiles[j] = Quantiles(tail ? joined(sorted, share, (*tail)(tail->start())) : sorted, std::move(tail),
-                               std::nullopt);
+      if (tail) sorted = joined(sorted, share, (*tail)(tail->start()));
+      quantiles[j] = Quantiles(std::move(sorted), std::move(tail), std::nullopt);
     });
+    // NOLINTNEXTLINE(*-make-shared): before C++20 that cannot make an aggregate, and a law cannot be moved.
     law_.reset(new RowLaw{Simulator(maxima, 1, false), std::move(quantiles), std::move(signs)});
   }
 
