@@ -125,7 +125,7 @@ def test_the_picture_names_the_variables(run, event):
 def test_a_trend_is_not_met_with_the_advice_for_prices(run):
     WEATHER.assign(wind=WEATHER["wind"] + np.linspace(0, 90, len(WEATHER))).to_csv("trend.csv")
     done = run("probability", "trend.csv", "--above", "wind=130", "rain=3")
-    assert "recent rows" in done.err
+    assert "give --trend" in done.err
     assert "--differences" not in done.err
     assert "may not hold today" in " ".join(done.out.split())
     assert "like prices" not in done.out
