@@ -74,6 +74,12 @@ def test_a_trend_in_the_tail_alone_leaves_the_body():
     assert_array_equal(values_under(joint, 0)[values < 1], values[values < 1])
 
 
+def test_rounding_changes_little():
+    smooth = np.random.default_rng(4).normal(15, 3, len(YEARS)) + 0.002 * YEARS
+    fine, coarse = (model(pd.Series(values, STEADY.index), trend=True) for values in (smooth, smooth.round()))
+    assert coarse.return_level(20).estimate == pytest.approx(fine.return_level(20).estimate, abs=1)
+
+
 def test_a_lower_side_mirrors_an_upper_one():
     upper = model(RISING, trend=["surge"]).under(date="2030", shift={"surge": 1})
     lower = model(-RISING, side="lower", trend=["surge"]).under(date="2030", shift={"surge": -1})

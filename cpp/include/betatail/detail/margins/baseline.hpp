@@ -175,7 +175,7 @@ class Baseline {
         return std::isnan(stated(conditions, a)) ? own(a) : stated(conditions, a);
       };
       const double value = series.value(series.present().keys()[read++]);
-      values[i] = series.sign() * effects_[j]->moved(value, space.at(own), space.at(asked));
+      values[i] = series.sign() * effects_[j]->moved_row(i, value, space.at(own), space.at(asked));
     });
     return values;
   }

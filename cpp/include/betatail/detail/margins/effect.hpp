@@ -28,6 +28,8 @@ class Effect {
     if (sorted.capped_count() > 0) cap_ = sorted.values.front();
     for (Index i = 0; i < rows.n(); ++i)
       reach_ = std::max(reach_, std::sqrt(dot(prepared.points.col(i), prepared.points.col(i))));
+    untied_.assign(Index{rows.rows().back()} + 1, std::numeric_limits<double>::infinity());
+    for (Index i = 0; i < rows.n(); ++i) untied_[rows.rows()[i]] = prepared.values[i];
     fit_forms(prepared, sorted, drivers[0].is_time && space_.follows(0), series.label());
   }
 
@@ -47,6 +49,16 @@ class Effect {
     }
     if (floor_) found = std::max(found, *floor_);
     return cap_ ? std::min(found, *cap_) : found;
+  }
+
+  /// The same for the value in a row of the table. A rounded one is first spread over its cell: ties that
+  /// were only nudged apart would be heaps that no margin takes for rounding.
+  [[nodiscard]] double moved_row(Index row, double value, const Eigen::VectorXd& from,
+                                 const Eigen::VectorXd& to) const {
+    const double found = moved(value, from, to);
+    return found != value && row < untied_.size() && std::isfinite(untied_[row])
+               ? moved(untied_[row], from, to)
+               : found;
   }
 
   /// The standard error, on one side, that the effect gives to a level under the conditions x.
@@ -129,7 +141,8 @@ class Effect {
   }
 
   DriverSpace space_;
-  Array<Form> forms_;  // the likeliest first
+  Array<Form> forms_;     // the likeliest first
+  Array<double> untied_;  // by the table's row; infinite where the fit had no such value
   std::optional<double> floor_;
   std::optional<double> cap_;
   double foot_ = 0;  // where the tail begins, under the mean conditions
