@@ -1,7 +1,7 @@
 """Tuning constants in the real core, of which a copy is built that has them as variables.
 
-A constant moves to a neighbouring value if that lowers the mean loss by two standard errors, and misses the
-goals no more. So one that the cases cannot tell from its neighbours stays where it was first put, by hand.
+A constant moves to a neighbouring value if that lowers the mean loss by three standard errors, and meets all
+the goals. So one that the cases cannot tell from its neighbours stays where it was first put, by hand.
 """
 
 from __future__ import annotations
@@ -21,7 +21,7 @@ from pathlib import Path
 import numpy as np
 
 ROOT = Path(__file__).resolve().parents[1]
-HEADERS = sorted(path.relative_to(ROOT) for path in ROOT.glob("cpp/include/betatail/detail/*/constants.hpp"))
+HEADERS = sorted(path.relative_to(ROOT) for path in ROOT.glob("cpp/include/betatail/detail/*/*constants.hpp"))
 Loss = tuple[list[float], float]  # an entry for each sample, and by how much the goals are missed
 
 
@@ -60,8 +60,8 @@ def tuned(
                 f"and the goals are missed by {found[1]:.3f} for {missed:.3f}",
                 flush=True,
             )
-            if changes.mean() + 2 * error < gain and found[1] <= missed:
-                best, gain, so_far[loss] = value, changes.mean() + 2 * error, found
+            if changes.mean() + 3 * error < gain and found[1] == 0:
+                best, gain, so_far[loss] = value, changes.mean() + 3 * error, found
         variables[name].value = best
     return {name: variable.value for name, variable in variables.items()}
 

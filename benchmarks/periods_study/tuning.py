@@ -121,7 +121,8 @@ CONSTANTS: dict[str, tuple[Callable[[int], Loss], list[float]]] = {
     "implausible_gain": (tail_loss, [4, 6, 8, 10.6, 14]),
     "share_kept": (tail_loss, [0.3, 0.4, 0.5, 0.6, 0.75]),
     "fewest_peaks_kept": (tail_loss, [12, 20, 30, 45, 70]),
-    "fewest_for_peaks": (cluster_loss, [25, 35, 50, 75, 110]),
+    # Below 50, a record of a few weeks has most of its episodes in the tail, and its periods grow too long.
+    "fewest_for_peaks": (cluster_loss, [50, 75, 110]),
     "cluster_margin": (cluster_loss, [0.03, 0.05, 0.1, 0.2, 0.3]),
     "swing_share": (swing_loss, [0.07, 0.1, 0.15, 0.2, 0.3]),
     "swing_errors": (swing_loss, [2, 2.5, 3, 3.5, 4]),

@@ -34,15 +34,4 @@ inline constexpr double joint_error = 0.41;
 inline constexpr double share_spread = 0.4;
 inline constexpr double share_drift = 0.13;
 
-/// The simulator's, which benchmarks/tune_simulator.py sets. An end leads this many rows, times the root of
-/// n.
-inline constexpr double leads_per_root = 8;
-/// The prior deviations of the slopes of a residual's mean and log spread, against the leader's score.
-inline constexpr double drift_spread = 0.4;
-inline constexpr double widening_spread = 0.2;
-/// Residuals within this squared distance of a law, in their own variances, leave it as it is.
-inline constexpr double normal_distance = 6;
-/// A recorded row's residuals are blurred by normal noise of this deviation, with their own correlations.
-inline constexpr double residual_noise = 0.5;
-
 }  // namespace betatail::detail

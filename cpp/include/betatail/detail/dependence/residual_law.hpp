@@ -2,8 +2,8 @@
 // skew and the sharp edges that the record shows, and is the normal law where the record shows none.
 #pragma once
 
-#include <betatail/detail/dependence/constants.hpp>
 #include <betatail/detail/dependence/scores.hpp>
+#include <betatail/detail/dependence/simulator_constants.hpp>
 
 #include <Eigen/Core>
 #include <algorithm>

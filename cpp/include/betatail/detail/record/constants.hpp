@@ -7,7 +7,7 @@ namespace betatail::detail {
 inline constexpr double cluster_margin = 0.1;
 /// The test of volatility takes this share of the rows to be high, and as many to be low. Their pairs must be
 /// so many standard errors too frequent, and by so large a share that it matters however long the record.
-inline constexpr double swing_share = 0.1;
+inline constexpr double swing_share = 0.15;
 inline constexpr double swing_errors = 3;
 inline constexpr double least_swing = 0.03;
 
