@@ -14,6 +14,7 @@ from betatail._estimator.correction import Correction
 from betatail._files.api import read
 from betatail._fit import Comparison, FitResult, compare, fit
 from betatail._interface.copula import EmpiricalCopula
+from betatail._interface.grid import JointGrid
 from betatail._interface.joint import JointTail
 from betatail._interface.margins import Margin
 from betatail._interface.response import Response
@@ -55,6 +56,7 @@ __all__ = [
     "FitResult",
     "HuslerReiss",
     "Interval",
+    "JointGrid",
     "JointTail",
     "Logistic",
     "Margin",

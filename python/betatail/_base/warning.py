@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 
 _silent: ContextVar[frozenset[str | None]] = ContextVar("silent", default=frozenset())
+_gathered: ContextVar[list[str] | None] = ContextVar("gathered", default=None)
 _columns: ContextVar[Sequence[Hashable]] = ContextVar("columns", default=range(sys.maxsize))
 
 
@@ -54,9 +55,23 @@ def silenced(kind: str | None = None) -> Iterator[None]:
         _silent.reset(token)
 
 
+@contextmanager
+def gathering() -> Iterator[list[str]]:
+    """List the kinds of the library's warnings on this thread, in place of issuing them."""
+    kinds: list[str] = []
+    token = _gathered.set(kinds)
+    try:
+        yield kinds
+    finally:
+        _gathered.reset(token)
+
+
 def warn(message: str, *, kind: str) -> None:
     """Issue a `BetatailWarning` that points at the first caller outside the package."""
     if _silent.get() & {None, kind}:
+        return
+    if (kinds := _gathered.get()) is not None:
+        kinds.append(kind)
         return
     frame: FrameType | None = sys._getframe()
     level = 1

@@ -51,7 +51,11 @@ def joint_objects():
         "period": joint.return_period({"rain": [3, 4], "surge": 3}),
         "levels": joint.return_level([5, 50]),
         "margin": joint.margins["rain"],
-        **({"check": joint.check()} if FORMAT_VERSION > 1 else {}),
+        **(
+            {"check": joint.check(), "response": joint.response({"rain": 1, "surge": 2}, given={"rain": 1})}
+            if FORMAT_VERSION > 1
+            else {}
+        ),
     }
 
 
@@ -103,6 +107,9 @@ def answers(item):
     elif isinstance(item, bt.Check):
         labels += [repr(item), item.passed, *item.to_frame().index]
         values = [item.to_frame().astype(float)]
+    elif isinstance(item, bt.Response):
+        labels.append(repr(item))
+        values = [item.mean().n]
     elif isinstance(item, bt.Margin):
         values = [item.threshold, item.scale, item.shape, item.exceedances]
     elif isinstance(item, bt.EmpiricalCopula):
