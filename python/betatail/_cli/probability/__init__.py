@@ -13,6 +13,9 @@ EXAMPLES = (
     "weather.csv --above wind=30 --below humidity=40 --plot event.png",
     "gauges.csv --marginal-period 100 --at-least 3 --per-year 8.4",
 )
+_FOR_GRIDS = {"command", "file", "files", "default_of", "grid", "output", "plot", "json", "threads", "level"}
+_FOR_GRIDS |= {"columns", "side", "above", "below", "marginal_period", "at_least", "given"}
+_FOR_GRIDS |= {"per_year", "episode_gap", "within"}
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -44,6 +47,10 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     )
     add_time_options(parser)
     add_answer_options(parser)
+    add = parser.add_argument_group("a map").add_argument
+    add("--grid", action="store_true", help="answer for each cell of one NetCDF file")
+    add("--output", metavar="MAP.nc", help="with --grid, write the answers to this NetCDF file")
+    parser.set_defaults(default_of=parser.get_default)
 
 
 def add_answer_options(parser: argparse.ArgumentParser) -> None:
@@ -82,9 +89,22 @@ def settle(arguments: argparse.Namespace) -> str | None:
         return "name the levels either with --above and --below, or with --marginal-period"
     if names and (arguments.side or arguments.lower):
         return "--above and --below set the sides; leave out --side and --lower"
+    if conflict := _conflict_with_grid(arguments):
+        return conflict
     arguments.side = arguments.side or "upper"
     arguments.columns = arguments.columns or list(dict.fromkeys(names))
     return conditions.settle(arguments)
+
+
+def _conflict_with_grid(arguments: argparse.Namespace) -> str | None:
+    if not arguments.grid:
+        return None if arguments.output is None else "--output needs --grid"
+    if len(arguments.files) > 1 or (arguments.output is None and arguments.plot is None):
+        return "--grid takes one file, and needs --output or --plot"
+    for name, value in vars(arguments).items():
+        if name not in _FOR_GRIDS and value and value != arguments.default_of(name):
+            return f"--grid has no use for --{name.replace('_', '-')}; leave it out"
+    return None
 
 
 def _rows_or_duration(text: str) -> int | str:

@@ -11,7 +11,7 @@ from betatail._base.terms import spelt_by
 from betatail._cli import asking
 from betatail._cli.conditions.work import conditions_record
 from betatail._cli.notes import Notes
-from betatail._cli.probability import report
+from betatail._cli.probability import grid, report
 from betatail._cli.record import Record
 from betatail._cli.spelling import as_flag
 from betatail._files.dataset import Dataset
@@ -27,6 +27,9 @@ _UNKNOWN = {"estimate": None, "low": None, "high": None}
 
 def run(arguments: Namespace, notes: Notes) -> None:
     asking.check_outputs(arguments)
+    if arguments.grid:
+        grid.run(arguments, notes)
+        return
     with spelt_by(_as_levels if arguments.above or arguments.below else as_flag):
         data, covariates = asking.read_record(arguments, notes)
     levels, side = _levels_and_sides(arguments, data)
