@@ -10,6 +10,7 @@ import numpy as np
 from betatail._base import checks
 from betatail._base.checks import FloatArray
 from betatail._base.text import printable
+from betatail._base.warning import warn
 from betatail._interface.source import Source
 
 _TRIAL_ROWS = 64
@@ -80,13 +81,22 @@ class Formula:
     def _asked_in_a_trial(self) -> list[int]:
         asked: set[int] = set()
 
-        def column(j: int) -> FloatArray:
-            asked.add(j)
-            values = self._source.values(j)
-            return np.resize(values[~np.isnan(values)], _TRIAL_ROWS)
+        def on_first(rows: int) -> FloatArray:
+            def column(j: int) -> FloatArray:
+                asked.add(j)
+                values = self._source.values(j)
+                return np.resize(values[~np.isnan(values)], rows)
 
-        with np.errstate(all="ignore"):
-            self._called(column, _TRIAL_ROWS)
+            with np.errstate(all="ignore"):
+                return self._called(column, rows)
+
+        whole, again, half = (on_first(rows) for rows in (_TRIAL_ROWS, _TRIAL_ROWS, _TRIAL_ROWS // 2))
+        is_random = not np.array_equal(whole, again, equal_nan=True)
+        if not is_random and not np.allclose(whole[: len(half)], half, rtol=1e-6, atol=0, equal_nan=True):
+            raise ValueError(
+                "the response's function gives a row a value that depends on the other rows, as a mean or a "
+                "rolling window does; work such figures out from the record first, and use them as constants"
+            )
         return sorted(asked) or list(range(len(self._source.columns)))
 
     def _called(self, column: Callable[[int], FloatArray], rows: int) -> FloatArray:
@@ -134,3 +144,16 @@ def given_levels(source: Source, given: Any) -> list[tuple[int, float]]:
         raise TypeError(f"given must map names to levels that are passed, got {checks.show(given)}")
     source.require_units(named)
     return [(j, checks.real("a given level", level)) for j, level in named.items()]
+
+
+def warn_of_common(joint: Any, given: list[tuple[int, float]]) -> None:
+    """A stress test that holds on most rows was probably meant for the other side."""
+    for j, level in given:
+        side, middle = joint._settings["sides"][j], np.nanmedian(joint._source.values(j))
+        if level < middle if side == "upper" else level > middle:
+            beyond, other = ("above", "lower") if side == "upper" else ("below", "upper")
+            warn(
+                f"the condition holds on most rows, as it means that {printable(joint.columns[j])} is "
+                f"{beyond} {level:g}; for the other tail, give that variable the side {other}",
+                kind="side",
+            )

@@ -17,7 +17,7 @@ from betatail._base.text import printable
 from betatail._base.warning import warn
 from betatail._interface import conditions, held_out, titles
 from betatail._interface.events import one_of
-from betatail._interface.formula import Formula, UnforeseenColumnError, given_levels
+from betatail._interface.formula import Formula, UnforeseenColumnError, given_levels, warn_of_common
 from betatail._result.check import Check
 from betatail._result.estimate import Estimate
 
@@ -225,5 +225,6 @@ def make_response(joint: Any, of: Any, side: str, given: Any) -> Response:
     if weights := made._formula.weights:  # The caller may go on to change the mapping.
         names = joint.columns if len(set(joint.columns)) == joint.d else range(joint.d)
         made._set(_of={names[j]: weight for j, weight in weights.items()})
+    warn_of_common(joint, made._given)
     made._compiled  # noqa: B018
     return made

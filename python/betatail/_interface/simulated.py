@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from betatail import _core
 from betatail._base import checks
 from betatail._base.checks import FloatArray, Rng
-from betatail._interface.formula import given_levels
+from betatail._interface.formula import given_levels, warn_of_common
 from betatail._interface.response import Response, make_response
 from betatail._interface.source import Source
 
@@ -48,6 +48,7 @@ class Simulated:
         size = min(checks.integer("n", n, minimum=0), _MOST)
         self._source.require_units(range(len(self._columns)))
         conditions = given_levels(self._source, given)
+        warn_of_common(self, conditions)
         return self._frame(
             _core.sample_rows(self._compiled, size, conditions, checks.seed(rng), self._workers)
         )
@@ -56,7 +57,8 @@ class Simulated:
         """Simulated years of extreme episodes, with a row for each. The index is its year, from 0.
 
         A row holds each variable's most extreme value in the episode, on its side. Every episode in which
-        some variable passes its one-year level is listed, and a year with none has no row.
+        some variable passes its one-year level is listed, and a year with none has no row. The values
+        need not come at one time, so a function of a row overstates a consequence: use `response` for that.
 
         Examples
         --------

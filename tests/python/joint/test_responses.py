@@ -130,6 +130,21 @@ def test_one_variable_has_the_answers_of_its_margin_in_episodes(side):
     np.testing.assert_allclose(found.observed, own.observed[:, 0], atol=1)
 
 
+def test_episodes_shorten_where_a_brief_cause_takes_over_from_a_lasting_one():
+    rng = np.random.default_rng(2)
+    tide = signal.lfilter([np.sqrt(1 - 0.99**2)], [1, -0.99], rng.normal(size=100_000))
+    joint = bt.JointTail(np.column_stack([tide, 0.24 * rng.exponential(size=len(tide))]), per_year=8760)
+    either, burst = joint.response(lambda x: np.maximum(x[0], x[1])), joint.response(1)
+    assert np.all(
+        either.return_period([3, 3.5, 4]).estimate < 1.2 * burst.return_period([3, 3.5, 4]).estimate
+    )
+
+
+def test_a_condition_that_holds_on_most_rows_points_to_the_side(small):
+    with pytest.warns(bt.BetatailWarning, match="most rows, as it means that a is above -2"):
+        small.response("b", side="lower", given={"a": -2})
+
+
 def test_the_noise_of_the_simulation_is_well_below_the_interval():
     data = elliptical(None, 3000)
     found = [
@@ -208,6 +223,7 @@ def test_a_response_survives_pickling(small):
         (lambda x: np.where(x["a"] > 4.5, np.nan, x["b"]), "NaN where .*'a' is"),
         (lambda x: np.where(x["a"] > 4.5, np.inf, 0), "infinite where"),
         (lambda x: x["a"].astype(str), "function returns"),
+        (lambda x: x["a"] - x["a"].mean(), "depends on the other rows"),
         ({"a": 0}, "no weight"),
         ({"a": np.nan}, "weight"),
         ("c", "'c'"),

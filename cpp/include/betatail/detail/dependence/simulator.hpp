@@ -78,8 +78,9 @@ class ScoreMap {
 struct Cloud {
   Points scores;  // as drawn
   Array<double> weights;
-  Array<ScoreMap> to_even;  // for each variable
-  double drawn_chance = 0;  // of all extreme rows, before the weights were scaled to the record's
+  Array<ScoreMap> to_even;    // for each variable
+  double drawn_chance = 0;    // of all extreme rows, before the weights were scaled to the record's
+  Array<Index> leaders = {};  // the end that leads each row
 };
 
 /// A variable's upper end, and the score beyond which its rows are wanted most.
@@ -128,10 +129,12 @@ class Simulator {
     Index size = 0;
     for (const Array<double>& part : parts) size += part.size() / (d() + 1);
     cloud.scores.resize(size, d());
-    for (const Array<double>& part : parts) {
+    for (Index e = 0; e < ends.size(); ++e) {
+      const Array<double>& part = parts[e];
       for (Index at = 0; at < part.size(); at += d() + 1) {
         std::copy_n(&part[at], d(), &cloud.scores(cloud.weights.size(), 0));
         cloud.weights.push_back(part[at + d()]);
+        cloud.leaders.push_back(ends[e]);
       }
     }
     cloud.drawn_chance = block_sum(size, [&](Index i) { return cloud.weights[i]; });

@@ -19,6 +19,9 @@ namespace betatail::detail {
 /// All rates and chances are per row.
 class EpisodeRate {
  public:
+  /// The size of episodes is counted as long as so many are left.
+  static constexpr double fewest_episodes = 25;
+
   /// Each row is an episode.
   EpisodeRate() = default;
 
@@ -118,7 +121,6 @@ class EpisodeRate {
   /// edge and a commoner level, shrunk towards 0. It is 0 if clusters last at every level, and about 1/2 for
   /// a Gaussian process.
   void extend() {
-    constexpr double fewest_episodes = 25;
     constexpr double prior_variance = 1;
     const auto depth_with = [&](double episodes, double most) {
       const auto miss = [&](double depth) { return log_episodes(depth) - std::log(episodes); };

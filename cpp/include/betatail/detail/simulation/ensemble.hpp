@@ -17,6 +17,7 @@ namespace betatail::detail {
 struct WeightedRows {
   Eigen::MatrixXd values;  // in the data's units
   Array<double> weights;
+  Array<Index> leaders;
 };
 
 /// How far an end's scores move if its margin is so many standard errors out.
@@ -129,6 +130,7 @@ class Ensemble {
     for (Index i = 0; i < cloud.scores.rows(); ++i) {
       if (!meets(given_, cloud.scores.row(i))) continue;
       kept.push_back(i);
+      rows.leaders.push_back(cloud.leaders[i]);
       rows.weights.push_back(cloud.weights[i] * chance / simulator().extreme_chance());
     }
     rows.values = cloud.scores(kept, Eigen::seqN(0, d));

@@ -6,6 +6,7 @@
 #include <betatail/detail/simulation/row_model.hpp>
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 #include <utility>
 
@@ -33,6 +34,39 @@ class History {
   }
 
   [[nodiscard]] const EpisodeRate& episodes() const { return episodes_; }
+
+  /// Beyond the record's last episodes another variable may come to cause them, as a cloudburst takes over
+  /// from the tides. So from there on, their size changes as that of the leaders' own episodes does. `order`
+  /// lists simulated rows from the greatest response, and those past the last of `leaders` are calm.
+  void follow_leaders(const Array<Row>& order, const Array<double>& weights, const Array<Index>& leaders) {
+    if (gap_.ticks == 0) return;
+    const double most = episodes_.rate(episodes_.merging_chance());
+    const double edge =
+        episodes_.chance(std::min(EpisodeRate::fewest_episodes / number(values_.size()), most / 2));
+    const auto extremal_index = [](const EpisodeRate& episodes, double p) {
+      p = std::min(p, episodes.merging_chance());
+      return episodes.rate(p) / p;
+    };
+    const Index ends = 2 * model_->d();
+    Array<double> masses(ends + 1, 0.0);
+    double reached = 0;
+    Index next = 0;
+    LogMap rates;
+    for (int halvings = 20; halvings >= 0; --halvings) {
+      const double p = std::ldexp(edge, -halvings);
+      for (; next < order.size() && reached < p; reached += weights[order[next++]])
+        masses[order[next] < leaders.size() ? leaders[order[next]] : ends] += weights[order[next]];
+      const double index = block_sum(ends + 1, [&](Index end) {
+        return masses[end] * extremal_index(end < ends ? model_->episodes_of_end(end) : episodes_, p);
+      });
+      rates.from.insert(rates.from.begin(), std::log(p));
+      rates.to.insert(rates.to.begin(), std::log(p * index / reached));
+    }
+    const double offset = std::log(episodes_.rate(edge)) - rates.to[0];
+    for (Index i = 0; i < rates.to.size(); ++i)
+      rates.to[i] = std::min({rates.to[i] + offset, rates.from[i], i > 0 ? rates.to[i - 1] - 0.01 : 0});
+    episodes_ = episodes_.with(std::move(rates));
+  }
 
   /// The chance a row of a level that is passed once in so many years.
   [[nodiscard]] double chance_once_in(double years) const {

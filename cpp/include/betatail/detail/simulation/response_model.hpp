@@ -191,6 +191,7 @@ class ResponseModel {
 
       const Array<Row> order = descending(values);
       laws_[replicate] = WeightedLaw(values, weights, order);
+      if (!pooled && ensemble_.given().empty()) history_.follow_leaders(order, weights, parts[i].leaders);
       Bands& bands = bands_[replicate] = Bands(d);
       double reached = 0;
       for (const Row k : order) {

@@ -116,7 +116,8 @@ class RowModel {
   [[nodiscard]] EventModel alone(Index j) const {
     return {*record_, {{columns_[static_cast<std::size_t>(j)]}, {}, {}}};
   }
-  [[nodiscard]] const Margin& margin_of_end(Index end) const { return *margins_[end]; }
+  [[nodiscard]] const Margin& margin_of_end(Index end) const { return *ends_[end].margin; }
+  [[nodiscard]] const EpisodeRate& episodes_of_end(Index end) const { return *ends_[end].episodes; }
 
   /// The longest run length of the variables. Where these rows have gaps, each variable's comes from its own.
   [[nodiscard]] Lag episode_gap() const {
@@ -127,36 +128,41 @@ class RowModel {
   }
 
  private:
+  struct End {
+    std::shared_ptr<const Margin> margin;
+    std::shared_ptr<const EpisodeRate> episodes;
+  };
+
   RowModel(const Record& record, Columns columns)
       : record_(&record),
         columns_(std::move(columns)),
         rows_(rows_with(record, columns_, static_cast<Index>(columns_.size()) / 2 + 1)),
         table_(table_of(record, columns_, rows_->rows())),
-        margins_(fitted_margins()),
+        ends_(fitted_ends()),
         law_{Simulator(table_, rows_->is_in_time() ? record.table().block_length : 1, true),
              Array<Quantiles>(d()),
              {}} {
     parallel_each(d(), 1e7, [&](Index j) {
-      law_.quantiles[j] = Quantiles(margins_[2 * j]->sorted().values, tail_table(margins_[2 * j]),
-                                    tail_table(margins_[2 * j + 1]));
+      law_.quantiles[j] = Quantiles(ends_[2 * j].margin->sorted().values, tail_table(ends_[2 * j].margin),
+                                    tail_table(ends_[2 * j + 1].margin));
     });
     for (const Index j : columns_) law_.signs.push_back(record.series(j).sign());
   }
 
-  [[nodiscard]] Array<std::shared_ptr<const Margin>> fitted_margins() const {
+  [[nodiscard]] Array<End> fitted_ends() const {
     require_overlap(*record_, columns_, table_, "rows");
     require_memory((4000 + 300 * std::sqrt(number(table_.rows()))) * number(d()) * number(d()), "simulating ",
                    d(), " variables");
-    Array<std::shared_ptr<const Margin>> margins(2 * d());
-    parallel_each(margins.size(), 1e6, [&](Index end) {
+    Array<End> ends(2 * d());
+    parallel_each(ends.size(), 1e6, [&](Index end) {
       const EventModel variable = alone(end / 2);
-      margins[end] = end % 2 == 0 ? variable.margin(0) : opposite_margin(variable);
+      ends[end] = end % 2 == 0 ? End{variable.margin(0), variable.own_episodes(0)} : opposite_end(variable);
     });
-    return margins;
+    return ends;
   }
 
-  /// The margin of the negated values, by the same rules.
-  static std::shared_ptr<const Margin> opposite_margin(const EventModel& alone) {
+  /// Of the negated values, by the same rules.
+  static End opposite_end(const EventModel& alone) {
     const Subrecord& rows = alone.rows();
     Array<Key> keys = alone.own(0).keys();
     for (Key& key : keys) key = ~key;
@@ -169,16 +175,17 @@ class RowModel {
       declustering.episodes =
           std::make_shared<const EpisodeRate>(episodes_of(*flipped, rows.timeline(), declustering.gap));
     }
-    return std::make_shared<const Margin>(
-        SortedValues(*flipped, [&](Key key) { return -alone.series(0).value(~key); }), std::nullopt,
-        declustering, Sample(Variables(1, flipped), block).block_length, alone.series(0).label());
+    return {std::make_shared<const Margin>(
+                SortedValues(*flipped, [&](Key key) { return -alone.series(0).value(~key); }), std::nullopt,
+                declustering, Sample(Variables(1, flipped), block).block_length, alone.series(0).label()),
+            declustering.episodes};
   }
 
   const Record* record_;
   Columns columns_;
   std::shared_ptr<const Subrecord> rows_;
   Eigen::MatrixXd table_;
-  Array<std::shared_ptr<const Margin>> margins_;
+  Array<End> ends_;
   RowLaw law_;
 };
 
