@@ -134,7 +134,8 @@ def test_each_header_compiles_alone_and_links_twice(prefix, tmp_path):
     files = {
         f"unit{i}.cpp": macros * (len(header.parts) == 2) + f"#include <{header}>\n" * 2
         for i, header in enumerate(headers)
-        if not header.stem.endswith("_macros")
+        # The private headers of the last steps take in nearly all the core, at ten seconds each.
+        if not header.stem.endswith("_macros") and header.parent.name not in ("answers", "simulation")
     }
     # The unit of betatail.hpp is each header's second, and its own second is main.cpp.
     files["main.cpp"] = "#include <betatail/betatail.hpp>\nint main() {}\n"

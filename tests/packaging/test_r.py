@@ -20,8 +20,8 @@ NO_DOUBTS = "globalCallingHandlers(betatail_warning = function(doubt) invokeRest
 def folder(tmp_path_factory):
     """Holds the package's tarball, and in betatail.Rcheck what R CMD check installed from it."""
     folder = tmp_path_factory.mktemp("r")
-    # R's own optimisation, without the debugging symbols that slow the compiler.
-    (folder / "Makevars").write_text("CXX17FLAGS = -O2\nCFLAGS = -O2 -Wall -Wextra -pedantic -Werror\n")
+    # Less optimisation than R's own, and no debugging symbols, since both slow the compiler.
+    (folder / "Makevars").write_text("CXX17FLAGS = -O1\nCFLAGS = -O2 -Wall -Wextra -pedantic -Werror\n")
     # An empty local repository keeps the check off the network.
     (folder / "profile").write_text(f"options(repos = c(CRAN = '{folder.as_uri()}'))\n")
     (folder / "src/contrib").mkdir(parents=True)
