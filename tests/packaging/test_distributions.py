@@ -20,6 +20,11 @@ PYTHONS = [line.split()[-1] for line in PROJECT["classifiers"] if re.search(r"Py
 # Builds take Eigen from their requirements, not from the tools of these tests.
 ALONE = {"CMAKE_PREFIX_PATH": None, "PYTHONPATH": None}
 
+# The reader has a run of its own on the oldest versions. The others spend minutes on the core's statistics,
+# which no version changes.
+NOT_ON_THE_OLDEST = ["files/", "test_laws_of_probability", "test_joint_beyond", "test_margin_method"]
+NOT_ON_THE_OLDEST += ["test_dependence_method", "test_automatic", "test_fit_inference", "test_resamplers"]
+
 SEEDED = """
 import numpy as np, betatail as bt
 data = np.random.RandomState(0).random_sample((500, 3)).cumsum(axis=1)
@@ -193,6 +198,9 @@ def test_git_url_installs_and_passes_the_tests_on_the_oldest_versions(installed,
     )
     environment.check_main_job()
     assert environment.python("-c", SEEDED) == installed.python("-c", SEEDED)
-    report = environment.python("-m", "pytest", "-q", "-p", "no:cacheprovider", ROOT / "tests/python")
+    left_out = [f"--ignore-glob=*/{name}*" for name in NOT_ON_THE_OLDEST]
+    report = environment.python(
+        "-m", "pytest", "-q", "-p", "no:cacheprovider", *left_out, ROOT / "tests/python"
+    )
     with capsys.disabled():
         print(f"\noldest versions, on {environment.python('-V').strip()}: {report.splitlines()[-1]}")

@@ -128,7 +128,7 @@ def test_covariates_are_matched_by_date_or_row():
     assert_array_equal(effect(DRIVEN, INDEX[::-1]), wanted)
     assert_array_equal(effect(DRIVEN[::-1], INDEX), wanted)
     assert_array_equal(effect(DRIVEN, INDEX["index"].to_numpy()), wanted)
-    yearly = INDEX.resample("YE").first()
+    yearly = INDEX.resample(pd.offsets.YearEnd()).first()
     daily = yearly.set_axis(yearly.index.year).loc[DRIVEN.index.year].to_numpy()
     assert_array_equal(effect(DRIVEN, yearly), effect(DRIVEN, daily))
 
