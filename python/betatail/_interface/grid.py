@@ -170,13 +170,13 @@ class JointGrid(Frozen):
             output_dtypes=[np.float64] * len(FIELDS) + [object],
             dask="parallelized",
             dask_gufunc_kwargs={"output_sizes": dict(zip(axes, shape, strict=True)), "allow_rechunk": True},
-            keep_attrs=False,
+            keep_attrs=True,  # for the coordinates
         )
         if not is_lazy and (line := summary(notes.values)):
             warn(line, kind="cells")
         found = xr.Dataset({**dict(zip(FIELDS, fields, strict=True)), "warnings": notes}, axes)
-        for name in set(found.coords) & set(data.coords):
-            found[name].attrs = data[name].attrs
+        for array in found.values():
+            array.attrs = {}
         return found.assign_attrs(confidence_level=self._options.get("confidence_level", 0.95))
 
 

@@ -9,6 +9,8 @@ import xarray as xr
 
 import betatail as bt
 
+pytestmark = pytest.mark.filterwarnings("ignore:numpy.ndarray size changed")
+
 EVENT = "probability", "grid.nc", "--grid", "--above", "rain=4", "--below", "pressure=-4"
 
 

@@ -23,7 +23,12 @@ def data():
     coords = {"time": pd.date_range("2000", periods=DAYS), "lon": [3, 4, 5]}
     coords["lat"] = "lat", [50, 51], {"units": "degrees_north"}
     return xr.Dataset(
-        {"rain": (dims, rain), "surge": (dims, surge), "height": (dims[1:], np.ones((2, 3)))}, coords
+        {
+            "rain": (dims, rain, {"units": "mm"}),
+            "surge": (dims, surge),
+            "height": (dims[1:], np.ones((2, 3))),
+        },
+        coords,
     )
 
 
@@ -46,7 +51,8 @@ def test_each_cell_has_the_bits_of_its_own_record_and_dask_changes_none(data, qu
         own, cell = ask(bt.JointTail(record, **options), float(DIKES[lat])), found.isel(lat=lat, lon=lon)
         expected = own.estimate, *own.confidence_interval, own.observed
         np.testing.assert_array_equal([cell.estimate, cell.low, cell.high, cell.observed], expected)
-    assert found.lat.units == "degrees_north"
+    assert found.lat.units == data.lat.units == "degrees_north"
+    assert not found.estimate.attrs
 
     lazy = ask(pickle.loads(pickle.dumps(bt.JointGrid(data.chunk(time=500, lon=1), **options))), DIKES)
     assert lazy.estimate.chunks

@@ -93,9 +93,8 @@ inline std::vector<double> window_edges(const Timeline& table, const Timeline& r
                  digits((end - begin) / length, 2), " of them, and it takes two; give a shorter one");
   require_domain(count * Sample::fewest_rows <= number(rows.n()), "window is too short: each needs ",
                  Sample::fewest_rows, " rows, and better a thousand; give a longer one");
-  std::vector<double> edges;
-  for (double i = 0; i < count; ++i) edges.push_back(begin + i * length);
-  edges.push_back(end);
+  std::vector<double> edges(static_cast<std::size_t>(std::ceil(count)) + 1, end);
+  for (std::size_t i = 0; i + 1 < edges.size(); ++i) edges[i] = begin + static_cast<double>(i) * length;
   return edges;
 }
 
