@@ -45,7 +45,7 @@ class Cells:
         grid = np.broadcast_shapes(*(a.shape[:-1] for a in arrays[:count]), *map(np.shape, arrays[count:]))
         series = [np.broadcast_to(array, (*grid, array.shape[-1])) for array in arrays[:count]]
         levels = [np.broadcast_to(level, grid) for level in arrays[count:]]
-        fields = np.full((len(FIELDS), *grid, *shape), np.nan)
+        fields = [np.full((*grid, *shape), np.nan) for _ in FIELDS]
         notes = np.full(grid, "", dtype=object)
 
         def answer(cell: tuple[int, ...]) -> None:
@@ -55,7 +55,9 @@ class Cells:
             except ValueError as error:
                 notes[cell] = _UNANSWERED + str(error).partition("; ")[0]
                 return
-            fields[(slice(None), *cell)] = found.estimate, *found.confidence_interval, found.observed
+            values = found.estimate, *found.confidence_interval, found.observed
+            for field, value in zip(fields, values, strict=True):
+                field[cell] = value
             notes[cell] = ", ".join(sorted(set(kinds)))
 
         # The core works without the GIL, so threads share the cells well.

@@ -122,7 +122,7 @@ class Formula:
 
 
 def _weights(source: Source, of: Any) -> dict[int, float]:
-    named = source.named("of", of)
+    named = source.named("the response", of)
     if named is None and isinstance(of, list | np.ndarray):
         if np.shape(of) != (len(source.columns),):
             raise ValueError(
@@ -131,7 +131,7 @@ def _weights(source: Source, of: Any) -> dict[int, float]:
             )
         named = dict(enumerate(of))
     if named is None:
-        return {source.positions("of", [of])[0]: 1.0}
+        return {source.positions("the response", [of])[0]: 1.0}
     weights = {j: checks.real("a weight", weight) for j, weight in named.items()}
     if not any(weights.values()):
         raise ValueError("of has no weight other than 0; give at least one")

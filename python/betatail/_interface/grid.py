@@ -104,7 +104,7 @@ class JointGrid(Frozen):
         argument, value, _ = one_of(period=period, p=p)
         rarities = checks.real_array(argument, value)
         axes = _axis(argument, rarities) | {"variable": list(self._dataset)}
-        return self._mapped(partial(JointTail.return_level, **{argument: rarities}), [], [], axes)
+        return self._mapped(partial(JointTail.return_level, period=period, p=p), [], [], axes)
 
     def chi(self, p: ArrayLike) -> Any:
         """For one chance or a list of them. The answers gain the dimensions `first` and `second`."""
