@@ -1,6 +1,7 @@
 set(BETATAIL_TEST_FILES "test_*.cpp" CACHE STRING "The files of C++ tests to build, as a list of patterns")
+set(BETATAIL_TESTS_LEFT_OUT "^$" CACHE STRING "A regular expression for those of them to leave out")
 set(BETATAIL_BOOST_HEADERS "" CACHE PATH "Compile Boost.Test from these headers, as for another platform")
-mark_as_advanced(BETATAIL_TEST_FILES BETATAIL_BOOST_HEADERS)
+mark_as_advanced(BETATAIL_TEST_FILES BETATAIL_TESTS_LEFT_OUT BETATAIL_BOOST_HEADERS)
 
 if(NOT BETATAIL_BOOST_HEADERS)
   # The PyPI package cmeel-boost shares its prefix with cmeel-eigen.
@@ -13,6 +14,7 @@ if(NOT BETATAIL_BOOST_HEADERS)
 endif()
 
 file(GLOB sources CONFIGURE_DEPENDS ${BETATAIL_TEST_FILES})
+list(FILTER sources EXCLUDE REGEX "${BETATAIL_TESTS_LEFT_OUT}")
 if(NOT TARGET betatail::c)
   list(FILTER sources EXCLUDE REGEX "test_c_[a-z]+\\.cpp$")
 endif()

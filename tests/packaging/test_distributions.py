@@ -86,7 +86,7 @@ def sdist(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def wheel(sdist, tmp_path_factory):
-    """Built from the sdist as for a release, and repaired."""
+    """Built from the sdist as for a release, but less optimised to save minutes, and repaired."""
     folder = tmp_path_factory.mktemp("wheel")
     pip = [sys.executable, "-m", "pip"]
     run(
@@ -95,6 +95,7 @@ def wheel(sdist, tmp_path_factory):
         "--no-deps",
         "--no-cache-dir",
         "-Cbuild-dir=" + str(folder / "build"),
+        "-Ccmake.define.CMAKE_CXX_FLAGS_RELEASE=-O1",
         sdist,
         cwd=folder,
         **ALONE,
