@@ -126,16 +126,15 @@ def test_a_parent_project_gets_the_target_and_nothing_else(lines, tmp_path):
     assert not (tmp_path / "installed").exists()
 
 
-def test_each_header_compiles_alone_and_links_twice(prefix, tmp_path):
+def test_each_public_header_compiles_alone_and_links_twice(prefix, tmp_path):
     headers = [path.relative_to(prefix / "include") for path in sorted(prefix.rglob("*.hpp"))]
     assert len(headers) == len(list((ROOT / "cpp/include").rglob("*.hpp")))
-    # A public header comes after the macros of <windows.h>.
+    # A public header comes after the macros of <windows.h>. The private ones come in through them.
     macros = "".join(f"#define {name} !\n" for name in ("near", "far", "small", "min(a, b)", "max(a, b)"))
     files = {
-        f"unit{i}.cpp": macros * (len(header.parts) == 2) + f"#include <{header}>\n" * 2
+        f"unit{i}.cpp": macros + f"#include <{header}>\n" * 2
         for i, header in enumerate(headers)
-        # The private headers of the last steps take in nearly all the core, at ten seconds each.
-        if not header.stem.endswith("_macros") and header.parent.name not in ("answers", "simulation")
+        if len(header.parts) == 2
     }
     # The unit of betatail.hpp is each header's second, and its own second is main.cpp.
     files["main.cpp"] = "#include <betatail/betatail.hpp>\nint main() {}\n"
