@@ -21,6 +21,8 @@ import betatail  # noqa: F401
 # atheris selects whole packages only, as they are imported. So the reader alone is imported a second time.
 for module in [name for name in sys.modules if name.startswith(("betatail._files", "betatail._cf"))]:
     del sys.modules[module]
+# An editable install has a loader of its own, which atheris would pass over.
+sys.meta_path[:] = [finder for finder in sys.meta_path if "editable" not in type(finder).__module__]
 with atheris.instrument_imports(include=["betatail"], enable_loader_override=False):
     from betatail._files import limits, shortcut
     from betatail._files.complete import usable
