@@ -10,7 +10,6 @@ import numpy as np
 from betatail._base import checks
 from betatail._base.checks import FloatArray
 from betatail._base.text import printable
-from betatail._base.warning import warn
 from betatail._interface.source import Source
 
 _TRIAL_ROWS = 64
@@ -144,16 +143,3 @@ def given_levels(source: Source, given: Any) -> list[tuple[int, float]]:
         raise TypeError(f"given must map names to levels that are passed, got {checks.show(given)}")
     source.require_units(named)
     return [(j, checks.real("a given level", level)) for j, level in named.items()]
-
-
-def warn_of_common(joint: Any, given: list[tuple[int, float]]) -> None:
-    """A stress test that holds on most rows was probably meant for the other side."""
-    for j, level in given:
-        side, middle = joint._settings["sides"][j], np.nanmedian(joint._source.values(j))
-        if level < middle if side == "upper" else level > middle:
-            beyond, other = ("above", "lower") if side == "upper" else ("below", "upper")
-            warn(
-                f"the condition holds on most rows, as it means that {printable(joint.columns[j])} is "
-                f"{beyond} {level:g}; for the other tail, give that variable the side {other}",
-                kind="side",
-            )

@@ -17,7 +17,8 @@ from betatail._base.text import printable
 from betatail._base.warning import warn
 from betatail._interface import conditions, held_out, titles
 from betatail._interface.events import one_of
-from betatail._interface.formula import Formula, UnforeseenColumnError, given_levels, warn_of_common
+from betatail._interface.formula import Formula, UnforeseenColumnError, given_levels
+from betatail._interface.sides import warn_of_common
 from betatail._result.check import Check
 from betatail._result.estimate import Estimate
 

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 from betatail import _core
 from betatail._base import checks
 from betatail._base.checks import FloatArray, Rng
-from betatail._interface.formula import given_levels, warn_of_common
+from betatail._interface.formula import given_levels
 from betatail._interface.response import Response, make_response
+from betatail._interface.sides import warn_of_common
 from betatail._interface.source import Source
 
 if TYPE_CHECKING:

@@ -143,6 +143,8 @@ def test_episodes_shorten_where_a_brief_cause_takes_over_from_a_lasting_one():
 def test_a_condition_that_holds_on_most_rows_points_to_the_side(small):
     with pytest.warns(bt.BetatailWarning, match="most rows, as it means that a is above -2"):
         small.response("b", side="lower", given={"a": -2})
+    with pytest.warns(bt.BetatailWarning, match="most rows, as it means that a is above 2"):
+        small.under(shift={"a": 4}).sample(1, given={"a": 2})
 
 
 def test_the_noise_of_the_simulation_is_well_below_the_interval():
